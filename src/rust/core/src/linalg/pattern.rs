@@ -1,0 +1,194 @@
+//! Sparse symmetric matrices on an ordered graph, and their factors `Σ = L D L'`.
+//!
+//! A matrix is a slice with one number a slot. Column `v` holds the later neighbours of `v`,
+//! latest first, and then the diagonal. A factor keeps `D` where `L` has its ones. Whatever
+//! involves a factor needs a perfect order.
+
+use std::ops::Range;
+
+use crate::error::{positive, Result};
+use crate::graph::Graph;
+
+pub(crate) struct Pattern {
+    column_start: Vec<usize>,
+    row_of_slot: Vec<usize>,
+    row_start: Vec<usize>,
+    row_entries: Vec<(usize, usize)>,
+}
+
+impl Pattern {
+    pub(crate) fn new(graph: &Graph) -> Self {
+        let (mut column_start, mut row_start) = (vec![0], vec![0]);
+        let mut row_of_slot = Vec::with_capacity(graph.entry_count());
+        for v in 0..graph.size() {
+            row_of_slot.extend(graph.later(v).iter().rev());
+            row_of_slot.push(v);
+            column_start.push(row_of_slot.len());
+            row_start.push(row_start[v] + graph.earlier(v).len());
+        }
+        let mut row_entries = vec![(0, 0); row_start[graph.size()]];
+        let mut next = row_start.clone();
+        for v in 0..graph.size() {
+            for (offset, &u) in graph.later(v).iter().rev().enumerate() {
+                row_entries[next[u]] = (v, column_start[v] + offset);
+                next[u] += 1;
+            }
+        }
+        Self { column_start, row_of_slot, row_start, row_entries }
+    }
+
+    #[inline(always)]
+    pub(crate) fn size(&self) -> usize {
+        self.column_start.len() - 1
+    }
+
+    pub(crate) fn slot_count(&self) -> usize {
+        self.row_of_slot.len()
+    }
+
+    /// The slots of column `v` below the diagonal.
+    #[inline(always)]
+    pub(crate) fn below(&self, v: usize) -> Range<usize> {
+        self.column_start[v]..self.diagonal(v)
+    }
+
+    #[inline(always)]
+    pub(crate) fn diagonal(&self, v: usize) -> usize {
+        self.column_start[v + 1] - 1
+    }
+
+    /// The later neighbours of `v`, latest first.
+    #[inline(always)]
+    pub(crate) fn later(&self, v: usize) -> &[usize] {
+        &self.row_of_slot[self.below(v)]
+    }
+
+    /// The earlier neighbours of `v`, each with the slot of its edge to `v`.
+    #[inline(always)]
+    pub(crate) fn earlier(&self, v: usize) -> &[(usize, usize)] {
+        &self.row_entries[self.row_start[v]..self.row_start[v + 1]]
+    }
+
+    /// The row and slot of each entry of column `v`, the diagonal last.
+    #[inline(always)]
+    pub(crate) fn column(&self, v: usize) -> impl Iterator<Item = (usize, usize)> + '_ {
+        let slots = self.column_start[v]..self.column_start[v + 1];
+        self.row_of_slot[slots.clone()].iter().copied().zip(slots)
+    }
+
+    /// The row and column of every slot, in order.
+    pub(crate) fn positions(&self) -> impl Iterator<Item = (usize, usize)> + '_ {
+        (0..self.size()).flat_map(move |v| self.column(v).map(move |(u, _)| (u, v)))
+    }
+
+    /// The slot of the entry in `row` and `column`, for `row >= column`.
+    pub(crate) fn slot(&self, row: usize, column: usize) -> usize {
+        self.column_start[column] + self.later(column).partition_point(|&u| u > row)
+    }
+
+    /// Adds to `work`, by row, what the earlier columns of a factor give to column `v` of `Σ`.
+    #[inline(always)]
+    fn add_earlier_columns(&self, v: usize, factor: &[f64], work: &mut [f64]) {
+        for &(w, slot) in self.earlier(v) {
+            let weight = factor[slot] * factor[self.diagonal(w)];
+            let slots = self.column_start[w]..slot + 1;
+            for (&u, l) in self.row_of_slot[slots.clone()].iter().zip(&factor[slots]) {
+                work[u] += weight * l;
+            }
+        }
+    }
+
+    /// Multiplies a factor out. `work` has a zero for each vertex, before and after.
+    pub(crate) fn compose(&self, factor: &[f64], matrix: &mut [f64], work: &mut [f64]) {
+        for v in 0..self.size() {
+            self.add_earlier_columns(v, factor, work);
+            let d = factor[self.diagonal(v)];
+            for slot in self.below(v) {
+                matrix[slot] = std::mem::take(&mut work[self.row_of_slot[slot]]) + factor[slot] * d;
+            }
+            matrix[self.diagonal(v)] = std::mem::take(&mut work[v]) + d;
+        }
+    }
+
+    /// Factors a matrix in place. `work` has a zero for each vertex, before and after.
+    pub(crate) fn decompose(&self, matrix: &mut [f64], work: &mut [f64]) -> Result<()> {
+        for v in 0..self.size() {
+            self.add_earlier_columns(v, matrix, work);
+            let d = positive(matrix[self.diagonal(v)] - std::mem::take(&mut work[v]), v)?;
+            matrix[self.diagonal(v)] = d;
+            for slot in self.below(v) {
+                matrix[slot] =
+                    (matrix[slot] - std::mem::take(&mut work[self.row_of_slot[slot]])) / d;
+            }
+        }
+        Ok(())
+    }
+
+    /// Replaces `x` by `L⁻¹ x`.
+    pub(crate) fn whiten(&self, factor: &[f64], x: &mut [f64]) {
+        for v in 0..self.size() {
+            let value = x[v];
+            for (&u, l) in self.later(v).iter().zip(&factor[self.below(v)]) {
+                x[u] -= l * value;
+            }
+        }
+    }
+
+    /// Replaces `x` by `Σ⁻¹ x`.
+    pub(crate) fn solve(&self, factor: &[f64], x: &mut [f64]) {
+        self.whiten(factor, x);
+        for v in (0..self.size()).rev() {
+            let column = self.later(v).iter().zip(&factor[self.below(v)]);
+            let later: f64 = column.map(|(&u, l)| l * x[u]).sum();
+            x[v] = x[v] / factor[self.diagonal(v)] - later;
+        }
+    }
+
+    /// Fills `x` with `L √D z`, where `noise` gives each entry of `z`.
+    pub(crate) fn colour(&self, factor: &[f64], x: &mut [f64], mut noise: impl FnMut() -> f64) {
+        for v in (0..self.size()).rev() {
+            let value = noise() * factor[self.diagonal(v)].sqrt();
+            x[v] = value;
+            for (&u, l) in self.later(v).iter().zip(&factor[self.below(v)]) {
+                x[u] += l * value;
+            }
+        }
+    }
+
+    /// Entry `v` of the product of a symmetric matrix and `x`.
+    pub(crate) fn row_times(&self, matrix: &[f64], v: usize, x: &[f64]) -> f64 {
+        let row = self.column(v).chain(self.earlier(v).iter().copied());
+        row.map(|(u, slot)| matrix[slot] * x[u]).sum()
+    }
+
+    /// Calls `visit(i, j, slot)` for the entries `j <= i` among the later neighbours of `v`.
+    #[inline]
+    pub(crate) fn for_each_later_pair(&self, v: usize, mut visit: impl FnMut(usize, usize, usize)) {
+        let later = self.later(v);
+        for (i, &u) in later.iter().enumerate() {
+            let mut slot = self.column_start[u];
+            for (j, &w) in later[..=i].iter().enumerate() {
+                while self.row_of_slot[slot] != w {
+                    slot += 1;
+                }
+                visit(i, j, slot);
+            }
+        }
+    }
+
+    /// The entries of `Σ⁻¹` on the pattern, by Takahashi's recurrence.
+    pub(crate) fn invert(&self, factor: &[f64], inverse: &mut [f64]) {
+        for v in (0..self.size()).rev() {
+            let below = self.below(v);
+            let l = &factor[below.clone()];
+            inverse[below.clone()].fill(0.0);
+            self.for_each_later_pair(v, |i, j, slot| {
+                inverse[below.start + i] -= inverse[slot] * l[j];
+                if i != j {
+                    inverse[below.start + j] -= inverse[slot] * l[i];
+                }
+            });
+            inverse[below.end] = 1.0 / factor[below.end] - super::dot(l, &inverse[below.clone()]);
+        }
+    }
+}

@@ -1,0 +1,27 @@
+//! Random graphs for tests.
+
+use crate::graph::Graph;
+use crate::random::{uniform, Rng};
+
+pub(crate) fn below(limit: usize, rng: &mut Rng) -> usize {
+    (uniform(rng) * limit as f64) as usize
+}
+
+/// Each new vertex joins part of an earlier clique, so the graph branches and may fall apart.
+pub(crate) fn random_decomposable(p: usize, width: usize, rng: &mut Rng) -> Graph {
+    let mut cliques: Vec<Vec<usize>> = vec![vec![0]];
+    let mut edges = Vec::new();
+    for v in 1..p {
+        let mut clique = cliques[v - 1 - below(v.min(1 + v / 2), rng)].clone();
+        clique.retain(|_| uniform(rng) < 0.9);
+        while clique.len() > width {
+            clique.remove(below(clique.len(), rng));
+        }
+        edges.extend(clique.iter().map(|&u| (u, v)));
+        clique.push(v);
+        cliques.push(clique);
+    }
+    let mut names: Vec<_> = (0..p).collect();
+    (1..p).for_each(|v| names.swap(v, below(v + 1, rng)));
+    Graph::new(p, edges).reordered(&names)
+}
