@@ -15,6 +15,7 @@ pub mod mle;
 mod random;
 mod runner;
 mod samplers;
+pub mod search;
 mod tempering;
 #[cfg(test)]
 mod testing;

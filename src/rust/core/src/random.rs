@@ -32,6 +32,11 @@ pub(crate) fn uniform(rng: &mut Rng) -> f64 {
     rng.random()
 }
 
+/// A whole number below `limit`, or zero if there is none.
+pub(crate) fn below(limit: usize, rng: &mut Rng) -> usize {
+    rng.random_range(0..limit.max(1) as u64) as usize
+}
+
 /// An inverse gamma variate. The shape is positive once a density has been found proper.
 #[inline(always)]
 pub(crate) fn inverse_gamma(shape: f64, scale: f64, rng: &mut Rng) -> f64 {

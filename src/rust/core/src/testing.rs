@@ -1,11 +1,7 @@
 //! Random graphs for tests.
 
 use crate::graph::Graph;
-use crate::random::{uniform, Rng};
-
-pub(crate) fn below(limit: usize, rng: &mut Rng) -> usize {
-    (uniform(rng) * limit as f64) as usize
-}
+use crate::random::{below, uniform, Rng};
 
 /// Each new vertex joins part of an earlier clique, so the graph branches and may fall apart.
 pub(crate) fn random_decomposable(p: usize, width: usize, rng: &mut Rng) -> Graph {

@@ -1,6 +1,6 @@
 //! Other parameters of the same covariance matrix.
 
-use super::{for_each_draw, map_draws};
+use super::{for_each_draw, map_draws, BLOCK};
 use crate::conditional::Normal;
 use crate::error::Result;
 use crate::graph::Graph;
@@ -57,6 +57,36 @@ impl Transformer {
             }
         })
     }
+}
+
+/// Writes each draw as a whole `p × p` matrix, one after another.
+pub fn whole_matrices(graph: &Graph, draws: View, output: &mut [f64], control: &Control) -> Result<()> {
+    let p = graph.size();
+    let entries: Vec<_> = graph.entries().collect();
+    let blocks = output.chunks_mut(BLOCK * p * p).zip((0..).step_by(BLOCK));
+    map_jobs(blocks.collect(), |(matrices, start): (&mut [f64], usize)| {
+        matrices.fill(0.0);
+        for_each_draw(draws, start..draws.rows.min(start + BLOCK), control, |index, draw| {
+            let matrix = &mut matrices[(index - start) * p * p..];
+            for (&(u, v), &value) in entries.iter().zip(draw) {
+                (matrix[u * p + v], matrix[v * p + u]) = (value, value);
+            }
+            Ok(())
+        })
+    })
+    .map(drop)
+}
+
+/// Writes a column of correlations for each edge.
+pub fn correlations(graph: &Graph, draws: View, output: &mut [f64], control: &Control) -> Result<()> {
+    for ((u, v), column) in graph.edges().zip(output.chunks_mut(draws.rows)) {
+        control.check()?;
+        let [across, first, second] = [(u, v), (u, u), (v, v)].map(|(a, b)| draws.column(graph.entry(a, b)));
+        for (i, value) in column.iter_mut().enumerate() {
+            *value = across[i] / (first[i].sqrt() * second[i].sqrt());
+        }
+    }
+    Ok(())
 }
 
 /// The coefficients are `-L⁻¹`, which has the pattern of `L` in a Hasse order.

@@ -69,7 +69,7 @@ impl Component {
     }
 
     /// What the shape of `v` must exceed for a density to be known proper.
-    pub(crate) fn shape_bound(&self, v: usize) -> f64 {
+    pub fn shape_bound(&self, v: usize) -> f64 {
         let later = match self.kind {
             Kind::General => 2 * self.graph.later(v).len(),
             _ => 0,

@@ -11,8 +11,8 @@ pub use component::{components, Component, Kind};
 pub use cycle::chordless_cycle;
 pub use order::default_order;
 pub(crate) use order::positions;
-pub use triangulate::triangulate;
-pub(crate) use triangulate::{fill_in, minimum_fill};
+pub use triangulate::{sparse_order, triangulate};
+pub(crate) use triangulate::fill_in;
 
 /// Sorted neighbour lists.
 ///

@@ -3,6 +3,7 @@
 use std::cmp::Reverse;
 use std::collections::{BTreeSet, BinaryHeap};
 
+use super::order::is_perfect;
 use super::{positions, Graph};
 use crate::error::Result;
 use crate::runner::Control;
@@ -32,13 +33,13 @@ impl Editable {
 }
 
 /// An elimination order, and the edges that make it perfect.
-pub(crate) struct Elimination {
-    pub(crate) order: Vec<usize>,
+struct Elimination {
+    order: Vec<usize>,
     added: Vec<(usize, usize)>,
 }
 
 /// Always eliminates the vertex whose neighbours lack the fewest edges.
-pub(crate) fn minimum_fill(graph: &Graph, control: &Control) -> Result<Elimination> {
+fn minimum_fill(graph: &Graph, control: &Control) -> Result<Elimination> {
     let mut rest = Editable::new(graph);
     let pairs = |v| graph.degree(v) * graph.degree(v).saturating_sub(1) / 2;
     let mut lacking: Vec<_> = (0..graph.size()).map(pairs).collect();
@@ -79,6 +80,14 @@ pub(crate) fn minimum_fill(graph: &Graph, control: &Control) -> Result<Eliminati
         queue.extend(changed.into_iter().map(|w| Reverse((lacking[w], w))));
     }
     Ok(Elimination { order, added })
+}
+
+/// The given order if it is perfect, and otherwise one that causes little fill.
+pub fn sparse_order(graph: &Graph, order: Vec<usize>, control: &Control) -> Result<Vec<usize>> {
+    if is_perfect(&graph.reordered(&order)) {
+        return Ok(order);
+    }
+    Ok(minimum_fill(graph, control)?.order)
 }
 
 /// Few edges that make the graph decomposable, none of which can be left out.

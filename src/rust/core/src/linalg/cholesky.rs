@@ -38,6 +38,12 @@ impl Cholesky {
         pivot
     }
 
+    /// Undoes the last `push`.
+    pub(crate) fn pop(&mut self) {
+        self.packed.truncate(self.packed.len() - self.size);
+        self.size -= 1;
+    }
+
     /// Solves `R y = x` in place, with the leading block that fits `x`.
     pub(crate) fn forward(&self, x: &mut [f64]) {
         forward(&self.packed, x);

@@ -6,7 +6,7 @@
 use crate::conditional::{Normal, Rows};
 use crate::error::Result;
 use crate::family::{gaps_by_row, write_contrasts, Family, Root, RunningMean};
-use crate::graph::{minimum_fill, Component, Kind};
+use crate::graph::{sparse_order, Component};
 use crate::linalg::{Filled, View};
 use crate::random::Rng;
 use crate::runner::Control;
@@ -31,10 +31,7 @@ impl Incomplete {
         family: &mut Family,
         control: &Control,
     ) -> Result<Self> {
-        let order = match component.kind {
-            Kind::General => minimum_fill(&component.graph, control)?.order,
-            _ => (0..component.size()).collect(),
-        };
+        let order = sparse_order(&component.graph, (0..component.size()).collect(), control)?;
         let gaps = gaps_by_row(values, component);
         let chosen: Vec<_> =
             (0..values.rows).filter(|&i| (1..component.size()).contains(&gaps[i])).collect();

@@ -1,0 +1,25 @@
+#' cgw: Bayesian inference in Gaussian covariance graph models
+#'
+#' In a covariance graph a missing edge means a zero covariance. [cgw_fit()] estimates the covariance
+#' matrix on a given graph, [cgw_search()] learns the graph, and [cgw_compare()] weighs graphs against
+#' each other. Start with `vignette("cgw")`.
+#'
+#' @section Options:
+#' * `cgw.threads`: the default number of threads. Without it, all cores are used.
+#' * `cgw.progress`: whether long runs show a bar. Without it, they do in interactive sessions.
+#' * `cgw.memory_limit`: the most bytes that one call may need. Larger requests are refused before
+#'   they start. Without it the limit is 8 GB, or on Linux the machine's memory if that is less.
+#'
+#' @section Conditions:
+#' Errors inherit from `cgw_error`, warnings from `cgw_warning` and messages from `cgw_message`. Each
+#' has a subclass for its cause, such as `cgw_error_improper` or `cgw_warning_convergence`.
+#'
+#' @section Stored results:
+#' Results are plain R data with a `format_version`, and later versions of cgw open them. Rely only
+#' on the elements that a help page lists.
+#'
+#' @useDynLib cgw, .registration = TRUE
+#' @importFrom rlang .data
+#' @importFrom stats coef confint predict
+#' @keywords internal
+"_PACKAGE"

@@ -1,0 +1,96 @@
+# Checks of simple arguments. Each returns the value in the form that the code needs.
+
+is_number <- function(x) {
+  is.numeric(x) && length(x) == 1L && is.finite(x)
+}
+
+check_count <- function(x, min = 1L, max = .Machine$integer.max, arg = rlang::caller_arg(x)) {
+  if (!is_number(x) || x != round(x) || x < min || x > max) {
+    abort_cgw("argument", "{.arg {arg}} must be a whole number from {min} to {big(max)}.")
+  }
+  as.integer(x)
+}
+
+check_number <- function(x, above = -Inf, below = Inf, arg = rlang::caller_arg(x)) {
+  if (!is_number(x) || x <= above || x >= below) {
+    limits <- c(paste(" above", above), paste(" below", below))[is.finite(c(above, below))]
+    abort_cgw(
+      "argument", "{.arg {arg}} must be a single finite number{limits}.",
+      limits = paste(limits, collapse = " and")
+    )
+  }
+  as.double(x)
+}
+
+check_flag <- function(x, arg = rlang::caller_arg(x)) {
+  if (!isTRUE(x) && !isFALSE(x)) {
+    abort_cgw("argument", "{.arg {arg}} must be {.code TRUE} or {.code FALSE}.")
+  }
+  isTRUE(x)
+}
+
+# As with `match.arg()`, the whole vector of options means the first.
+check_option <- function(x, options, arg = rlang::caller_arg(x)) {
+  if (identical(x, options)) {
+    return(options[[1L]])
+  }
+  if (!is.character(x) || length(x) != 1L || !x %in% options) {
+    abort_cgw("argument", "{.arg {arg}} must be one of {some_of(options, Inf)}.")
+  }
+  x
+}
+
+check_class <- function(x, class, arg = rlang::caller_arg(x)) {
+  if (!inherits(x, class)) {
+    abort_cgw("argument", "{.arg {arg}} must be the result of {.fn {class}}.")
+  }
+  check_format(x)
+}
+
+check_dots <- function(...) {
+  if (...length() == 0L) {
+    return(invisible())
+  }
+  given <- c(...names(), "")[[1L]]
+  if (is.na(given) || !nzchar(given)) {
+    abort_cgw("argument", "An argument is left over. Those after {.arg ...} must be named.")
+  }
+  known <- setdiff(names(formals(sys.function(sys.parent()))), "...")
+  distance <- utils::adist(given, known, ignore.case = TRUE)
+  abort_cgw(
+    "argument",
+    c(
+      "There is no argument {.arg {given}}.",
+      i = if (min(distance) <= 3L) "Did you mean {.arg {known[which.min(distance)]}}?"
+    )
+  )
+}
+
+# Without a seed, one is drawn from R's generator, so that `set.seed()` fixes the result too.
+check_seed <- function(seed) {
+  if (is.null(seed)) {
+    return(sum(floor(stats::runif(2L) * 2^26) * c(1, 2^26)))
+  }
+  if (!is_number(seed) || seed != round(seed) || abs(seed) > 2^52) {
+    abort_cgw("argument", "{.arg seed} must be a whole number or {.code NULL}.")
+  }
+  as.double(seed)
+}
+
+# Evaluates R code under a seed and leaves R's own generator as it was.
+with_own_seed <- function(seed, code) {
+  withr::with_seed(seed %% .Machine$integer.max, code)
+}
+
+# The layout of stored results. A release that changes it migrates older ones in `check_format()`.
+format_version <- 1L
+
+check_format <- function(object) {
+  if (!isTRUE(object$format_version <= format_version)) {
+    abort_cgw("format", c(
+      "This {.cls {class(object)[1L]}} is damaged, or was saved by a newer version of cgw.",
+      i = "Update cgw to open it."
+    ))
+  }
+  object
+}

@@ -1,0 +1,74 @@
+#' Get more draws
+#'
+#' `cgw_extend()` continues each chain from where it stopped, with no new warm-up. `cgw_combine()`
+#' joins the chains of fits that were run apart, with different seeds.
+#'
+#' @param fit A [cgw_fit()].
+#' @param iter A whole number: the draws to add to each chain.
+#' @param ... For `cgw_combine()`, fits or one list of fits, with the same data, graph, prior, `iter`
+#'   and `thin`. For `cgw_extend()`, nothing.
+#' @inheritParams cgw_fit
+#' @returns A [cgw_fit()].
+#' @export
+#' @examples
+#' first <- cgw_fit(S = yeast$S, n = yeast$n, graph = yeast$graph, chains = 2, seed = 1)
+#' second <- cgw_fit(S = yeast$S, n = yeast$n, graph = yeast$graph, chains = 2, seed = 2)
+#' dim(as.matrix(cgw_combine(first, second)))
+#' dim(as.matrix(cgw_extend(first, iter = 500)))
+cgw_extend <- function(fit, iter = 1000, ..., seed = NULL, threads = NULL, progress = NULL,
+                       backend = c("threads", "future")) {
+  check_dots(...)
+  fit <- check_class(fit, "cgw_fit")
+  backend <- check_option(backend, c("threads", "future"))
+  settings <- list(
+    chains = fit$chains, iter = check_count(iter, max = .Machine$integer.max - fit$iter),
+    warmup = 0L, thin = fit$thin, keep_draws = !is.null(fit$draws),
+    allow_exact = fit$method != "gibbs", state = fit$state,
+    # The same seed as before must not bring the same random numbers again.
+    seed = (check_seed(seed) + fit$iter * 2654435761) %% 2^52
+  )
+  model <- new_model(fit$graph, fit$prior, fit$data)
+  run <- run_chains(fit$graph, model, settings, new_job(threads, progress, "Sampling"), backend)
+  # The old draws and the new become the two halves of each chain.
+  halves <- rep(2L * seq_len(fit$chains), each = 2L)
+  run$moments <- pool_moments(bind_chains(lapply(list(fit, run), `[`, "moments"))$moments,
+                              c(halves - 1L, halves))
+  for (name in c("draws", "mean_draws")) {
+    run[name] <- list(bind_draws(list(fit[[name]], run[[name]]), 1L))
+  }
+  new_fit(run, fit)
+}
+
+#' @rdname cgw_extend
+#' @export
+cgw_combine <- function(...) {
+  fits <- list(...)
+  if (length(fits) == 1L && !is.object(fits[[1L]])) {
+    fits <- as.list(fits[[1L]])
+  }
+  if (length(fits) == 0L) {
+    abort_cgw("argument", "Give at least one fit.")
+  }
+  fits <- lapply(unname(fits), check_class, "cgw_fit", arg = "...")
+  signature <- function(fit) {
+    list(
+      graph = c(fit$graph$vertices, native_graph(fit$graph)), data = fit$data,
+      prior = fit$prior[c("U", "shape")], iter = fit$iter, thin = fit$thin, method = fit$method,
+      keep_draws = is.null(fit$draws)
+    )
+  }
+  is_equal <- function(a, b) isTRUE(all.equal(a, b, tolerance = 1e-12))
+  for (fit in fits[-1L]) {
+    same <- mapply(is_equal, signature(fit), signature(fits[[1L]]))
+    if (!all(same)) {
+      abort_cgw("combine", "The fits differ in {.field {names(same)[!same]}}.")
+    }
+  }
+  run <- bind_chains(fits)
+  if (anyDuplicated(run$state[1L, ]) > 0L) {
+    abort_cgw("combine", "Some chains are copies of each other. Give each fit its own {.arg seed}.")
+  }
+  setup <- fits[[1L]]
+  setup$seed <- unlist(lapply(fits, `[[`, "seed"))
+  new_fit(run, setup)
+}

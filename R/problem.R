@@ -1,0 +1,98 @@
+# Bringing data and graph together, in the data's column order.
+
+# Returns the `graph`, the `data`, and the `frame` by which the prior's arguments are read.
+read_problem <- function(x, graph, S, n, center, na, na_options = c("fail", "omit")) {
+  if (is.null(graph)) {
+    abort_cgw("argument", c("{.arg graph} is missing.", i = "To learn one, use {.fn cgw_search}."))
+  }
+  source <- read_source(x, S, n)
+  placed <- place_graph(graph, source)
+  report_left_out(source, placed$columns)
+  graph <- arrange_graph(placed, source, placed$columns)
+  list(
+    graph = graph,
+    data = read_data(source, placed$columns, graph$vertices, center, na, na_options),
+    frame = list(columns = placed$columns, size = ncol(source$table))
+  )
+}
+
+# Finds the data's column for each vertex (`places`), and the `columns` that take part.
+place_graph <- function(graph, source, arg = "graph") {
+  size <- ncol(source$table)
+  raw <- read_graph(graph, source$names, size, arg)
+  if (!is.null(raw$names) && !is.null(source$names)) {
+    places <- match_all_names(
+      raw$names, source$names, paste0("`", arg, "`"), paste0("`", source$arg, "`"),
+      hint = layout_hint(source$table, raw$names)
+    )
+    columns <- sort(places)
+  } else if (raw$form == "names") {
+    abort_cgw("names", c(
+      "The edge list {.arg {arg}} has names, and the columns of {.arg {source$arg}} have none.",
+      i = layout_hint(source$table, raw$names) %||% "Name the columns, or list edges by position."
+    ))
+  } else if (raw$form == "positions") {
+    places <- seq_len(raw$size)
+    columns <- union(usable_columns(source), raw$edges)
+    check_sizes(raw$size, size, source, arg, raw$size <= size)
+  } else {
+    places <- columns <- if (raw$size == size) seq_len(size) else usable_columns(source)
+    check_sizes(raw$size, length(columns), source, arg, raw$size == length(columns))
+  }
+  list(raw = raw, places = places, columns = sort(columns), given = graph)
+}
+
+check_sizes <- function(vertices, columns, source, arg, is_fine) {
+  if (!is_fine) {
+    abort_cgw("size", c(
+      "{.arg {arg}} has {vertices} vertices, and {.arg {source$arg}} has {columns} column{?s}.",
+      i = if (vertices == nrow(source$table)) "If the variables are in the rows, use {.code t(x)}."
+      else "Drop any identifier column, or name both so that they can be matched."
+    ))
+  }
+}
+
+report_left_out <- function(source, columns) {
+  others <- source$names[-columns]
+  if (length(others) > 0L && !all(empty_columns(source$table[, -columns, drop = FALSE]))) {
+    inform_cgw("columns", c(
+      "Left out columns that the graph lacks: {some_of(others)}.",
+      i = "To keep variables without edges, list them in {.code cgw_graph(vertices = )}."
+    ))
+  }
+}
+
+# The graph on `columns`, with the data's names. A graph with a vertex order of its own finds its
+# elimination order there, so that permuting the data cannot change the prior.
+arrange_graph <- function(placed, source, columns) {
+  raw <- placed$raw
+  places <- match(placed$places, columns)
+  arranged <- raw_graph(length(columns), places[raw$edges], source$names[columns] %||% raw$names)
+  if (raw$form != "ordered") {
+    return(new_graph(arranged))
+  }
+  is_aligned <- identical(places, seq_along(columns))
+  own <- if (inherits(placed$given, "cgw_graph")) {
+    placed$given
+  } else {
+    new_graph(if (is_aligned) arranged else raw)
+  }
+  if (is_aligned && identical(own$vertices, arranged$names %||% own$vertices)) {
+    return(own)
+  }
+  new_graph(arranged, places[own$index$order])
+}
+
+# The graph of a call without data. An edge list of positions takes its size from the other
+# arguments, since its last vertices may have no edges.
+read_bare_graph <- function(graph, ...) {
+  if (inherits(graph, "cgw_graph")) {
+    return(check_format(graph))
+  }
+  raw <- read_graph(graph)
+  if (raw$form == "positions") {
+    sizes <- vapply(Filter(is.numeric, list(...)), NROW, 1L)
+    raw$size <- max(raw$size, sizes)
+  }
+  new_graph(raw)
+}

@@ -1,0 +1,67 @@
+# Methods for broom's generics.
+
+#' @importFrom generics tidy
+#' @export
+generics::tidy
+
+#' @importFrom generics glance
+#' @export
+generics::glance
+
+#' @rdname summary.cgw_fit
+#' @export
+tidy.cgw_fit <- function(x, what = "covariance", conf.level = 0.95, ...) { # nolint: object_name.
+  check_tidy_dots(...)
+  found <- summarise_fit(x, what, check_number(conf.level, 0, 1))
+  names(found$table)[3:6] <- c("estimate", "std.error", "conf.low", "conf.high")
+  cbind(term = found$labels, found$table)
+}
+
+# Table makers always pass `conf.int`. The intervals are there in any case.
+check_tidy_dots <- function(conf.int, ...) { # nolint: object_name.
+  check_dots(...)
+}
+
+#' @rdname summary.cgw_fit
+#' @export
+glance.cgw_fit <- function(x, ...) {
+  check_dots(...)
+  table <- summary(x)
+  data.frame(
+    nobs = nobs(x), variables = length(x$graph$vertices), edges = nrow(x$graph$edges),
+    method = x$method, chains = x$chains, draws = x$chains * as.double(x$iter),
+    max_rhat = max(table$rhat), min_ess_bulk = min(table$ess_bulk),
+    min_ess_tail = min(table$ess_tail)
+  )
+}
+
+#' @export
+tidy.cgw_mle <- function(x, conf.level = 0.95, ...) { # nolint: object_name.
+  check_tidy_dots(...)
+  table <- summary(x, prob = conf.level)
+  names(table)[4:6] <- c("std.error", "conf.low", "conf.high")
+  cbind(term = mle_labels(x), table)
+}
+
+#' @export
+glance.cgw_mle <- function(x, ...) {
+  check_dots(...)
+  data.frame(
+    nobs = nobs(x), logLik = x$logLik, AIC = stats::AIC(x), BIC = stats::BIC(x),
+    deviance = x$deviance, df.residual = x$df.residual, p.value = x$p_value, converged = x$converged
+  )
+}
+
+#' @export
+tidy.cgw_search <- function(x, ...) {
+  summary(x, ...)
+}
+
+#' @export
+glance.cgw_search <- function(x, ...) {
+  check_dots(...)
+  data.frame(
+    nobs = nobs(x), variables = nrow(x$inclusion), edges = nrow(x$graph$edges),
+    mean_edges = mean(x$sizes), edge_prob = x$edge_prob, disputed = x$disputed
+  )
+}

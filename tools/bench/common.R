@@ -1,0 +1,92 @@
+# Graphs, data and timing for all benchmarks.
+
+library(cgw)
+options(cgw.threads = 2L, cgw.progress = FALSE, width = 120L)
+set.seed(1L)
+
+report <- function(what, ...) {
+  values <- lapply(list(...), function(x) if (is.numeric(x)) format(signif(x, 3L), big.mark = ",") else x)
+  cat(format(what, width = 44L), do.call(paste, values), "\n")
+}
+
+# The median wall time of a call.
+seconds <- function(call, times = 5L) {
+  stats::median(replicate(times, {
+    start <- Sys.time()
+    call()
+    as.double(Sys.time() - start, units = "secs")
+  }))
+}
+
+quietly <- function(code) {
+  suppressMessages(suppressWarnings(code))
+}
+
+band_edges <- function(p, width) {
+  do.call(rbind, lapply(seq_len(width), function(lag) cbind(seq_len(p - lag), seq_len(p - lag) + lag)))
+}
+
+star_edges <- function(p) {
+  cbind(seq_len(p - 1L), p)
+}
+
+tree_edges <- function(p) {
+  cbind(ceiling(stats::runif(p - 1L) * seq_len(p - 1L)), 2:p)
+}
+
+grid_edges <- function(side) {
+  igraph::as_edgelist(igraph::make_lattice(c(side, side)))
+}
+
+noise <- function(n, p) {
+  matrix(stats::rnorm(n * p), n)
+}
+
+normal_rows <- function(n, sigma) {
+  noise(n, nrow(sigma)) %*% chol(sigma)
+}
+
+# A correlation matrix on the edges, with mixed signs and the given smallest eigenvalue.
+random_correlation <- function(edges, p, floor = 0.2) {
+  weights <- matrix(0, p, p)
+  weights[edges] <- stats::runif(nrow(edges), 0.5, 1) * sample(c(-1, 1), nrow(edges), TRUE)
+  weights <- weights + t(weights)
+  diag(p) + weights * (1 - floor) / -min(eigen(weights, TRUE, TRUE)$values)
+}
+
+load_data <- function(name, package) {
+  found <- new.env()
+  utils::data(list = name, package = package, envir = found)
+  found[[name]]
+}
+
+genes <- function() {
+  scale(load_data("geneExpression", "BDgraph"))
+}
+
+stocks <- function() {
+  diff(log(load_data("stockdata", "huge")$data))
+}
+
+# The maximum spanning tree of absolute correlation by Prim's method, without its weak edges.
+strong_forest <- function(x, weakest = 0.5) {
+  x <- scale(x) / sqrt(nrow(x) - 1)
+  best <- rep(-1, ncol(x))
+  partner <- integer(ncol(x))
+  outside <- rep(TRUE, ncol(x))
+  latest <- 1L
+  for (step in seq_len(ncol(x) - 1L)) {
+    outside[latest] <- FALSE
+    strength <- abs(drop(crossprod(x, x[, latest])))
+    better <- outside & strength > best
+    best[better] <- strength[better]
+    partner[better] <- latest
+    latest <- which.max(best - 3 * !outside)
+  }
+  cbind(partner, seq_along(partner))[best >= weakest, ]
+}
+
+least_ess <- function(fit) {
+  table <- summary(fit)
+  min(table$ess_bulk, table$ess_tail)
+}

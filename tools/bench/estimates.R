@@ -1,0 +1,20 @@
+# The evidence, and maximum likelihood against ggm.
+
+time <- system.time(evidence <- cgw_evidence(genes(), band_edges(100L, 2L), tol = 0.1))
+report("Evidence, 100 genes on a band of width 2", time[["elapsed"]], "s for",
+       sprintf("%.2f", evidence), "with a standard error of", attr(evidence, "se"))
+
+versus_ggm <- function(label, edges) {
+  x <- scale(normal_rows(200L, random_correlation(edges, 100L)))
+  colnames(x) <- paste0("v", 1:100)
+  adjacency <- as.matrix(cgw_graph(edges, vertices = colnames(x)))
+  ours <- function() cgw_mle(x, adjacency, threads = 1L)
+  theirs <- function() ggm::fitCovGraph(adjacency, stats::cov(x) * 199 / 200, 200L)
+  best <- coef(cgw_mle(x, adjacency, tol = 1e-13))
+  our_seconds <- seconds(ours, 21L)
+  report(label, 1e3 * our_seconds, "ms,", seconds(theirs, 3L) / our_seconds, "times ggm; errors",
+         max(abs(coef(ours()) - best)), "and", max(abs(theirs()$Shat - best)))
+}
+
+versus_ggm("Maximum likelihood, band of width 3", band_edges(100L, 3L))
+versus_ggm("Maximum likelihood, 10 by 10 grid", grid_edges(10L))

@@ -1,0 +1,24 @@
+# Whole fits: threads, exact draws and hubs.
+
+x <- noise(100L, 1000L)
+band <- cgw_graph(band_edges(1000L, 3L))
+times <- replicate(7L, vapply(1:2, function(threads) {
+  seconds(function() cgw_fit(x, band, threads = threads), 1L)
+}, 0))
+report("Four chains on a band, p = 1,000", stats::median(times[2L, ]), "s on two threads,",
+       stats::median(times[1L, ] / times[2L, ]), "times as fast as one")
+
+U <- crossprod(noise(200L, 100L))
+complete <- cgw_graph(matrix(1, 100L, 100L))
+ours <- seconds(function() rcgw(1000L, complete, U, delta = 11, threads = 1L))
+theirs <- seconds(function() {
+  draws <- stats::rWishart(1000L, 110, chol2inv(chol(U)))
+  for (i in 1:1000) draws[, , i] <- chol2inv(chol(draws[, , i]))
+})
+report("1,000 exact draws, complete graph, p = 100", ours, "s on one thread,", theirs / ours,
+       "times as fast as rWishart and chol2inv")
+
+x <- noise(100L, 10001L)
+star <- seconds(function() cgw_fit(x, star_edges(10001L)), 3L)
+path <- seconds(function() cgw_fit(x, band_edges(10001L, 1L)), 3L)
+report("A star with 10,000 leaves", star, "s,", star / path, "times a path's", path, "s")

@@ -1,0 +1,60 @@
+# One sweep of the block sampler: against the dense form in R, as p grows, and against the peak rate.
+
+# The difference of two fits, so that reading the data does not count.
+sweep_seconds <- function(x, graph) {
+  sweeps <- max(40L, 4e6 %/% ncol(x))
+  fit <- function(thin) {
+    function() cgw_fit(x, graph, method = "gibbs", chains = 1L, iter = 1L, warmup = 0L, thin = thin)
+  }
+  (seconds(fit(sweeps + 1L), 3L) - seconds(fit(1L), 3L)) / sweeps
+}
+
+dense_sweep <- function(L, U, alpha, later) {
+  p <- nrow(L)
+  N <- forwardsolve(L, diag(p))
+  D <- rowSums((N %*% U) * N) / 2 / stats::rgamma(p, alpha / 2 - 1)
+  for (v in rev(seq_len(p - 1L))) {
+    P <- later[[v]]
+    N <- forwardsolve(L, diag(p))
+    omega <- crossprod(N[, P, drop = FALSE] / D, N)
+    pulled <- U %*% N[v, ]
+    root <- chol(sum(N[v, ] * pulled) * omega[, P, drop = FALSE])
+    step <- backsolve(root, omega %*% pulled, transpose = TRUE) + stats::rnorm(length(P))
+    L[P, v] <- L[P, v] + backsolve(root, step)
+  }
+  L
+}
+
+peak_flops <- function() {
+  folder <- withr::local_tempdir()
+  file.copy("peak.c", folder)
+  withr::local_dir(folder)
+  withr::local_envvar(PKG_CFLAGS = if (R.version$arch == "x86_64") "-mavx2 -mfma" else "")
+  system2(file.path(R.home("bin"), "R"), c("CMD", "SHLIB", "peak.c"), stdout = FALSE)
+  dyn.load(paste0("peak", .Platform$dynlib.ext))
+  1e8 * 12 * 4 * 2 / seconds(function() .C("multiply_add", 100000000L, 1))
+}
+
+edges <- band_edges(100L, 3L)
+x <- normal_rows(100L, random_correlation(edges, 100L))
+later <- split(edges[, 2L], edges[, 1L])
+U <- crossprod(x) + diag(100L)
+L <- dense_sweep(diag(100L), U, 110, later)
+dense <- seconds(function() dense_sweep(L, U, 110, later))
+fast <- sweep_seconds(x, cgw_graph(edges))
+report("Band of width 3, p = n = 100", 1e6 * fast, "us;", dense / fast, "times the dense form")
+
+shapes <- list(band = function(p) band_edges(p, 3L), tree = tree_edges, star = star_edges)
+times <- lapply(shapes, function(shape) {
+  vapply(10^(3:5), function(p) sweep_seconds(noise(100L, p), cgw_graph(shape(p))), 0)
+})
+for (name in names(times)) {
+  time <- times[[name]]
+  report(paste0("A ", name, " at p = 1,000, 10,000, 100,000"), 1e3 * time[1L], 1e3 * time[2L],
+         1e3 * time[3L], "ms; steps of", time[2L] / time[1L], "and", time[3L] / time[2L])
+}
+
+# A vertex of the band makes 13 passes of multiply-adds over its 100 rows.
+rate <- 2 * 13 * 100 * 1000 / times$band[1L]
+peak <- peak_flops()
+report("Band at p = 1,000", rate / 1e9, "GFLOP/s,", 100 * rate / peak, "% of the peak of", peak / 1e9)

@@ -1,0 +1,76 @@
+# Finds a Rust toolchain that is new enough, and writes the Makevars for this platform.
+
+fail <- function(problem, needed) {
+  message(
+    "\ncgw cannot be installed: ", problem, "\n",
+    "It needs cargo and rustc ", needed, " or later.\n",
+    "* Install Rust as described at https://www.rust-lang.org/tools/install\n",
+    "* or, if rustup is there already, run: rustup update stable\n",
+    "Then make sure that cargo is on the PATH or in ~/.cargo/bin, and install cgw again.\n"
+  )
+  quit(status = 1L)
+}
+
+find_tool <- function(name, needed) {
+  homes <- c(Sys.getenv("HOME"), Sys.getenv("USERPROFILE"))
+  program <- paste0(name, if (.Platform$OS.type == "windows") ".exe")
+  places <- c(Sys.which(name), file.path(homes, ".cargo", "bin", program))
+  path <- unname(places[file.exists(places)][1L])
+  if (is.na(path)) {
+    fail(paste(name, "was not found."), needed)
+  }
+  banner <- suppressWarnings(system2(path, "--version", stdout = TRUE))[1L]
+  version <- regmatches(banner, regexpr("[0-9]+[.][0-9]+[.][0-9]+", banner))
+  if (length(version) == 0L) {
+    fail(paste(path, "does not run."), needed)
+  }
+  if (numeric_version(version) < needed) {
+    fail(paste(name, version, "is too old."), needed)
+  }
+  message("Using ", banner)
+  chartr("\\", "/", path)
+}
+
+manifest <- readLines("src/rust/Cargo.toml")
+needed <- gsub("[^0-9.]", "", grep("^rust-version =", manifest, value = TRUE))
+cargo <- find_tool("cargo", needed)
+invisible(find_tool("rustc", needed))
+
+# Developers name a lasting directory here, so that cargo can reuse its work.
+kept <- Sys.getenv("CARGO_TARGET_DIR")
+values <- c(
+  CARGO = cargo,
+  CARGO_PATH = dirname(cargo),
+  TARGET_DIR = if (nzchar(kept)) kept else "rust/target",
+  DISPOSABLE = if (nzchar(kept)) "" else "rust/target",
+  CARGO_FLAGS = if (file.exists("src/rust/vendor.tar.xz")) "--offline" else "",
+  TARGET_SUBDIR = "",
+  SYSTEM_LIBS = "",
+  EXTRA_ENV = ""
+)
+output <- "src/Makevars"
+if (.Platform$OS.type == "windows") {
+  target <- if (R.version$arch == "aarch64") "aarch64-pc-windows-gnullvm" else
+    "x86_64-pc-windows-gnu"
+  values[["CARGO_FLAGS"]] <- paste(values[["CARGO_FLAGS"]], "--target", target)
+  values[["CARGO_PATH"]] <- sub("^([A-Za-z]):", "/\\1", dirname(cargo))
+  values[["TARGET_SUBDIR"]] <- paste0(target, "/")
+  values[["SYSTEM_LIBS"]] <- "-lws2_32 -ladvapi32 -luserenv -lbcrypt -lntdll"
+  # Rust's GNU target links libgcc_eh, which Rtools folds into libgcc. An empty archive stands in.
+  stand_in <- file.path(normalizePath("src", "/"), ".cargo", "lib")
+  dir.create(stand_in, recursive = TRUE, showWarnings = FALSE)
+  file.create(file.path(stand_in, "libgcc_eh.a"))
+  values[["EXTRA_ENV"]] <- paste0(
+    "LIBRARY_PATH=\"", stand_in, "\" ",
+    "CARGO_TARGET_X86_64_PC_WINDOWS_GNU_LINKER=x86_64-w64-mingw32.static.posix-gcc.exe"
+  )
+  output <- "src/Makevars.win"
+}
+
+makevars <- readLines("src/Makevars.in")
+for (name in names(values)) {
+  makevars <- gsub(paste0("@", name, "@"), values[[name]], makevars, fixed = TRUE)
+}
+connection <- file(output, "wb")
+writeLines(makevars, connection)
+close(connection)
