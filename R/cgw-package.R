@@ -1,8 +1,8 @@
 #' cgw: Bayesian inference in Gaussian covariance graph models
 #'
-#' In a covariance graph a missing edge means a zero covariance. [cgw_fit()] estimates the covariance
-#' matrix on a given graph, [cgw_search()] learns the graph, and [cgw_compare()] weighs graphs against
-#' each other. Start with `vignette("cgw")`.
+#' In a covariance graph a missing edge means a zero covariance. [cgw_fit()] estimates the
+#' covariance matrix on a given graph, [cgw_search()] learns the graph, and [cgw_compare()] weighs
+#' graphs against each other. Start with `vignette("cgw")`.
 #'
 #' @section Options:
 #' * `cgw.threads`: the default number of threads. Without it, all cores are used.
@@ -11,8 +11,8 @@
 #'   they start. Without it the limit is 8 GB, or on Linux the machine's memory if that is less.
 #'
 #' @section Conditions:
-#' Errors inherit from `cgw_error`, warnings from `cgw_warning` and messages from `cgw_message`. Each
-#' has a subclass for its cause, such as `cgw_error_improper` or `cgw_warning_convergence`.
+#' Errors inherit from `cgw_error`, warnings from `cgw_warning` and messages from `cgw_message`.
+#' Each has a subclass for its cause, such as `cgw_error_improper` or `cgw_warning_convergence`.
 #'
 #' @section Stored results:
 #' Results are plain R data with a `format_version`, and later versions of cgw open them. Rely only

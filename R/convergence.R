@@ -30,7 +30,7 @@ warn_if_unconverged <- function(run, graph) {
        covariance matrix.",
       x = "The largest R-hat is {round(max(rhat[high]), 2L)}, at {some_of(worst)}.",
       i = "Run longer. If that does not help, the posterior has several modes, often because the
-           graph omits strong correlations. See {.help cgw::cgw_fit}."
+           graph omits strong correlations. See {.code ?cgw_fit}."
     ), worst = graph$vertices[positions[sampled[which.max(rhat)], ]])
   }
 }

@@ -5,8 +5,7 @@ as_square <- function(square, arg) {
   if (is.data.frame(square) || inherits(square, "Matrix") || is_number(square)) {
     square <- as_square_matrix(square)
   }
-  if (!is.matrix(square) || !is.numeric(square) || nrow(square) != ncol(square) ||
-        nrow(square) == 0L) {
+  if (!all(is.matrix(square), is.numeric(square), diff(dim(square)) == 0L, length(square) > 0L)) {
     abort_cgw("data", c(
       "{.arg {arg}} must be a square numeric matrix.",
       i = if (is.character(square)) "It holds text. Check the file's separator and decimal mark."
@@ -21,16 +20,16 @@ symmetrise <- function(square, labels, arg) {
   square <- mirror_triangle(square, arg)
   bad <- !is.finite(square) | diag(diag(square) < 0, nrow(square))
   if (any(bad)) {
-    at <- which(bad, arr.ind = TRUE)[1L, ]
     abort_cgw("data", "{.arg {arg}} has {square[rbind(at)]} at {some_of(labels[at])}. Its entries
-                       must be finite, and its diagonal not negative.")
+                       must be finite, and its diagonal not negative.",
+              at = which(bad, arr.ind = TRUE)[1L, ])
   }
   gap <- abs(square - t(square)) / tcrossprod(sqrt(diag(square)))
   largest <- max(gap, 0, na.rm = TRUE)
   if (largest > 0.011) {
-    at <- which(gap == largest, arr.ind = TRUE)[1L, ]
     abort_cgw("data", "{.arg {arg}} is not symmetric: at {some_of(labels[at])} it has both
-                       {square[rbind(at)]} and {square[rbind(rev(at))]}.")
+                       {square[rbind(at)]} and {square[rbind(rev(at))]}.",
+              at = which(gap == largest, arr.ind = TRUE)[1L, ])
   }
   if (largest > 1e-8) {
     inform_cgw("data", "{.arg {arg}} is slightly asymmetric, so its triangles were averaged.")

@@ -2,7 +2,7 @@
 
 # A data frame or a plain matrix, with tidy names or none.
 as_table <- function(x, arg = "x") {
-  if (inherits(x, "Matrix") || inherits(x, c("ts", "zoo")) || is.numeric(x) && is.null(dim(x))) {
+  if (any(inherits(x, "Matrix"), inherits(x, c("ts", "zoo")), is.numeric(x) & is.null(dim(x)))) {
     x <- as.matrix(x)
   }
   if (is.data.frame(x)) {
@@ -137,19 +137,21 @@ layout_hint <- function(table, wanted) {
 
 # Refuses a covariance or correlation matrix, which would pass for as many rows as columns.
 check_not_covariance <- function(table) {
-  if (nrow(table) < 2L || nrow(table) != ncol(table) && !has_name_column(table)) {
-    return(invisible())
-  }
-  square <- as_square_matrix(table)
-  if (!is.numeric(square) || !isTRUE(all(diag(square) > 0))) {
-    return(invisible())
-  }
-  gap <- abs(square - t(square)) / tcrossprod(sqrt(diag(square)))
-  is_one_triangle <- nrow(square) > 2L && all(is.na(gap[upper.tri(gap)]))
-  if (is_one_triangle || isTRUE(all(gap < 0.011)) && all(square^2 <= 1.1 * tcrossprod(diag(square)))) {
+  is_square <- nrow(table) == ncol(table) || has_name_column(table)
+  if (is_square && nrow(table) > 1L && looks_like_covariance(as_square_matrix(table))) {
     abort_cgw("data", c(
       "{.arg x} is square and symmetric, so it looks like a covariance matrix, not observations.",
       i = "Pass it as {.arg S}, with the number of observations as {.arg n}."
     ))
   }
+}
+
+looks_like_covariance <- function(square) {
+  if (!is.numeric(square) || !isTRUE(all(diag(square) > 0))) {
+    return(FALSE)
+  }
+  scaled <- square / tcrossprod(sqrt(diag(square)))
+  gap <- abs(scaled - t(scaled))
+  is_one_triangle <- nrow(square) > 2L && all(is.na(gap[upper.tri(gap)]))
+  is_one_triangle || isTRUE(all(gap < 0.011, abs(scaled) < 1.05))
 }

@@ -163,7 +163,8 @@ has_missing <- function(data) {
 # The data's part of the model that the core reads.
 data_model <- function(data) {
   if (!is.null(data[["S"]])) {
-    return(list(data_root = sqrt(data$df) * matrix_root(data$S, colnames(data$S), "S"), df = data$df))
+    return(list(data_root = sqrt(data$df) * matrix_root(data$S, colnames(data$S), "S"),
+                df = data$df))
   }
   rows <- centred(data$x, data$mean)
   if (has_missing(data)) list(rows = rows, center = data$center) else

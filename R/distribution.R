@@ -39,7 +39,8 @@ rcgw <- function(n, graph, U = NULL, alpha = NULL, ..., delta = NULL, warmup = 1
   graph <- read_bare_graph(graph, U, alpha)
   model <- new_model(graph, read_prior(graph, U, alpha, delta))
   p <- length(graph$vertices)
-  check_memory(n * (p^2 + entry_count(graph)), paste(counted(n, "matrix", "matrices"), "of size", p),
+  check_memory(n * (p^2 + entry_count(graph)),
+               paste(counted(n, "matrix", "matrices"), "of size", p),
                "Draw fewer at a time.")
   is_exact <- all(graph$index$kind == "hasse")
   draws <- array(0, c(p, p, 0L))

@@ -1,8 +1,8 @@
 #' The draws of a fit
 #'
 #' These give the draws of the free entries only, in the order of [summary()][summary.cgw_fit] and
-#' with names such as `Sigma[GAL4,GAL11]`. Brackets and commas in variables' names are replaced there,
-#' since other packages read them as indices.
+#' with names such as `Sigma[GAL4,GAL11]`. Brackets and commas in variables' names are replaced
+#' there, since other packages read them as indices.
 #'
 #' A fit also converts with `coda::as.mcmc.list()`, `coda::as.mcmc()` (one chain) and every
 #' `posterior::as_draws_*()`, each of which takes `what`. `posterior::as_draws_rvars(fit)$Sigma` is
@@ -37,7 +37,8 @@ as.array.cgw_fit <- function(x, what = "covariance", ...) {
 }
 
 quantity_symbols <- c(
-  covariance = "Sigma", correlation = "Rho", precision = "Omega", cholesky = "L", regression = "beta"
+  covariance = "Sigma", correlation = "Rho", precision = "Omega", cholesky = "L",
+  regression = "beta"
 )
 
 check_what <- function(what) {

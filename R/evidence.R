@@ -5,8 +5,8 @@
 #' [cgw_normconst()].
 #'
 #' The prior must be proper, and the evidence depends on it more than a fit does. With an unknown
-#' mean it is that of `n - 1` orthonormal contrasts of the rows, which leaves out a constant that all
-#' graphs share.
+#' mean it is that of `n - 1` orthonormal contrasts of the rows, which leaves out a constant that
+#' all graphs share.
 #'
 #' The graphs must have the same variables, except that an edge list may leave out those without
 #' edges. Give `alpha` as a function, or leave it to the default, so that it suits each graph.
@@ -15,13 +15,13 @@
 #' @inheritParams cgw_normconst
 #' @param na A string: `"fail"` on missing values, or `"omit"` their rows.
 #' @param graphs A list of graphs, best named.
-#' @param prior_prob A numeric vector or `NULL`: the graphs' prior probabilities or weights, matched by
-#'   name if it has any. They are equal by default.
+#' @param prior_prob A numeric vector or `NULL`: the graphs' prior probabilities or weights, matched
+#'   by name if it has any. They are equal by default.
 #' @returns `cgw_evidence()` gives a number with the attributes `se` and `method`.
 #'
-#'   `cgw_compare()` gives a data frame, most probable graph first, with the columns `graph`, `edges`,
-#'   `log_evidence`, `se`, `log_bf` (against the first) and `probability`. It warns when neighbours in
-#'   the ranking are within two standard errors.
+#'   `cgw_compare()` gives a data frame, most probable graph first, with the columns `graph`,
+#'   `edges`, `log_evidence`, `se`, `log_bf` (against the first) and `probability`. It warns when
+#'   neighbours in the ranking are within two standard errors.
 #' @export
 #' @examples
 #' cgw_evidence(S = yeast$S, n = yeast$n, graph = yeast$graph, seed = 1)
@@ -50,7 +50,7 @@ evidence_model <- function(problem, U, alpha, delta) {
       x = if (!is.na(flat)) "{.arg U} is zero at {.val {graph$vertices[flat]}}.",
       x = if (!is.na(low)) "At {.val {graph$vertices[low]}}, the shape must be above
                             {graph$index$bound[low]}.",
-      i = "Use the default, or see {.help cgw::cgw_prior}."
+      i = "Use the default, or see {.code ?cgw_prior}."
     ))
   }
   model
@@ -110,7 +110,7 @@ read_problems <- function(source, graphs, labels, center, na) {
   placed <- Map(function(graph, label) place_graph(graph, source, label), unname(graphs), labels)
   # A list without edges names no variables, so it follows the others.
   telling <- Filter(function(one) one$raw$size > 0L, placed)
-  columns <- sort(unique(unlist(lapply(if (length(telling) > 0L) telling else placed, `[[`, "columns"))))
+  columns <- sort(unique(unlist(lapply(telling, `[[`, "columns")))) %||% placed[[1L]]$columns
   for (i in seq_along(placed)) {
     lacking <- setdiff(columns, placed[[i]]$columns)
     if (placed[[i]]$raw$form == "ordered" && length(lacking) > 0L) {
@@ -142,7 +142,7 @@ rank_graphs <- function(table, weights, keys) {
   if (length(close) > 0L) {
     warn_cgw("ranking", c(
       "The ranking is within Monte Carlo error for {some_of(pairs)}.",
-      i = "Lower {.arg tol} to tell them apart. See {.help cgw::cgw_compare}."
+      i = "Lower {.arg tol} to tell them apart. See {.code ?cgw_compare}."
     ), pairs = paste(table$graph[close - 1L], "and", table$graph[close]))
   }
   table

@@ -5,8 +5,8 @@
 #'
 #' @param fit A [cgw_fit()].
 #' @param iter A whole number: the draws to add to each chain.
-#' @param ... For `cgw_combine()`, fits or one list of fits, with the same data, graph, prior, `iter`
-#'   and `thin`. For `cgw_extend()`, nothing.
+#' @param ... For `cgw_combine()`, fits or one list of fits, with the same data, graph, prior,
+#'   `iter` and `thin`. For `cgw_extend()`, nothing.
 #' @inheritParams cgw_fit
 #' @returns A [cgw_fit()].
 #' @export
@@ -50,16 +50,8 @@ cgw_combine <- function(...) {
     abort_cgw("argument", "Give at least one fit.")
   }
   fits <- lapply(unname(fits), check_class, "cgw_fit", arg = "...")
-  signature <- function(fit) {
-    list(
-      graph = c(fit$graph$vertices, native_graph(fit$graph)), data = fit$data,
-      prior = fit$prior[c("U", "shape")], iter = fit$iter, thin = fit$thin, method = fit$method,
-      keep_draws = is.null(fit$draws)
-    )
-  }
-  is_equal <- function(a, b) isTRUE(all.equal(a, b, tolerance = 1e-12))
   for (fit in fits[-1L]) {
-    same <- mapply(is_equal, signature(fit), signature(fits[[1L]]))
+    same <- mapply(is_close, fit_signature(fit), fit_signature(fits[[1L]]))
     if (!all(same)) {
       abort_cgw("combine", "The fits differ in {.field {names(same)[!same]}}.")
     }
@@ -71,4 +63,22 @@ cgw_combine <- function(...) {
   setup <- fits[[1L]]
   setup$seed <- unlist(lapply(fits, `[[`, "seed"))
   new_fit(run, setup)
+}
+
+# What fits must share to be chains of one posterior.
+fit_signature <- function(fit) {
+  list(
+    graph = list(fit$graph$vertices, fit$graph$edges, fit$graph$order),
+    data = c(fit$data[["x"]], fit$data[["S"]], fit$data$df),
+    prior = c(fit$prior$U, fit$prior$shape),
+    iter = fit$iter, thin = fit$thin, method = fit$method, keep_draws = is.null(fit$draws)
+  )
+}
+
+# Machines may round a default prior differently. `all.equal()` would pass any small numbers.
+is_close <- function(a, b) {
+  if (!is.double(a)) {
+    return(identical(a, b))
+  }
+  identical(is.na(a), is.na(b)) && all(abs(a - b) <= 1e-12 * abs(a), na.rm = TRUE)
 }

@@ -19,8 +19,8 @@
 #' @section Convergence:
 #' Chains start apart. The fit warns when the split R-hat of any entry is above 1.1, or above what
 #' chance explains among that many entries in chains of that length. This catches gross failure
-#' only: [summary()][summary.cgw_fit] has the finer rank-normalised R-hat and effective sample sizes.
-#' Chains mix slowly, or find different modes, when the graph omits strong correlations.
+#' only: [summary()][summary.cgw_fit] has the finer rank-normalised R-hat and effective sample
+#' sizes. Chains mix slowly, or find different modes, when the graph omits strong correlations.
 #' [cgw_check()] finds those.
 #'
 #' @param x A matrix, data frame or time series with a column for each variable. See [cgw_data].
@@ -40,8 +40,8 @@
 #' @param warmup A whole number: the sweeps that each Gibbs chain discards first.
 #' @param thin A whole number: the sweeps from one kept draw to the next.
 #' @param keep_draws A flag. If `FALSE`, only means and standard deviations are kept.
-#' @param seed A whole number, or `NULL` to take one from R's generator. It fixes the result whatever
-#'   the threads, and leaves R's generator alone.
+#' @param seed A whole number, or `NULL` to take one from R's generator. It fixes the result
+#'   whatever the threads, and leaves R's generator alone.
 #' @param threads A whole number, or `NULL` for the option `cgw.threads` or else all cores.
 #' @param progress A flag: show a bar on long runs? `NULL` means the option `cgw.progress`, or else
 #'   whether the session is interactive.

@@ -31,12 +31,11 @@ edge_table <- function(table, arg) {
     abort_cgw("graph", c("An edge list needs two columns, and {.arg {arg}} has {ncol(table)}.",
                          i = separator_hint))
   }
-  is_numbered <- ncol(table) > 2L && names(table)[[1L]] %in% c("X", "", "...1")
-  if (is_numbered && is.numeric(table[[1L]])) {
+  if (all(ncol(table) > 2L, names(table)[[1L]] %in% c("X", "", "...1"), is.numeric(table[[1L]]))) {
     table <- table[-1L]
   }
-  if (ncol(table) > 3L && is.numeric(table[[2L]]) && !is.numeric(table[[1L]]) ||
-        ncol(table) > 3L && any(table[[2L]] %in% 0)) {
+  has_entries <- any(table[[2L]] %in% 0, is.numeric(table[[2L]]) & !is.numeric(table[[1L]]))
+  if (ncol(table) > 3L && has_entries && identical(end_columns(as_utf8(names(table))), 1:2)) {
     abort_cgw("graph", "An adjacency matrix must be square, with numbers only, and {.arg {arg}} is
                         {nrow(table)} by {ncol(table)}.")
   }
@@ -68,19 +67,24 @@ edge_ends <- function(column) {
 # A file read with the wrong header loses its first edge, or gains its header as one.
 check_edge_header <- function(header, ends, columns, arg) {
   header <- bare_names(header)
-  is_header_row <- function(pair) any(tolower(ends[[1L]]) == pair[[1L]] &
-                                        tolower(ends[[2L]]) == pair[[2L]])
-  if (any(vapply(end_headers, is_header_row, NA)) && !"from" %in% columns) {
+  is_header_row <- function(pair) {
+    any(tolower(ends[[1L]]) == pair[[1L]] & tolower(ends[[2L]]) == pair[[2L]])
+  }
+  is_text <- is.character(ends[[1L]])
+  if (is_text && any(vapply(end_headers, is_header_row, NA)) && !"from" %in% columns) {
     abort_cgw("graph", c(
       "The header of {.arg {arg}} is among its edges.",
       i = "Read the file with {.code header = TRUE}, and {.arg skip} any title rows."
     ))
   }
   defaults <- c("V1 V2", "X1 X2", "from to", "source target", "Var1 Var2", "row col")
-  known <- make.names(unique(c(columns, ends[[1L]], ends[[2L]])))
-  is_vertex <- make.names(header) %in% known
-  if (!paste(header, collapse = " ") %in% defaults &&
-        (all(is_vertex) || is.null(columns) && any(is_vertex) || all(grepl("^X[0-9]+$", header)))) {
+  is_vertex <- if (is_text) {
+    make.names(header) %in% make.names(unique(c(columns, ends[[1L]], ends[[2L]])))
+  } else {
+    rep(all(grepl("^X[0-9]+$", header)), 2L)
+  }
+  is_edge <- if (is.null(columns)) any(is_vertex) else all(is_vertex)
+  if (is_edge && !paste(header, collapse = " ") %in% defaults) {
     abort_cgw("graph", c(
       "The column names of {.arg {arg}}, {some_of(header)}, look like an edge.",
       i = "Read the file with {.code header = FALSE}, or name the columns from and to."
@@ -88,7 +92,15 @@ check_edge_header <- function(header, ends, columns, arg) {
   }
 }
 
-# Numbers are positions, unless they are the data's names.
+# Numbers are positions, unless they are the data's names, perhaps as `read.csv()` mangles them.
+numbers_as_names <- function(numbers, columns) {
+  if (is.null(columns)) {
+    return(NULL)
+  }
+  names <- sprintf("%.15g", numbers)
+  if (all(names %in% columns) || all(make.names(names) %in% columns)) names
+}
+
 index_ends <- function(ends, columns, arg) {
   is_numbers <- vapply(ends, is.numeric, NA)
   if (length(ends[[1L]]) == 0L) {
@@ -98,11 +110,10 @@ index_ends <- function(ends, columns, arg) {
     abort_cgw("graph", "The first two columns of {.arg {arg}} must both be names or both numbers.")
   }
   all_ends <- c(rbind(ends[[1L]], ends[[2L]]))
-  text <- if (all(is_numbers)) sprintf("%.15g", all_ends) else all_ends
-  is_beyond <- all(is_numbers) && any(all_ends > length(columns))
-  if (!all(is_numbers) || all(text %in% columns) || is_beyond && all(make.names(text) %in% columns)) {
-    names <- unique(text)
-    return(raw_graph(length(names), t(matrix(match(text, names), 2L)), names, "names"))
+  distinct <- unique(all_ends)
+  names <- if (all(is_numbers)) numbers_as_names(distinct, columns) else distinct
+  if (!is.null(names)) {
+    return(raw_graph(length(names), t(matrix(match(all_ends, distinct), 2L)), names, "names"))
   }
   if (!all(all_ends >= 1 & all_ends == round(all_ends) & all_ends <= 1e7)) {
     abort_cgw("graph", c(

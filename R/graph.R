@@ -51,20 +51,20 @@
 #' # Perfect, but not a Hasse order
 #' cgw_graph(edges, order = c("a", "b", "c"))
 cgw_graph <- function(graph, order = NULL, vertices = NULL) {
-  if (inherits(graph, "cgw_graph") && is.null(order) && is.null(vertices)) {
+  keeps_order <- inherits(graph, "cgw_graph") && is.null(order)
+  if (keeps_order && is.null(vertices)) {
     return(check_format(graph))
   }
   names <- vertex_names(vertices)
-  size <- if (!is.null(names)) length(names) else vertices
+  size <- if (is.null(names)) vertices else length(names)
   raw <- read_graph(graph, names, size)
   if (!is.null(size)) {
     raw <- with_vertices(raw, names, size)
   }
-  if (is.null(order) && inherits(graph, "cgw_graph")) {
-    kept <- if (graph$named && !is.null(names)) raw$places[graph$index$order] else graph$index$order
-    return(new_graph(raw, union(kept, seq_len(raw$size))))
+  if (keeps_order) {
+    order <- union((raw$places %||% seq_len(raw$size))[graph$index$order], seq_len(raw$size))
   }
-  new_graph(raw, if (!is.null(order)) read_order(order, raw))
+  new_graph(raw, read_order(order, raw))
 }
 
 vertex_names <- function(vertices) {
@@ -95,6 +95,9 @@ with_vertices <- function(raw, names, size) {
 }
 
 read_order <- function(order, raw) {
+  if (is.null(order)) {
+    return(NULL)
+  }
   labels <- raw$names %||% as.character(seq_len(raw$size))
   if (!is.numeric(order)) {
     order <- check_unique(as_utf8(order), "`order`")

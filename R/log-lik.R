@@ -3,9 +3,9 @@
 #' The log density of each row's observed values under each posterior draw. An unknown mean is drawn
 #' along with the covariance.
 #'
-#' `loo::loo(fit)` uses it for approximate leave-one-out cross-validation, and `loo::waic(fit)` works
-#' too. Unlike the evidence, these allow missing values and improper priors. They are unreliable when
-#' there are many parameters for each row, and loo then warns.
+#' `loo::loo(fit)` uses it for approximate leave-one-out cross-validation, and `loo::waic(fit)`
+#' works too. Unlike the evidence, these allow missing values and improper priors. They are
+#' unreliable when there are many parameters for each row, and loo then warns.
 #'
 #' @inheritParams predict.cgw_fit
 #' @param seed A whole number for the draws of the mean. `NULL` derives it from the fit's own, so

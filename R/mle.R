@@ -1,13 +1,15 @@
 #' Maximum likelihood on any graph
 #'
-#' `"icf"` maximises the likelihood by iterative conditional fitting (Chaudhuri, Drton and Richardson
-#' 2007). `"dual"` is the estimate of Kauermann (1996), whose inverse agrees with that of the sample
-#' covariance on the graph. It is unique and, if the graph is right, as efficient in large samples.
+#' `"icf"` maximises the likelihood by iterative conditional fitting (Chaudhuri, Drton and
+#' Richardson 2007). `"dual"` is the estimate of Kauermann (1996), whose inverse agrees with that of
+#' the sample covariance on the graph. It is unique and, if the graph is right, as efficient in
+#' large samples.
 #'
 #' The divisor is `n`, not `n - 1`. The likelihood has no maximum when the sample covariance of a
 #' connected component is singular, which is an error. It can have several local maxima when the
-#' graph fits badly; the search starts from the diagonal. The deviance and the dual estimate need the
-#' whole sample covariance to be non-singular. Standard errors come from the expected information.
+#' graph fits badly; the search starts from the diagonal. The deviance and the dual estimate need
+#' the whole sample covariance to be non-singular. Standard errors come from the expected
+#' information.
 #'
 #' @inheritParams cgw_evidence
 #' @param method A string: `"icf"` or `"dual"`.
@@ -19,10 +21,10 @@
 #' @returns A list of class `cgw_mle` with the elements `deviance` (against the complete graph),
 #'   `df.residual`, `p_value`, `logLik`, `converged`, `iterations`, `method` and `graph`.
 #'
-#'   `coef()` gives the matrix, and takes `sparse` and a `what` of `"covariance"`, `"correlation"` or
-#'   `"precision"`. `summary()` gives a data frame with the columns `row`, `col`, `estimate`, `se`,
-#'   `lower` and `upper`. [logLik()], [AIC()], [BIC()], [deviance()], [vcov()], [confint()], [nobs()],
-#'   `tidy()` and `glance()` work too.
+#'   `coef()` gives the matrix, and takes `sparse` and a `what` of `"covariance"`, `"correlation"`
+#'   or `"precision"`. `summary()` gives a data frame with the columns `row`, `col`, `estimate`,
+#'   `se`, `lower` and `upper`. [logLik()], [AIC()], [BIC()], [deviance()], [vcov()], [confint()],
+#'   [nobs()], `tidy()` and `glance()` work too.
 #' @export
 #' @examples
 #' fit <- cgw_mle(S = yeast$S, n = yeast$n, graph = yeast$graph)
@@ -53,7 +55,7 @@ cgw_mle <- function(x = NULL, graph = NULL, ..., method = c("icf", "dual"), S = 
     warn_cgw("convergence", c(
       "The estimate was not reached in {max_iter} cycle{?s}: the last changed it by
        {signif(found$change, 2L)}.",
-      i = "Raise {.arg max_iter}. See {.help cgw::cgw_mle}."
+      i = "Raise {.arg max_iter}. See {.code ?cgw_mle}."
     ))
   }
   new_mle(found, factor, graph, data, method, found$change <= tol)
@@ -109,7 +111,8 @@ print.cgw_mle <- function(x, digits = 3L, ...) {
     counted(x$df.residual, "degree of freedom", "degrees of freedom")
   )
   print_fields(
-    paste("Covariance graph model,", if (x$method == "icf") "maximum likelihood" else "dual estimate"),
+    paste("Covariance graph model,",
+          if (x$method == "icf") "maximum likelihood" else "dual estimate"),
     Data = describe_data(x$data),
     Graph = describe_graph(x$graph),
     Deviance = if (is.na(x$deviance)) "undefined, as the sample covariance is singular" else test,

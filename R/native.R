@@ -64,7 +64,7 @@ native_failures <- list(
         "The distribution is not known to be proper.",
       x = "At {.val {vertices}}, the shape must be above {details$bound - details$df}.",
       i = if (details$df > 0) "That is {details$bound} less {details$df} degrees of freedom.",
-      i = "Raise {.arg alpha} or {.arg delta}. See {.help cgw::cgw_prior} for the bounds."
+      i = "Raise {.arg alpha} or {.arg delta}. See {.code ?cgw_prior} for the bounds."
     ))
   },
   singular = function(vertices, details) {

@@ -50,13 +50,13 @@ warn_if_imprecise <- function(found, tol) {
     warn_cgw("untrusted", c(
       "The estimate cannot be trusted: its independent runs differ too much.",
       x = "It may be too low by much more than its standard error of {signif(found$se, 2L)}.",
-      i = "Raise {.arg budget}. See {.help cgw::cgw_normconst}."
+      i = "Raise {.arg budget}. See {.code ?cgw_normconst}."
     ))
   } else if (found$se > tol) {
     warn_cgw("tolerance", c(
       "The standard error reached {signif(found$se, 2L)}, not the {.arg tol} of {tol}.",
       i = "Raise {.arg budget} by a factor of about {signif(1.3 * (found$se / tol)^2, 2L)}, or
-           raise {.arg tol}. See {.help cgw::cgw_normconst}."
+           raise {.arg tol}. See {.code ?cgw_normconst}."
     ))
   }
 }

@@ -103,8 +103,9 @@ interval_plot <- function(fit, what, parm, prob) {
   } else {
     unique(select_parameters(parm, found$labels))
   }
+  is_cut <- is.null(parm) && nrow(table) > 40L
   caption <- paste0("Posterior mean and ", 100 * prob, "% interval",
-                    if (is.null(parm) && nrow(table) > 40L) paste(": the 40 largest of", big(nrow(table))))
+                    if (is_cut) paste(": the 40 largest of", big(nrow(table))))
   table <- table[chosen[order(table$mean[chosen])], ]
   labels <- make.unique(ifelse(table$row == table$col, table$row, paste(table$row, "-", table$col)))
   table$label <- factor(labels, labels)
@@ -126,16 +127,7 @@ trace_plot <- function(fit, what, parm) {
   } else {
     unique(select_parameters(parm, labels))
   }
-  table <- expand.grid(
-    draw = seq_len(fit$iter), chain = factor(seq_len(fit$chains)), parameter = labels[chosen]
-  )
-  table$value <- c(quantity$draws[, , chosen])
-  ggplot2::ggplot(table, ggplot2::aes(.data$draw, .data$value, colour = .data$chain)) +
-    ggplot2::geom_line(linewidth = 0.25, alpha = 0.8) +
-    ggplot2::facet_wrap("parameter", scales = "free_y", ncol = min(2L, length(chosen))) +
-    ggplot2::scale_colour_viridis_d("Chain", end = 0.9) +
-    ggplot2::labs(x = "Draw", y = NULL) +
-    plot_theme()
+  chains_plot(quantity$draws[, , chosen, drop = FALSE], labels[chosen])
 }
 
 check_plot <- function(fit, fdr) {
@@ -147,7 +139,7 @@ check_plot <- function(fit, fdr) {
   values <- matrix(NA_real_, p, p)
   # Marks would hide the cells of a large matrix, so there the other pairs are blanked instead.
   is_small <- p <= most_labels
-  shown <- if (is_small) pairs$correlation else replace(0 * ends[, 1L], flagged, pairs$correlation[flagged])
+  shown <- pairs$correlation * (is_small | seq_len(nrow(pairs)) %in% flagged)
   values[rbind(ends, ends[, 2:1, drop = FALSE])] <- shown
   marked <- if (is_small) ends[flagged, , drop = FALSE]
   matrix_plot(values, fit$graph, marked) +

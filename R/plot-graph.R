@@ -21,7 +21,8 @@ plot.cgw_graph <- function(x, type = c("graph", "hasse"), ...) {
 graph_plot <- function(object, type = "graph", ...) {
   check_dots(...)
   check_format(object)
-  if (check_option(type, c("graph", "hasse")) == "graph") network_plot(object) else hasse_plot(object)
+  type <- check_option(type, c("graph", "hasse"))
+  if (type == "graph") network_plot(object) else hasse_plot(object)
 }
 
 #' @rdname plot.cgw_graph
@@ -41,17 +42,10 @@ search_plot <- function(object, type = "graph", ...) {
       network_plot(graph, coef(object, "correlation")[graph$edges], unsure) +
         ggplot2::labs(caption = if (any(unsure)) "Dashed: probability from 0.5 to 0.9")
     },
-    inclusion = matrix_plot(replace(object$inclusion, diag(length(graph$vertices)) == 1, NA), graph) +
+    inclusion = matrix_plot(`diag<-`(object$inclusion, NA), graph) +
       ggplot2::scale_fill_gradient("Edge\nprobability", low = "white", high = plot_colours[["low"]],
                                    limits = 0:1, na.value = plot_colours[["absent"]]),
-    trace = ggplot2::ggplot(
-      data.frame(sweep = c(row(object$sizes)), chain = factor(col(object$sizes)), edges = c(object$sizes)),
-      ggplot2::aes(.data$sweep, .data$edges, colour = .data$chain)
-    ) +
-      ggplot2::geom_line(linewidth = 0.25, alpha = 0.8) +
-      ggplot2::scale_colour_viridis_d("Chain", end = 0.9) +
-      ggplot2::labs(x = "Sweep", y = "Edges") +
-      plot_theme()
+    trace = chains_plot(array(object$sizes, c(dim(object$sizes), 1L)), "Number of edges")
   )
 }
 
@@ -88,7 +82,8 @@ component_layout <- function(network, members) {
   points <- if (size <= 12L && igraph::ecount(part) > 1.5 * size) {
     igraph::layout_in_circle(part)
   } else {
-    with_own_seed(1L, if (size <= 1000L) igraph::layout_with_kk(part) else igraph::layout_with_fr(part))
+    layout <- if (size <= 1000L) igraph::layout_with_kk else igraph::layout_with_fr
+    with_own_seed(1L, layout(part))
   }
   ranges <- apply(points, 2L, range)
   centred(points, colMeans(ranges)) / max(diff(ranges))

@@ -83,3 +83,17 @@ neighbourly_order <- function(graph) {
   groups <- igraph::membership(with_own_seed(1L, igraph::cluster_louvain(graph_as_igraph(graph))))
   order(-tabulate(component)[component], component, as.integer(groups))
 }
+
+# Traces of an array of iterations by chains by parameters.
+chains_plot <- function(draws, labels) {
+  table <- expand.grid(
+    draw = seq_len(nrow(draws)), chain = factor(seq_len(ncol(draws))), parameter = labels
+  )
+  table$value <- c(draws)
+  ggplot2::ggplot(table, ggplot2::aes(.data$draw, .data$value, colour = .data$chain)) +
+    ggplot2::geom_line(linewidth = 0.25, alpha = 0.8) +
+    ggplot2::facet_wrap("parameter", scales = "free_y", ncol = min(2L, length(labels))) +
+    ggplot2::scale_colour_viridis_d("Chain", end = 0.9) +
+    ggplot2::labs(x = "Draw", y = NULL) +
+    plot_theme()
+}

@@ -1,7 +1,7 @@
 #' Predict missing values, and simulate new data
 #'
-#' `predict()` fills each `NA` in `newdata` with its posterior predictive mean, given the other values
-#' in its row. `simulate()` draws whole data sets, each from one posterior draw.
+#' `predict()` fills each `NA` in `newdata` with its posterior predictive mean, given the other
+#' values in its row. `simulate()` draws whole data sets, each from one posterior draw.
 #'
 #' Intervals are quantiles of one simulated value for each posterior draw, so they include the
 #' uncertainty of the covariance and of the mean. New rows do not update the posterior.
@@ -12,14 +12,14 @@
 #' @param ... Nothing. The arguments after it must be named.
 #' @param interval A flag: give intervals too?
 #' @param prob A number: their probability.
-#' @param mean A numeric vector or `NULL`: the sample means. A fit from `S` with an unknown mean needs
-#'   them, and no other takes them.
+#' @param mean A numeric vector or `NULL`: the sample means. A fit from `S` with an unknown mean
+#'   needs them, and no other takes them.
 #' @param nsim A whole number of data sets.
 #' @param n A whole number: the rows of each.
 #' @inheritParams cgw_fit
 #' @returns `predict()` gives a matrix with the fit's columns or, with `interval = TRUE`, a list of
-#'   three: `fit`, `lower` and `upper`. Observed values are the same in all. `simulate()` gives a list
-#'   of `nsim` matrices.
+#'   three: `fit`, `lower` and `upper`. Observed values are the same in all. `simulate()` gives a
+#'   list of `nsim` matrices.
 #' @export
 #' @examples
 #' fit <- cgw_fit(trees, matrix(1, 3, 3), seed = 1)
@@ -112,7 +112,8 @@ simulate.cgw_fit <- function(object, nsim = 1, seed = NULL, ..., n = nobs(object
   names <- object$graph$vertices
   p <- length(names)
   posterior <- row_posterior(object, mean)
-  check_memory(check_count(nsim) * (3 * check_count(n) * p + entry_count(object$graph)) + 30 * n * p,
+  each <- 3 * check_count(n) * p + entry_count(object$graph)
+  check_memory(check_count(nsim) * each + 30 * n * p,
                "The simulated data", "Lower {.arg nsim} or {.arg n}.")
   total <- object$iter * object$chains
   chosen <- with_own_seed(seed, sample.int(total, nsim, replace = nsim > total))

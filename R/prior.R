@@ -4,14 +4,14 @@
 #' covariance graph Wishart distribution has density proportional to
 #' \deqn{\exp(-\mathrm{tr}(\Sigma^{-1} U) / 2) \prod_v D_v^{-\alpha_v / 2}}{exp(-tr(Sigma^-1 U) / 2)
 #' prod(D^(-alpha / 2))}
-#' on the free entries of \eqn{L} and \eqn{D}. Data add their scatter matrix to `U` and their degrees
-#' of freedom to `alpha`: `n - 1`, or `n` if the mean is known.
+#' on the free entries of \eqn{L} and \eqn{D}. Data add their scatter matrix to `U` and their
+#' degrees of freedom to `alpha`: `n - 1`, or `n` if the mean is known.
 #'
 #' @section Scale and shape:
 #' * `U` is a positive semi-definite matrix, a vector (its diagonal) or a number (times the
 #'   identity).
-#' * `alpha` is a number, a vector, or a function of the vector `k` that counts each vertex's earlier
-#'   neighbours, such as `function(k) k + 5`. It needs a decomposable graph.
+#' * `alpha` is a number, a vector, or a function of the vector `k` that counts each vertex's
+#'   earlier neighbours, such as `function(k) k + 5`. It needs a decomposable graph.
 #' * `delta` replaces `alpha` and works on any graph. It gives the G-inverse Wishart distribution,
 #'   whose density on \eqn{\Sigma} is \eqn{|\Sigma|^{-c/2} \exp(-\mathrm{tr}(\Sigma^{-1} U)/2)}{
 #'   |Sigma|^(-c/2) exp(-tr(Sigma^-1 U) / 2)} with `c = delta + 2 * p`. The order then does not
@@ -19,19 +19,22 @@
 #'
 #' @section When it is proper:
 #' `U` must be positive definite on each connected component, and each `alpha` above `k + 2`. With
-#' `delta`, `c` must be above `k + 2 * m + 2` at each vertex, where `m` counts later neighbours. In a
-#' Hasse order these conditions are necessary too. A fit needs only the posterior to meet them, so
+#' `delta`, `c` must be above `k + 2 * m + 2` at each vertex, where `m` counts later neighbours. In
+#' a Hasse order these conditions are necessary too. A fit needs only the posterior to meet them, so
 #' `U = 0` is allowed when there are enough complete rows. The evidence needs a proper prior.
 #'
 #' @section The default:
-#' `U` is the diagonal of the sample variances and `alpha = 2 * k + 5`. This follows the data's units,
-#' is proper for any sample size and, in a Hasse order, has the sample variances as its mean. It
-#' pulls correlations towards zero, so with few rows and strong correlations in large cliques its
+#' `U` is the diagonal of the sample variances and `alpha = 2 * k + 5`. This follows the data's
+#' units, is proper for any sample size and, in a Hasse order, has the sample variances as its mean.
+#' It pulls correlations towards zero, so with few rows and strong correlations in large cliques its
 #' intervals are too narrow; `alpha = function(k) k + 5` is weaker but inflates variances.
 #'
-#' A component that is not decomposable gets the G-inverse Wishart with
-#' `c = 2 * (largest degree) + 5`. There, and whenever `delta` is given, the default `U` is each
-#' sample variance times `max(1, c - 2 * degree - 4)`, which keeps the prior mean near it.
+#' A component that is not decomposable gets the G-inverse Wishart with `c` 3 above the least value
+#' that is known to be proper. That is at least the largest degree plus 5, so one hub makes the
+#' prior strong everywhere. With few rows, give such a graph a lower `delta` (only the posterior
+#' must be proper) or use [cgw_triangulate()]. On these components, and whenever `delta` is given,
+#' the default `U` is each sample variance times `max(1, c - 2 * degree - 4)`, which keeps the prior
+#' mean near it.
 #'
 #' @seealso [cgw_shape()], and `vignette("model", package = "cgw")`.
 #' @name cgw_prior
@@ -39,9 +42,9 @@
 #' cgw_fit(S = yeast$S, n = yeast$n, graph = yeast$graph, U = 1, alpha = function(k) k + 5)
 NULL
 
-# The prior as plain data: `U` (a matrix, or a vector for a diagonal one), the `shape` of each vertex
-# (`alpha`, or `c` where the graph is not decomposable), `delta` and a `label`.
-# Without `data` there are no defaults.
+# The prior as plain data: `U` (a matrix, or a vector for a diagonal one), the `shape` of each
+# vertex (`alpha`, or `c` where the graph is not decomposable), `delta` and a `label`. Without
+# `data` there are no defaults.
 read_prior <- function(graph, U, alpha, delta, data = NULL, frame = NULL) {
   if (!is.null(alpha) && !is.null(delta)) {
     abort_cgw("prior", "Give {.arg alpha} or {.arg delta}, not both.")
@@ -72,8 +75,8 @@ default_shape <- function(graph) {
   shape <- 2 * graph$index$earlier + 5
   general <- graph$index$kind == "general"
   if (any(general)) {
-    largest <- stats::ave(degrees(graph)[general], graph$index$component[general], FUN = max)
-    shape[general] <- 2 * largest + 5
+    bounds <- graph$index$bound[general]
+    shape[general] <- stats::ave(bounds, graph$index$component[general], FUN = max) + 3
   }
   shape
 }

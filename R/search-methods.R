@@ -12,8 +12,8 @@
 #' @returns
 #' * `cgw_select()`: a [cgw_graph()], ready for [cgw_fit()].
 #' * `summary()`: a data frame, most probable edge first, with the columns `from`, `to`,
-#'   `probability`, `spread` (its range over the chains), `correlation` (model-averaged) and `fdr` (of
-#'   the graph that ends with that edge).
+#'   `probability`, `spread` (its range over the chains), `correlation` (model-averaged) and `fdr`
+#'   (of the graph that ends with that edge).
 #' * `coef()`: the model-averaged covariance matrix, in the data's units.
 #' @export
 #' @examples
@@ -79,7 +79,8 @@ print.cgw_search <- function(x, digits = 3L, ...) {
     "Covariance graph search",
     Data = describe_data(x$data),
     Prior = paste("nominal edge probability", format(x$edge_prob, digits = digits)),
-    Sweeps = paste(counted(x$chains, "chain"), "of", big(x$iter), "after", big(x$warmup), "of warm-up"),
+    Sweeps = paste(counted(x$chains, "chain"), "of", big(x$iter), "after", big(x$warmup),
+                   "of warm-up"),
     "Median graph" = describe_graph(x$graph),
     "Expected false edges" = format(round(sum(1 - edges$probability), 1L)),
     "Chains disagree on" = if (x$disputed > 0L) counted(x$disputed, "edge")

@@ -7,10 +7,10 @@
 #' The data are standardised. The joint prior of the graph and \eqn{\Sigma} is proportional to
 #' \deqn{w^{|E|} |\Sigma|^{-5/2} \exp(-\mathrm{tr}(\Sigma^{-1})/2),}{w^edges |Sigma|^(-5/2)
 #' exp(-tr(Sigma^-1) / 2),}
-#' with `w = edge_prob / (1 - edge_prob) / 2`. That is like a flat slab on each correlation, but it is
-#' not normalised graph by graph, and on its own it is improper. So `edge_prob` is only a nominal
-#' probability: large cliques get less prior mass than independent edges would give them. Degrees are
-#' kept below `(df + 3) / 2`, which makes the posterior proper. The results differ from those of
+#' with `w = edge_prob / (1 - edge_prob) / 2`. That is like a flat slab on each correlation, but it
+#' is not normalised graph by graph, and on its own it is improper. So `edge_prob` is only a nominal
+#' probability: large cliques get less prior mass than independent edges would give them. Degrees
+#' are kept below `(df + 3) / 2`, which makes the posterior proper. The results differ from those of
 #' [cgw_compare()], which gives each graph a proper prior.
 #'
 #' @section Using the result:
@@ -60,7 +60,8 @@ cgw_search <- function(x = NULL, ..., edge_prob = NULL, include = NULL, exclude 
   )
   edge_prob <- edge_prob %||% min(0.5, 2 / (length(labels) - 1))
   settings <- c(schedule, search_target(data, check_number(edge_prob, 0, 1), forced, labels))
-  check_memory((6 + 8 * chains + 12 * min(chains, job$threads)) * length(labels)^2 + 3 * chains * iter,
+  check_memory((6 + 8 * chains + 12 * min(chains,
+                                          job$threads)) * length(labels)^2 + 3 * chains * iter,
                "The search", "Use fewer variables, {.arg chains} or {.arg threads}.")
   model <- data_model(data)
   warn_suspect_columns(data, model, labels)
@@ -133,7 +134,7 @@ new_search <- function(tallies, data, labels, named, settings) {
     warn_cgw("convergence", c(
       "The chains disagree on {search$disputed} edge{?s}, by more than 0.5 in probability.",
       i = "The column {.field spread} of {.fn summary} shows which. Raise {.arg iter} or
-           {.arg chains}, and see {.help cgw::cgw_search}."
+           {.arg chains}, and see {.code ?cgw_search}."
     ))
   }
   search

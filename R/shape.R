@@ -2,10 +2,10 @@
 #'
 #' Two older families are special cases of the covariance graph Wishart. This gives their `alpha`.
 #'
-#' With `delta`, it is the G-inverse Wishart of Silva and Ghahramani (2009), on a decomposable graph.
-#' On a complete graph that is the inverse of [stats::rWishart()] with `delta + p - 1` degrees of
-#' freedom. With `cliques` and `separators`, it is the inverse Wishart of Letac and Massam (2007), on
-#' a homogeneous graph.
+#' With `delta`, it is the G-inverse Wishart of Silva and Ghahramani (2009), on a decomposable
+#' graph. On a complete graph that is the inverse of [stats::rWishart()] with `delta + p - 1`
+#' degrees of freedom. With `cliques` and `separators`, it is the inverse Wishart of Letac and
+#' Massam (2007), on a homogeneous graph.
 #'
 #' @inheritParams cgw_graph
 #' @param ... Nothing. The arguments after it must be named.

@@ -1,7 +1,7 @@
 #' Posterior summaries
 #'
-#' Every quantity is computed draw by draw and then summarised. A fit that did not keep its draws has
-#' only the mean, standard deviation and classical split R-hat of the covariance.
+#' Every quantity is computed draw by draw and then summarised. A fit that did not keep its draws
+#' has only the mean, standard deviation and classical split R-hat of the covariance.
 #'
 #' @section Quantities:
 #' | `what` | Parameters | Names of draws |
@@ -14,8 +14,8 @@
 #'
 #' The precision is not zero off the graph, so `coef()` gives its whole mean. For the last two,
 #' `row` is the later variable in the graph's order and the diagonal holds the conditional variances
-#' `D`. `L` has entries off the graph if that is not decomposable. `"regression"` needs a Hasse order,
-#' in which the model is that of a directed acyclic graph.
+#' `D`. `L` has entries off the graph if that is not decomposable. `"regression"` needs a Hasse
+#' order, in which the model is that of a directed acyclic graph.
 #'
 #' @param object,x A [cgw_fit()].
 #' @param what A string: `"covariance"`, `"correlation"`, `"precision"`, `"cholesky"` or
@@ -84,7 +84,8 @@ coef.cgw_fit <- function(object, what = "covariance", sparse = FALSE, ...) {
   sparse <- check_flag(sparse)
   names <- check_format(object)$graph$vertices
   if (what == "covariance") {
-    return(entries_to_matrix(entry_moments(object)$mean, entry_positions(object$graph), names, sparse))
+    return(entries_to_matrix(entry_moments(object)$mean, entry_positions(object$graph), names,
+                             sparse))
   }
   if (what == "precision") {
     return(mean_precision(object, sparse))

@@ -11,8 +11,8 @@
 #' * `S`: the sample covariance matrix, with divisor `n - 1`.
 #' * `n`: the number of experiments.
 #' * `graph`: a [cgw_graph()] in the paper's first order. It is decomposable and not homogeneous.
-#' @source Khare, K. and Rajaratnam, B. (2011). Wishart distributions for decomposable covariance graph
-#'   models. *The Annals of Statistics* 39, 514-555. \doi{10.1214/10-AOS841}
+#' @source Khare, K. and Rajaratnam, B. (2011). Wishart distributions for decomposable covariance
+#'   graph models. *The Annals of Statistics* 39, 514-555. \doi{10.1214/10-AOS841}
 #' @examples
 #' yeast$graph
 #' round(cov2cor(yeast$S), 2)

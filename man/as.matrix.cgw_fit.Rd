@@ -23,8 +23,8 @@ iterations by chains by parameters.
 }
 \description{
 These give the draws of the free entries only, in the order of \link[=summary.cgw_fit]{summary()} and
-with names such as \code{Sigma[GAL4,GAL11]}. Brackets and commas in variables' names are replaced there,
-since other packages read them as indices.
+with names such as \code{Sigma[GAL4,GAL11]}. Brackets and commas in variables' names are replaced
+there, since other packages read them as indices.
 }
 \details{
 A fit also converts with \code{coda::as.mcmc.list()}, \code{coda::as.mcmc()} (one chain) and every

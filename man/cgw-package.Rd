@@ -6,9 +6,9 @@
 \alias{cgw-package}
 \title{cgw: Bayesian inference in Gaussian covariance graph models}
 \description{
-In a covariance graph a missing edge means a zero covariance. \code{\link[=cgw_fit]{cgw_fit()}} estimates the covariance
-matrix on a given graph, \code{\link[=cgw_search]{cgw_search()}} learns the graph, and \code{\link[=cgw_compare]{cgw_compare()}} weighs graphs against
-each other. Start with \code{vignette("cgw")}.
+In a covariance graph a missing edge means a zero covariance. \code{\link[=cgw_fit]{cgw_fit()}} estimates the
+covariance matrix on a given graph, \code{\link[=cgw_search]{cgw_search()}} learns the graph, and \code{\link[=cgw_compare]{cgw_compare()}} weighs
+graphs against each other. Start with \code{vignette("cgw")}.
 }
 \section{Options}{
 
@@ -22,8 +22,8 @@ they start. Without it the limit is 8 GB, or on Linux the machine's memory if th
 
 \section{Conditions}{
 
-Errors inherit from \code{cgw_error}, warnings from \code{cgw_warning} and messages from \code{cgw_message}. Each
-has a subclass for its cause, such as \code{cgw_error_improper} or \code{cgw_warning_convergence}.
+Errors inherit from \code{cgw_error}, warnings from \code{cgw_warning} and messages from \code{cgw_message}.
+Each has a subclass for its cause, such as \code{cgw_error_improper} or \code{cgw_warning_convergence}.
 }
 
 \section{Stored results}{

@@ -68,8 +68,8 @@ cgw_compare(
 \item{budget}{A positive number: roughly the most seconds of one core to spend. It is counted in
 operations, so a seed gives the same result on a slow machine and a fast one.}
 
-\item{seed}{A whole number, or \code{NULL} to take one from R's generator. It fixes the result whatever
-the threads, and leaves R's generator alone.}
+\item{seed}{A whole number, or \code{NULL} to take one from R's generator. It fixes the result
+whatever the threads, and leaves R's generator alone.}
 
 \item{threads}{A whole number, or \code{NULL} for the option \code{cgw.threads} or else all cores.}
 
@@ -78,15 +78,15 @@ whether the session is interactive.}
 
 \item{graphs}{A list of graphs, best named.}
 
-\item{prior_prob}{A numeric vector or \code{NULL}: the graphs' prior probabilities or weights, matched by
-name if it has any. They are equal by default.}
+\item{prior_prob}{A numeric vector or \code{NULL}: the graphs' prior probabilities or weights, matched
+by name if it has any. They are equal by default.}
 }
 \value{
 \code{cgw_evidence()} gives a number with the attributes \code{se} and \code{method}.
 
-\code{cgw_compare()} gives a data frame, most probable graph first, with the columns \code{graph}, \code{edges},
-\code{log_evidence}, \code{se}, \code{log_bf} (against the first) and \code{probability}. It warns when neighbours in
-the ranking are within two standard errors.
+\code{cgw_compare()} gives a data frame, most probable graph first, with the columns \code{graph},
+\code{edges}, \code{log_evidence}, \code{se}, \code{log_bf} (against the first) and \code{probability}. It warns when
+neighbours in the ranking are within two standard errors.
 }
 \description{
 \code{cgw_evidence()} gives the log marginal likelihood of a graph, and \code{cgw_compare()} ranks several
@@ -95,8 +95,8 @@ by it. It is exact on components in a Hasse order, and elsewhere estimated as in
 }
 \details{
 The prior must be proper, and the evidence depends on it more than a fit does. With an unknown
-mean it is that of \code{n - 1} orthonormal contrasts of the rows, which leaves out a constant that all
-graphs share.
+mean it is that of \code{n - 1} orthonormal contrasts of the rows, which leaves out a constant that
+all graphs share.
 
 The graphs must have the same variables, except that an edge list may leave out those without
 edges. Give \code{alpha} as a function, or leave it to the default, so that it suits each graph.

@@ -22,11 +22,11 @@ cgw_combine(...)
 
 \item{iter}{A whole number: the draws to add to each chain.}
 
-\item{...}{For \code{cgw_combine()}, fits or one list of fits, with the same data, graph, prior, \code{iter}
-and \code{thin}. For \code{cgw_extend()}, nothing.}
+\item{...}{For \code{cgw_combine()}, fits or one list of fits, with the same data, graph, prior,
+\code{iter} and \code{thin}. For \code{cgw_extend()}, nothing.}
 
-\item{seed}{A whole number, or \code{NULL} to take one from R's generator. It fixes the result whatever
-the threads, and leaves R's generator alone.}
+\item{seed}{A whole number, or \code{NULL} to take one from R's generator. It fixes the result
+whatever the threads, and leaves R's generator alone.}
 
 \item{threads}{A whole number, or \code{NULL} for the option \code{cgw.threads} or else all cores.}
 

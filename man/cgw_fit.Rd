@@ -61,8 +61,8 @@ fails where it cannot.}
 
 \item{keep_draws}{A flag. If \code{FALSE}, only means and standard deviations are kept.}
 
-\item{seed}{A whole number, or \code{NULL} to take one from R's generator. It fixes the result whatever
-the threads, and leaves R's generator alone.}
+\item{seed}{A whole number, or \code{NULL} to take one from R's generator. It fixes the result
+whatever the threads, and leaves R's generator alone.}
 
 \item{threads}{A whole number, or \code{NULL} for the option \code{cgw.threads} or else all cores.}
 
@@ -108,8 +108,8 @@ sampler.
 
 Chains start apart. The fit warns when the split R-hat of any entry is above 1.1, or above what
 chance explains among that many entries in chains of that length. This catches gross failure
-only: \link[=summary.cgw_fit]{summary()} has the finer rank-normalised R-hat and effective sample sizes.
-Chains mix slowly, or find different modes, when the graph omits strong correlations.
+only: \link[=summary.cgw_fit]{summary()} has the finer rank-normalised R-hat and effective sample
+sizes. Chains mix slowly, or find different modes, when the graph omits strong correlations.
 \code{\link[=cgw_check]{cgw_check()}} finds those.
 }
 

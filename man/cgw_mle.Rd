@@ -53,21 +53,23 @@ correlation scale.}
 A list of class \code{cgw_mle} with the elements \code{deviance} (against the complete graph),
 \code{df.residual}, \code{p_value}, \code{logLik}, \code{converged}, \code{iterations}, \code{method} and \code{graph}.
 
-\code{coef()} gives the matrix, and takes \code{sparse} and a \code{what} of \code{"covariance"}, \code{"correlation"} or
-\code{"precision"}. \code{summary()} gives a data frame with the columns \code{row}, \code{col}, \code{estimate}, \code{se},
-\code{lower} and \code{upper}. \code{\link[=logLik]{logLik()}}, \code{\link[=AIC]{AIC()}}, \code{\link[=BIC]{BIC()}}, \code{\link[=deviance]{deviance()}}, \code{\link[=vcov]{vcov()}}, \code{\link[=confint]{confint()}}, \code{\link[=nobs]{nobs()}},
-\code{tidy()} and \code{glance()} work too.
+\code{coef()} gives the matrix, and takes \code{sparse} and a \code{what} of \code{"covariance"}, \code{"correlation"}
+or \code{"precision"}. \code{summary()} gives a data frame with the columns \code{row}, \code{col}, \code{estimate},
+\code{se}, \code{lower} and \code{upper}. \code{\link[=logLik]{logLik()}}, \code{\link[=AIC]{AIC()}}, \code{\link[=BIC]{BIC()}}, \code{\link[=deviance]{deviance()}}, \code{\link[=vcov]{vcov()}}, \code{\link[=confint]{confint()}},
+\code{\link[=nobs]{nobs()}}, \code{tidy()} and \code{glance()} work too.
 }
 \description{
-\code{"icf"} maximises the likelihood by iterative conditional fitting (Chaudhuri, Drton and Richardson
-2007). \code{"dual"} is the estimate of Kauermann (1996), whose inverse agrees with that of the sample
-covariance on the graph. It is unique and, if the graph is right, as efficient in large samples.
+\code{"icf"} maximises the likelihood by iterative conditional fitting (Chaudhuri, Drton and
+Richardson 2007). \code{"dual"} is the estimate of Kauermann (1996), whose inverse agrees with that of
+the sample covariance on the graph. It is unique and, if the graph is right, as efficient in
+large samples.
 }
 \details{
 The divisor is \code{n}, not \code{n - 1}. The likelihood has no maximum when the sample covariance of a
 connected component is singular, which is an error. It can have several local maxima when the
-graph fits badly; the search starts from the diagonal. The deviance and the dual estimate need the
-whole sample covariance to be non-singular. Standard errors come from the expected information.
+graph fits badly; the search starts from the diagonal. The deviance and the dual estimate need
+the whole sample covariance to be non-singular. Standard errors come from the expected
+information.
 }
 \examples{
 fit <- cgw_mle(S = yeast$S, n = yeast$n, graph = yeast$graph)

@@ -36,8 +36,8 @@ cgw_normconst(
 \item{budget}{A positive number: roughly the most seconds of one core to spend. It is counted in
 operations, so a seed gives the same result on a slow machine and a fast one.}
 
-\item{seed}{A whole number, or \code{NULL} to take one from R's generator. It fixes the result whatever
-the threads, and leaves R's generator alone.}
+\item{seed}{A whole number, or \code{NULL} to take one from R's generator. It fixes the result
+whatever the threads, and leaves R's generator alone.}
 
 \item{threads}{A whole number, or \code{NULL} for the option \code{cgw.threads} or else all cores.}
 

@@ -8,16 +8,16 @@ Write \eqn{\Sigma = L D L'} in the graph's order, with \eqn{L} unit lower triang
 covariance graph Wishart distribution has density proportional to
 \deqn{\exp(-\mathrm{tr}(\Sigma^{-1} U) / 2) \prod_v D_v^{-\alpha_v / 2}}{exp(-tr(Sigma^-1 U) / 2)
 prod(D^(-alpha / 2))}
-on the free entries of \eqn{L} and \eqn{D}. Data add their scatter matrix to \code{U} and their degrees
-of freedom to \code{alpha}: \code{n - 1}, or \code{n} if the mean is known.
+on the free entries of \eqn{L} and \eqn{D}. Data add their scatter matrix to \code{U} and their
+degrees of freedom to \code{alpha}: \code{n - 1}, or \code{n} if the mean is known.
 }
 \section{Scale and shape}{
 
 \itemize{
 \item \code{U} is a positive semi-definite matrix, a vector (its diagonal) or a number (times the
 identity).
-\item \code{alpha} is a number, a vector, or a function of the vector \code{k} that counts each vertex's earlier
-neighbours, such as \code{function(k) k + 5}. It needs a decomposable graph.
+\item \code{alpha} is a number, a vector, or a function of the vector \code{k} that counts each vertex's
+earlier neighbours, such as \code{function(k) k + 5}. It needs a decomposable graph.
 \item \code{delta} replaces \code{alpha} and works on any graph. It gives the G-inverse Wishart distribution,
 whose density on \eqn{\Sigma} is \eqn{|\Sigma|^{-c/2} \exp(-\mathrm{tr}(\Sigma^{-1} U)/2)}{
   |Sigma|^(-c/2) exp(-tr(Sigma^-1 U) / 2)} with \code{c = delta + 2 * p}. The order then does not
@@ -28,21 +28,24 @@ matter. On a large sparse graph a positive \code{delta} is a strong prior, and i
 \section{When it is proper}{
 
 \code{U} must be positive definite on each connected component, and each \code{alpha} above \code{k + 2}. With
-\code{delta}, \code{c} must be above \code{k + 2 * m + 2} at each vertex, where \code{m} counts later neighbours. In a
-Hasse order these conditions are necessary too. A fit needs only the posterior to meet them, so
+\code{delta}, \code{c} must be above \code{k + 2 * m + 2} at each vertex, where \code{m} counts later neighbours. In
+a Hasse order these conditions are necessary too. A fit needs only the posterior to meet them, so
 \code{U = 0} is allowed when there are enough complete rows. The evidence needs a proper prior.
 }
 
 \section{The default}{
 
-\code{U} is the diagonal of the sample variances and \code{alpha = 2 * k + 5}. This follows the data's units,
-is proper for any sample size and, in a Hasse order, has the sample variances as its mean. It
-pulls correlations towards zero, so with few rows and strong correlations in large cliques its
+\code{U} is the diagonal of the sample variances and \code{alpha = 2 * k + 5}. This follows the data's
+units, is proper for any sample size and, in a Hasse order, has the sample variances as its mean.
+It pulls correlations towards zero, so with few rows and strong correlations in large cliques its
 intervals are too narrow; \code{alpha = function(k) k + 5} is weaker but inflates variances.
 
-A component that is not decomposable gets the G-inverse Wishart with
-\verb{c = 2 * (largest degree) + 5}. There, and whenever \code{delta} is given, the default \code{U} is each
-sample variance times \code{max(1, c - 2 * degree - 4)}, which keeps the prior mean near it.
+A component that is not decomposable gets the G-inverse Wishart with \code{c} 3 above the least value
+that is known to be proper. That is at least the largest degree plus 5, so one hub makes the
+prior strong everywhere. With few rows, give such a graph a lower \code{delta} (only the posterior
+must be proper) or use \code{\link[=cgw_triangulate]{cgw_triangulate()}}. On these components, and whenever \code{delta} is given,
+the default \code{U} is each sample variance times \code{max(1, c - 2 * degree - 4)}, which keeps the prior
+mean near it.
 }
 
 \examples{

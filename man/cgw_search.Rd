@@ -46,8 +46,8 @@ cgw_search(
 
 \item{warmup}{A whole number: the sweeps that each chain discards first.}
 
-\item{seed}{A whole number, or \code{NULL} to take one from R's generator. It fixes the result whatever
-the threads, and leaves R's generator alone.}
+\item{seed}{A whole number, or \code{NULL} to take one from R's generator. It fixes the result
+whatever the threads, and leaves R's generator alone.}
 
 \item{threads}{A whole number, or \code{NULL} for the option \code{cgw.threads} or else all cores.}
 
@@ -74,10 +74,10 @@ zeros are exact, and there may be more variables than rows.
 The data are standardised. The joint prior of the graph and \eqn{\Sigma} is proportional to
 \deqn{w^{|E|} |\Sigma|^{-5/2} \exp(-\mathrm{tr}(\Sigma^{-1})/2),}{w^edges |Sigma|^(-5/2)
 exp(-tr(Sigma^-1) / 2),}
-with \code{w = edge_prob / (1 - edge_prob) / 2}. That is like a flat slab on each correlation, but it is
-not normalised graph by graph, and on its own it is improper. So \code{edge_prob} is only a nominal
-probability: large cliques get less prior mass than independent edges would give them. Degrees are
-kept below \code{(df + 3) / 2}, which makes the posterior proper. The results differ from those of
+with \code{w = edge_prob / (1 - edge_prob) / 2}. That is like a flat slab on each correlation, but it
+is not normalised graph by graph, and on its own it is improper. So \code{edge_prob} is only a nominal
+probability: large cliques get less prior mass than independent edges would give them. Degrees
+are kept below \code{(df + 3) / 2}, which makes the posterior proper. The results differ from those of
 \code{\link[=cgw_compare]{cgw_compare()}}, which gives each graph a proper prior.
 }
 

@@ -27,8 +27,8 @@ cgw_select(search, ..., fdr = NULL, threshold = 0.5)
 \itemize{
 \item \code{cgw_select()}: a \code{\link[=cgw_graph]{cgw_graph()}}, ready for \code{\link[=cgw_fit]{cgw_fit()}}.
 \item \code{summary()}: a data frame, most probable edge first, with the columns \code{from}, \code{to},
-\code{probability}, \code{spread} (its range over the chains), \code{correlation} (model-averaged) and \code{fdr} (of
-the graph that ends with that edge).
+\code{probability}, \code{spread} (its range over the chains), \code{correlation} (model-averaged) and \code{fdr}
+(of the graph that ends with that edge).
 \item \code{coef()}: the model-averaged covariance matrix, in the data's units.
 }
 }

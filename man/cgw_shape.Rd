@@ -25,10 +25,10 @@ A named numeric vector, valid for the order that \code{cgw_graph(graph)} has.
 Two older families are special cases of the covariance graph Wishart. This gives their \code{alpha}.
 }
 \details{
-With \code{delta}, it is the G-inverse Wishart of Silva and Ghahramani (2009), on a decomposable graph.
-On a complete graph that is the inverse of \code{\link[stats:rWishart]{stats::rWishart()}} with \code{delta + p - 1} degrees of
-freedom. With \code{cliques} and \code{separators}, it is the inverse Wishart of Letac and Massam (2007), on
-a homogeneous graph.
+With \code{delta}, it is the G-inverse Wishart of Silva and Ghahramani (2009), on a decomposable
+graph. On a complete graph that is the inverse of \code{\link[stats:rWishart]{stats::rWishart()}} with \code{delta + p - 1}
+degrees of freedom. With \code{cliques} and \code{separators}, it is the inverse Wishart of Letac and
+Massam (2007), on a homogeneous graph.
 }
 \examples{
 cgw_shape(yeast$graph, delta = 3)

@@ -25,8 +25,8 @@ log_lik(object, ...)
 \item{newdata}{A matrix, data frame or named vector with all the fit's variables, or \code{NULL} for
 the data that were fitted.}
 
-\item{mean}{A numeric vector or \code{NULL}: the sample means. A fit from \code{S} with an unknown mean needs
-them, and no other takes them.}
+\item{mean}{A numeric vector or \code{NULL}: the sample means. A fit from \code{S} with an unknown mean
+needs them, and no other takes them.}
 
 \item{seed}{A whole number for the draws of the mean. \code{NULL} derives it from the fit's own, so
 that repeated calls agree.}
@@ -44,9 +44,9 @@ The log density of each row's observed values under each posterior draw. An unkn
 along with the covariance.
 }
 \details{
-\code{loo::loo(fit)} uses it for approximate leave-one-out cross-validation, and \code{loo::waic(fit)} works
-too. Unlike the evidence, these allow missing values and improper priors. They are unreliable when
-there are many parameters for each row, and loo then warns.
+\code{loo::loo(fit)} uses it for approximate leave-one-out cross-validation, and \code{loo::waic(fit)}
+works too. Unlike the evidence, these allow missing values and improper priors. They are
+unreliable when there are many parameters for each row, and loo then warns.
 }
 \examples{
 fit <- cgw_fit(trees, matrix(1, 3, 3), seed = 1)

@@ -40,11 +40,11 @@ the data that were fitted.}
 
 \item{prob}{A number: their probability.}
 
-\item{mean}{A numeric vector or \code{NULL}: the sample means. A fit from \code{S} with an unknown mean needs
-them, and no other takes them.}
+\item{mean}{A numeric vector or \code{NULL}: the sample means. A fit from \code{S} with an unknown mean
+needs them, and no other takes them.}
 
-\item{seed}{A whole number, or \code{NULL} to take one from R's generator. It fixes the result whatever
-the threads, and leaves R's generator alone.}
+\item{seed}{A whole number, or \code{NULL} to take one from R's generator. It fixes the result
+whatever the threads, and leaves R's generator alone.}
 
 \item{threads}{A whole number, or \code{NULL} for the option \code{cgw.threads} or else all cores.}
 
@@ -57,12 +57,12 @@ whether the session is interactive.}
 }
 \value{
 \code{predict()} gives a matrix with the fit's columns or, with \code{interval = TRUE}, a list of
-three: \code{fit}, \code{lower} and \code{upper}. Observed values are the same in all. \code{simulate()} gives a list
-of \code{nsim} matrices.
+three: \code{fit}, \code{lower} and \code{upper}. Observed values are the same in all. \code{simulate()} gives a
+list of \code{nsim} matrices.
 }
 \description{
-\code{predict()} fills each \code{NA} in \code{newdata} with its posterior predictive mean, given the other values
-in its row. \code{simulate()} draws whole data sets, each from one posterior draw.
+\code{predict()} fills each \code{NA} in \code{newdata} with its posterior predictive mean, given the other
+values in its row. \code{simulate()} draws whole data sets, each from one posterior draw.
 }
 \details{
 Intervals are quantiles of one simulated value for each posterior draw, so they include the

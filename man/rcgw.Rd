@@ -56,8 +56,8 @@ cgw_mean(graph, U = NULL, alpha = NULL, ..., delta = NULL)
 
 \item{thin}{A whole number: the sweeps from one kept draw to the next.}
 
-\item{seed}{A whole number, or \code{NULL} to take one from R's generator. It fixes the result whatever
-the threads, and leaves R's generator alone.}
+\item{seed}{A whole number, or \code{NULL} to take one from R's generator. It fixes the result
+whatever the threads, and leaves R's generator alone.}
 
 \item{threads}{A whole number, or \code{NULL} for the option \code{cgw.threads} or else all cores.}
 

@@ -43,8 +43,8 @@ and others (2021), as in the posterior package.
 }
 }
 \description{
-Every quantity is computed draw by draw and then summarised. A fit that did not keep its draws has
-only the mean, standard deviation and classical split R-hat of the covariance.
+Every quantity is computed draw by draw and then summarised. A fit that did not keep its draws
+has only the mean, standard deviation and classical split R-hat of the covariance.
 }
 \section{Quantities}{
 \tabular{lll}{
@@ -59,8 +59,8 @@ only the mean, standard deviation and classical split R-hat of the covariance.
 
 The precision is not zero off the graph, so \code{coef()} gives its whole mean. For the last two,
 \code{row} is the later variable in the graph's order and the diagonal holds the conditional variances
-\code{D}. \code{L} has entries off the graph if that is not decomposable. \code{"regression"} needs a Hasse order,
-in which the model is that of a directed acyclic graph.
+\code{D}. \code{L} has entries off the graph if that is not decomposable. \code{"regression"} needs a Hasse
+order, in which the model is that of a directed acyclic graph.
 }
 
 \examples{

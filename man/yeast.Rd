@@ -13,8 +13,8 @@ A list:
 }
 }
 \source{
-Khare, K. and Rajaratnam, B. (2011). Wishart distributions for decomposable covariance graph
-models. \emph{The Annals of Statistics} 39, 514-555. \doi{10.1214/10-AOS841}
+Khare, K. and Rajaratnam, B. (2011). Wishart distributions for decomposable covariance
+graph models. \emph{The Annals of Statistics} 39, 514-555. \doi{10.1214/10-AOS841}
 }
 \usage{
 yeast

@@ -5,7 +5,8 @@ options(cgw.threads = 2L, cgw.progress = FALSE, width = 120L)
 set.seed(1L)
 
 report <- function(what, ...) {
-  values <- lapply(list(...), function(x) if (is.numeric(x)) format(signif(x, 3L), big.mark = ",") else x)
+  values <- rapply(list(...), function(x) format(signif(as.double(x), 3L), big.mark = ","),
+                   c("numeric", "integer"), how = "replace")
   cat(format(what, width = 44L), do.call(paste, values), "\n")
 }
 
@@ -23,7 +24,7 @@ quietly <- function(code) {
 }
 
 band_edges <- function(p, width) {
-  do.call(rbind, lapply(seq_len(width), function(lag) cbind(seq_len(p - lag), seq_len(p - lag) + lag)))
+  do.call(rbind, lapply(seq_len(width), function(lag) cbind(1:(p - lag), (1 + lag):p)))
 }
 
 star_edges <- function(p) {

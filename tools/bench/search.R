@@ -33,7 +33,8 @@ trial <- function(sigma, n) {
 for (family in c("sparse", "block")) {
   edges <- NULL
   for (p in c(30L, 100L)) for (n in c(100L, 400L)) {
-    trials <- replicate(if (p == 30L) 20L else 6L, trial(get(paste0(family, "_truth"))(p), n), FALSE)
+    trials <- replicate(if (p == 30L) 20L else 5L, trial(get(paste0(family, "_truth"))(p), n),
+                        FALSE)
     scores <- rowMeans(sapply(trials, `[[`, "scores"))
     report(paste0(family, ", p = ", p, ", n = ", n), "F1", scores[1L], "against", scores[2L],
            "; Frobenius error", scores[3L], "against", scores[4L])
@@ -50,13 +51,14 @@ variants <- list(
 for (name in names(variants)) {
   moves <- as.list(stats::setNames(variants[[name]], c("sets", "cliques", "warm_start")))
   withr::with_options(list(cgw.internal.search_moves = moves), {
-    time <- system.time(runs <- lapply(1:4, function(seed) quietly(cgw_search(genes(), seed = seed))))
+    time <- system.time(runs <- replicate(4L, quietly(cgw_search(genes())), simplify = FALSE))
   })
   apart <- utils::combn(runs, 2L, function(pair) {
     sum(abs(pair[[1L]]$inclusion - pair[[2L]]$inclusion) > 0.5) / 2
   })
   report(paste("100 genes,", name), "runs differ on at most", max(apart), "edges, their chains on",
-         mean(sapply(runs, `[[`, "disputed")), "; mean size", mean(sapply(runs, `[[`, "sizes")), ";",
+         mean(sapply(runs, `[[`, "disputed")), "; mean size", mean(sapply(runs, `[[`, "sizes")),
+         ";",
          1e3 * time[["elapsed"]] * 2 / (4 * 4 * 1500), "ms a sweep")
 }
 

@@ -1,12 +1,19 @@
-# One sweep of the block sampler: against the dense form in R, as p grows, and against the peak rate.
+# One sweep of the block sampler: against the dense form in R, as p grows, and against the peak
+# rate.
 
-# The difference of two fits, so that reading the data does not count.
-sweep_seconds <- function(x, graph) {
-  sweeps <- max(40L, 4e6 %/% ncol(x))
-  fit <- function(thin) {
-    function() cgw_fit(x, graph, method = "gibbs", chains = 1L, iter = 1L, warmup = 0L, thin = thin)
+# The difference of two fits, so that reading the data does not count. The problems take turns and
+# each keeps its best time, since other work on the machine can only slow it.
+sweep_seconds <- function(problems) {
+  sweeps <- vapply(problems, function(problem) max(60, 2e6 / ncol(problem$x)), 0)
+  time <- function(problem, thin) {
+    seconds(function() {
+      cgw_fit(problem$x, problem$graph, method = "gibbs", chains = 1, iter = 1, warmup = 0,
+              thin = thin)
+    }, 1L)
   }
-  (seconds(fit(sweeps + 1L), 3L) - seconds(fit(1L), 3L)) / sweeps
+  rounds <- replicate(5L, c(mapply(time, problems, sweeps + 1), mapply(time, problems, 1)))
+  best <- matrix(apply(rounds, 1L, min), ncol = 2L)
+  (best[, 1L] - best[, 2L]) / sweeps
 }
 
 dense_sweep <- function(L, U, alpha, later) {
@@ -40,13 +47,13 @@ x <- normal_rows(100L, random_correlation(edges, 100L))
 later <- split(edges[, 2L], edges[, 1L])
 U <- crossprod(x) + diag(100L)
 L <- dense_sweep(diag(100L), U, 110, later)
-dense <- seconds(function() dense_sweep(L, U, 110, later))
-fast <- sweep_seconds(x, cgw_graph(edges))
+dense <- min(replicate(5L, seconds(function() dense_sweep(L, U, 110, later), 1L)))
+fast <- sweep_seconds(list(list(x = x, graph = cgw_graph(edges))))
 report("Band of width 3, p = n = 100", 1e6 * fast, "us;", dense / fast, "times the dense form")
 
 shapes <- list(band = function(p) band_edges(p, 3L), tree = tree_edges, star = star_edges)
 times <- lapply(shapes, function(shape) {
-  vapply(10^(3:5), function(p) sweep_seconds(noise(100L, p), cgw_graph(shape(p))), 0)
+  sweep_seconds(lapply(10^(3:5), function(p) list(x = noise(100L, p), graph = cgw_graph(shape(p)))))
 })
 for (name in names(times)) {
   time <- times[[name]]
@@ -57,4 +64,5 @@ for (name in names(times)) {
 # A vertex of the band makes 13 passes of multiply-adds over its 100 rows.
 rate <- 2 * 13 * 100 * 1000 / times$band[1L]
 peak <- peak_flops()
-report("Band at p = 1,000", rate / 1e9, "GFLOP/s,", 100 * rate / peak, "% of the peak of", peak / 1e9)
+report("Band at p = 1,000", rate / 1e9, "GFLOP/s,", 100 * rate / peak, "% of the peak of",
+       peak / 1e9)

@@ -55,13 +55,19 @@ impl Fields {
             Some(rows) => Data::Rows { values: view(rows), center: self.flag("center") },
             None => Data::Scatter { root: matrix("data_root"), df: self.number("df") },
         };
-        Model { diagonal: self.numbers("diagonal"), root: matrix("prior_root"), shape: self.numbers("shape"), data }
+        Model {
+            diagonal: self.numbers("diagonal"),
+            root: matrix("prior_root"),
+            shape: self.numbers("shape"),
+            data,
+        }
     }
 }
 
 /// A double array as a matrix whose columns run along its last dimension.
 pub fn view(array: &Robj) -> View<'_> {
-    let leading = |dim: Integers| dim.iter().take(dim.len() - 1).map(|size| size.0 as usize).product();
+    let leading =
+        |dim: Integers| dim.iter().take(dim.len() - 1).map(|size| size.0 as usize).product();
     let values = if array.is_empty() { &[] } else { array.as_real_slice().expect("doubles") };
     View { values, rows: array.dim().map_or(values.len(), leading) }
 }

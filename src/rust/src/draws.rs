@@ -49,7 +49,9 @@ fn transformed_draws(graph: List, draws: Robj, what: &str, job: List) -> List {
     respond(|| {
         let (graph, order) = Fields::new(&graph).ordered_graph();
         let (transform, order) = match what {
-            "precision" => (Transform::Precision, run(&job, |control| sparse_order(&graph, order, control))?),
+            "precision" => {
+                (Transform::Precision, run(&job, |control| sparse_order(&graph, order, control))?)
+            }
             "cholesky" => (Transform::Cholesky, order),
             _ => (Transform::Regression, order),
         };
@@ -76,7 +78,15 @@ fn mean_precision(graph: List, draws: Robj, job: List) -> List {
         let (graph, order) = Fields::new(&graph).ordered_graph();
         let mut output = Output::new(&[graph.size(); 2]);
         let (draws, values) = (view(&draws), output.values());
-        run(&job, |control| derived::mean_precision(&graph, &sparse_order(&graph, order, control)?, draws, values, control))?;
+        run(&job, |control| {
+            derived::mean_precision(
+                &graph,
+                &sparse_order(&graph, order, control)?,
+                draws,
+                values,
+                control,
+            )
+        })?;
         Ok(output.0)
     })
 }
@@ -85,12 +95,21 @@ fn mean_precision(graph: List, draws: Robj, job: List) -> List {
 fn predict_gaps(graph: List, given: List, job: List) -> List {
     respond(|| {
         let ((graph, order), given) = (Fields::new(&graph).ordered_graph(), Fields::new(&given));
-        let (posterior, rows) = ((view(given.get("draws")), mean_of(&given)), view(given.get("rows")));
+        let (posterior, rows) =
+            ((view(given.get("draws")), mean_of(&given)), view(given.get("rows")));
         let seed = given.optional("seed").map(|_| given.seed());
-        let mut output = Output::new(&[posterior.0.rows, rows.values.iter().filter(|x| x.is_nan()).count()]);
+        let mut output =
+            Output::new(&[posterior.0.rows, rows.values.iter().filter(|x| x.is_nan()).count()]);
         let values = output.values();
         run(&job, |control| {
-            derived::predict((&graph, &sparse_order(&graph, order, control)?), posterior, rows, seed, values, control)
+            derived::predict(
+                (&graph, &sparse_order(&graph, order, control)?),
+                posterior,
+                rows,
+                seed,
+                values,
+                control,
+            )
         })?;
         Ok(output.0)
     })
@@ -100,11 +119,19 @@ fn predict_gaps(graph: List, given: List, job: List) -> List {
 fn log_likelihood(graph: List, given: List, job: List) -> List {
     respond(|| {
         let ((graph, order), given) = (Fields::new(&graph).ordered_graph(), Fields::new(&given));
-        let (posterior, rows) = ((view(given.get("draws")), mean_of(&given)), view(given.get("rows")));
+        let (posterior, rows) =
+            ((view(given.get("draws")), mean_of(&given)), view(given.get("rows")));
         let (mut output, seed) = (Output::new(&[posterior.0.rows, rows.rows]), given.seed());
         let values = output.values();
         run(&job, |control| {
-            derived::log_likelihood((&graph, &sparse_order(&graph, order, control)?), posterior, rows, seed, values, control)
+            derived::log_likelihood(
+                (&graph, &sparse_order(&graph, order, control)?),
+                posterior,
+                rows,
+                seed,
+                values,
+                control,
+            )
         })?;
         Ok(output.0)
     })

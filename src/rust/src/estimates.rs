@@ -22,10 +22,21 @@ fn log_constant(graph: List, model: List, settings: List, job: List) -> List {
         let (graph, order) = Fields::new(&graph).ordered_graph();
         let (model, given) = (Fields::new(&model), Fields::new(&settings));
         let model = model.model();
-        let settings = evidence::Settings { seed: given.seed(), tolerance: given.number("tol"), budget: given.number("budget") };
-        let compute = if given.flag("evidence") { evidence::log_evidence } else { evidence::log_normconst };
-        let estimate = run(&job, |control| compute(&components(&graph, &order)?, &model, &settings, control))?;
-        Ok(list!(log = estimate.value, se = estimate.variance.sqrt(), simulated = estimate.simulated, trusted = estimate.trusted))
+        let settings = evidence::Settings {
+            seed: given.seed(),
+            tolerance: given.number("tol"),
+            budget: given.number("budget"),
+        };
+        let compute =
+            if given.flag("evidence") { evidence::log_evidence } else { evidence::log_normconst };
+        let estimate =
+            run(&job, |control| compute(&components(&graph, &order)?, &model, &settings, control))?;
+        Ok(list!(
+            log = estimate.value,
+            se = estimate.variance.sqrt(),
+            simulated = estimate.simulated,
+            trusted = estimate.trusted
+        ))
     })
 }
 
@@ -35,7 +46,8 @@ fn point_estimate(graph: List, model: List, settings: List, job: List) -> List {
         let (graph, order) = Fields::new(&graph).ordered_graph();
         let (model, given) = (Fields::new(&model), Fields::new(&settings));
         let (model, inverse) = (model.model(), given.optional("inverse").map(view));
-        let settings = mle::Settings { tolerance: given.number("tol"), most_cycles: given.count("max_iter") };
+        let settings =
+            mle::Settings { tolerance: given.number("tol"), most_cycles: given.count("max_iter") };
         let fit = run(&job, |control| {
             let components = components(&graph, &order)?;
             match inverse {
@@ -43,7 +55,12 @@ fn point_estimate(graph: List, model: List, settings: List, job: List) -> List {
                 None => mle::maximum_likelihood(&components, &model, &settings, control),
             }
         })?;
-        Ok(list!(entries = fit.entries, cycles = fit.cycles as i32, change = fit.change, discrepancy = fit.discrepancy))
+        Ok(list!(
+            entries = fit.entries,
+            cycles = fit.cycles as i32,
+            change = fit.change,
+            discrepancy = fit.discrepancy
+        ))
     })
 }
 

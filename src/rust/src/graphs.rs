@@ -17,19 +17,25 @@ fn analyse_graph(input: List) -> List {
     respond(|| {
         let input = Fields::new(&input);
         let graph = convert::graph(input.count("size"), input.get("edges"));
-        let order = input.optional("order").map_or_else(|| graph::default_order(&graph), convert::indices);
+        let order =
+            input.optional("order").map_or_else(|| graph::default_order(&graph), convert::indices);
         let p = graph.size();
         let (mut membership, mut kinds, mut bounds) = (vec![0; p], vec![0; p], vec![0.0; p]);
         let components = graph::components(&graph, &order)?;
         for (index, component) in components.iter().enumerate() {
             for (local, &v) in component.vertices.iter().enumerate() {
-                (membership[v], kinds[v], bounds[v]) = (index, component.kind as usize, component.shape_bound(local));
+                (membership[v], kinds[v], bounds[v]) =
+                    (index, component.kind as usize, component.shape_bound(local));
             }
         }
         let is_decomposable = components.iter().all(|component| component.kind != Kind::General);
         let junction = is_decomposable.then(|| graph::junction(&graph, &order));
         let hasse = graph::hasse_diagram(&graph).map(|diagram| {
-            let parents: Vec<_> = diagram.parent.iter().map(|parent| parent.map_or(0, |node| node as i32 + 1)).collect();
+            let parents: Vec<_> = diagram
+                .parent
+                .iter()
+                .map(|parent| parent.map_or(0, |node| node as i32 + 1))
+                .collect();
             list!(nodes = r_sets(&diagram.nodes), parent = parents)
         });
         let cycle = if is_decomposable { None } else { graph::chordless_cycle(&graph) };
@@ -40,7 +46,8 @@ fn analyse_graph(input: List) -> List {
             kind = r_indices(kinds),
             bound = bounds,
             cliques = Nullable::from(junction.as_ref().map(|junction| r_sets(&junction.cliques))),
-            separators = Nullable::from(junction.as_ref().map(|junction| r_sets(&junction.separators))),
+            separators =
+                Nullable::from(junction.as_ref().map(|junction| r_sets(&junction.separators))),
             hasse = Nullable::from(hasse),
             cycle = r_indices(cycle.unwrap_or_default())
         ))

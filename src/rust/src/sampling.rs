@@ -30,7 +30,14 @@ fn sample_chains(graph: List, model: List, settings: List, job: List) -> List {
         let mut means = (keep && has_means).then(|| array(graph.size()));
         let storage = draws.iter_mut().chain(&mut means).map(Output::values).collect();
         let outcome = run(&job, |control| {
-            chains::sample(&components(&graph, &order)?, &model, &settings, resume, storage, control)
+            chains::sample(
+                &components(&graph, &order)?,
+                &model,
+                &settings,
+                resume,
+                storage,
+                control,
+            )
         })?;
         let moments = |pick: fn(&Moments) -> f64| {
             let values: Vec<_> = outcome.moments.as_flattened().iter().map(pick).collect();
@@ -41,7 +48,8 @@ fn sample_chains(graph: List, model: List, settings: List, job: List) -> List {
             mean_draws = Nullable::from(means.map(|array| array.0)),
             mean = moments(|moments| moments.mean),
             squares = moments(|moments| moments.squares),
-            state = shaped(&outcome.state, &[outcome.state.len() / settings.chains, settings.chains]),
+            state =
+                shaped(&outcome.state, &[outcome.state.len() / settings.chains, settings.chains]),
             algorithm = r_indices(outcome.algorithms.iter().map(|&algorithm| algorithm as usize))
         ))
     })
@@ -51,7 +59,8 @@ fn sample_chains(graph: List, model: List, settings: List, job: List) -> List {
 fn search_graphs(root: Robj, settings: List, job: List) -> List {
     respond(|| {
         let (root, given) = (view(&root), Fields::new(&settings));
-        let [required, forbidden] = ["include", "exclude"].map(|name| convert::graph(given.count("size"), given.get(name)));
+        let [required, forbidden] =
+            ["include", "exclude"].map(|name| convert::graph(given.count("size"), given.get(name)));
         let settings = search::Settings {
             seed: given.seed(),
             chains: given.count("chains"),
@@ -62,10 +71,16 @@ fn search_graphs(root: Robj, settings: List, job: List) -> List {
             largest_degree: given.count("largest_degree"),
             required: &required,
             forbidden: &forbidden,
-            moves: Moves { sets: given.flag("sets"), cliques: given.flag("cliques"), warm_start: given.flag("warm_start") },
+            moves: Moves {
+                sets: given.flag("sets"),
+                cliques: given.flag("cliques"),
+                warm_start: given.flag("warm_start"),
+            },
         };
         let tallies = run(&job, |control| search::search(root, &settings, control))?.into_iter();
-        Ok(List::from_values(tallies.map(|tally| list!(inclusion = tally.inclusion, mean = tally.mean, sizes = tally.sizes))))
+        Ok(List::from_values(tallies.map(|tally| {
+            list!(inclusion = tally.inclusion, mean = tally.mean, sizes = tally.sizes)
+        })))
     })
 }
 

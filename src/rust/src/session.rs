@@ -26,12 +26,16 @@ fn is_interrupted() -> bool {
 }
 
 /// Runs `work` with the `threads` and the `progress` function of `job`.
-pub fn run<T: Send>(job: &List, work: impl FnOnce(&Control) -> cgw_core::Result<T> + Send) -> cgw_core::Result<T> {
+pub fn run<T: Send>(
+    job: &List,
+    work: impl FnOnce(&Control) -> cgw_core::Result<T> + Send,
+) -> cgw_core::Result<T> {
     let job = Fields::new(job);
     let progress = job.optional("progress").and_then(Robj::as_function);
     // An interrupt can also land inside the progress function, which then fails.
     let watch = |share: f64| {
-        !is_interrupted() && progress.as_ref().map_or(true, |show| show.call(pairlist!(share)).is_ok())
+        !is_interrupted()
+            && progress.as_ref().map_or(true, |show| show.call(pairlist!(share)).is_ok())
     };
     cgw_core::run(job.count("threads"), watch, work)
 }
@@ -40,12 +44,16 @@ pub fn run<T: Send>(job: &List, work: impl FnOnce(&Control) -> cgw_core::Result<
 ///
 /// extendr would pass the text of an error to R as a printf format, so none is ever raised here.
 pub fn respond<T: Into<Robj>>(body: impl FnOnce() -> cgw_core::Result<T>) -> List {
-    let failure = |kind: &str, vertices: &[usize]| list!(error = kind, vertices = r_indices(vertices.to_vec()));
+    let failure = |kind: &str, vertices: &[usize]| {
+        list!(error = kind, vertices = r_indices(vertices.to_vec()))
+    };
     match catch_unwind(AssertUnwindSafe(body)) {
         Ok(Ok(value)) => list!(value = value.into()),
         Ok(Err(Error::Interrupted)) => failure("interrupted", &[]),
         Ok(Err(Error::Threads)) => failure("threads", &[]),
-        Ok(Err(Error::OrderNotPerfect { vertex, first, second })) => failure("order", &[vertex, first, second]),
+        Ok(Err(Error::OrderNotPerfect { vertex, first, second })) => {
+            failure("order", &[vertex, first, second])
+        }
         Ok(Err(Error::SingularScale { vertex })) => failure("singular", &[vertex]),
         Ok(Err(Error::Breakdown { vertex })) => failure("breakdown", &[vertex]),
         Ok(Err(Error::ShapeTooSmall { vertex, bound, df })) => {

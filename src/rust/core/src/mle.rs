@@ -5,10 +5,12 @@
 use nalgebra::DMatrix;
 
 use crate::error::{positive, Result};
-use crate::family::{Family, Model};
-use crate::graph::Component;
+use crate::family::{Density, Family, Model};
+use crate::graph::{Component, Kind};
 use crate::linalg::{axpy, dot, Cholesky, View};
+use crate::random::streams;
 use crate::runner::{map_jobs, Control};
+use crate::samplers::block::{BlockSampler, Plan};
 use crate::samplers::row_state::RowState;
 
 #[derive(Clone, Copy)]
@@ -36,9 +38,15 @@ pub fn maximum_likelihood(
     control: &Control,
 ) -> Result<Fit> {
     fit_components(components, model, control, |component, family, state| {
-        let density = family.density();
+        let (density, mut cycle) = (family.density(), 0);
         iterate(component, settings, state, |state| {
-            state.begin_sweep(&density, false, control)?;
+            cycle += 1;
+            // The first cycles choose among local maxima. Far cheaper sweeps can then climb it.
+            let is_shortcut = cycle == 3 && component.kind != Kind::General;
+            if is_shortcut {
+                climb_by_columns(component, &density, settings, state, control)?;
+            }
+            state.begin_sweep(&density, is_shortcut, control)?;
             for v in 0..component.size() {
                 control.check()?;
                 state.take_row(v, component.graph.neighbours(v), &density);
@@ -47,6 +55,28 @@ pub fn maximum_likelihood(
             Ok(())
         })
     })
+}
+
+fn climb_by_columns(
+    component: &Component,
+    density: &Density,
+    settings: &Settings,
+    state: &mut RowState,
+    control: &Control,
+) -> Result<()> {
+    let (plan, pattern) = (Plan::new(&component.pattern), &component.pattern);
+    let mut sampler = BlockSampler::new(&plan, density.root.columns.rows());
+    let mut slots: Vec<_> = pattern.positions().map(|position| state.sigma[position]).collect();
+    sampler.set_covariance(&slots)?;
+    let mut rng = streams(0).next().expect("streams never end");
+    let settings = Settings { most_cycles: 200, tolerance: settings.tolerance / 2.0 };
+    iterate(component, &settings, state, |state| {
+        sampler.climb(density, &mut rng)?;
+        sampler.covariance(&mut slots);
+        state.set_entries(pattern, &slots);
+        control.check()
+    })
+    .map(drop)
 }
 
 /// The matrix on the graph whose inverse agrees there with `inverse`, that of the whole scatter.

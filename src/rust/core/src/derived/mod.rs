@@ -4,7 +4,7 @@ mod predictive;
 mod transform;
 
 pub use predictive::{log_likelihood, predict, Mean};
-pub use transform::{correlations, whole_matrices, mean_precision, Transform, Transformer};
+pub use transform::{correlations, mean_precision, whole_matrices, Transform, Transformer};
 
 use crate::chains::record::{Recorder, BLOCK};
 use crate::error::Result;

@@ -60,7 +60,12 @@ impl Transformer {
 }
 
 /// Writes each draw as a whole `p × p` matrix, one after another.
-pub fn whole_matrices(graph: &Graph, draws: View, output: &mut [f64], control: &Control) -> Result<()> {
+pub fn whole_matrices(
+    graph: &Graph,
+    draws: View,
+    output: &mut [f64],
+    control: &Control,
+) -> Result<()> {
     let p = graph.size();
     let entries: Vec<_> = graph.entries().collect();
     let blocks = output.chunks_mut(BLOCK * p * p).zip((0..).step_by(BLOCK));
@@ -78,10 +83,16 @@ pub fn whole_matrices(graph: &Graph, draws: View, output: &mut [f64], control: &
 }
 
 /// Writes a column of correlations for each edge.
-pub fn correlations(graph: &Graph, draws: View, output: &mut [f64], control: &Control) -> Result<()> {
+pub fn correlations(
+    graph: &Graph,
+    draws: View,
+    output: &mut [f64],
+    control: &Control,
+) -> Result<()> {
     for ((u, v), column) in graph.edges().zip(output.chunks_mut(draws.rows)) {
         control.check()?;
-        let [across, first, second] = [(u, v), (u, u), (v, v)].map(|(a, b)| draws.column(graph.entry(a, b)));
+        let [across, first, second] =
+            [(u, v), (u, u), (v, v)].map(|(a, b)| draws.column(graph.entry(a, b)));
         for (i, value) in column.iter_mut().enumerate() {
             *value = across[i] / (first[i].sqrt() * second[i].sqrt());
         }

@@ -4,6 +4,8 @@ mod cliques;
 mod component;
 mod cycle;
 mod order;
+#[cfg(test)]
+mod tests;
 mod triangulate;
 
 pub use cliques::{hasse_diagram, junction, HasseDiagram, Junction};
@@ -11,8 +13,8 @@ pub use component::{components, Component, Kind};
 pub use cycle::chordless_cycle;
 pub use order::default_order;
 pub(crate) use order::positions;
-pub use triangulate::{sparse_order, triangulate};
 pub(crate) use triangulate::fill_in;
+pub use triangulate::{sparse_order, triangulate};
 
 /// Sorted neighbour lists.
 ///

@@ -28,9 +28,9 @@ impl Pattern {
         }
         let mut row_entries = vec![(0, 0); row_start[graph.size()]];
         let mut next = row_start.clone();
-        for v in 0..graph.size() {
+        for (v, start) in column_start[..graph.size()].iter().enumerate() {
             for (offset, &u) in graph.later(v).iter().rev().enumerate() {
-                row_entries[next[u]] = (v, column_start[v] + offset);
+                row_entries[next[u]] = (v, start + offset);
                 next[u] += 1;
             }
         }

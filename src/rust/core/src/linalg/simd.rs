@@ -9,10 +9,10 @@ macro_rules! vectorised {
     (|$simd:ident| $body:expr) => {
         match pulp::Arch::new() {
             #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
-            pulp::Arch::V3($simd) => $simd.vectorize(
+            pulp::Arch::V3($simd) => $simd.vectorize($crate::linalg::simd::once(
                 #[inline(always)]
                 || $body,
-            ),
+            )),
             #[cfg(target_arch = "aarch64")]
             pulp::Arch::Neon($simd) => $body,
             _ => {
@@ -23,6 +23,27 @@ macro_rules! vectorised {
     };
 }
 pub(crate) use vectorised;
+
+/// Makes a closure `FnOnce` only. Any other is called through a shim that may not be inlined,
+/// and then every vector instruction becomes a function call.
+#[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
+#[inline(always)]
+pub(crate) fn once<T>(body: impl FnOnce() -> T) -> impl FnOnce() -> T {
+    body
+}
+
+/// Asks for memory that will be needed soon. Processors do not foresee a sweep's jumps.
+#[inline(always)]
+pub(crate) fn prefetch<T>(values: &[T]) {
+    #[cfg(target_arch = "x86_64")]
+    if let Some(sse) = pulp::core_arch::x86::Sse::try_new() {
+        for line in values.chunks(64 / size_of::<T>()) {
+            sse._mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(line.as_ptr().cast());
+        }
+    }
+    #[cfg(not(target_arch = "x86_64"))]
+    let _ = values;
+}
 
 /// Below this length, dispatch costs more than it saves.
 const SHORT: usize = 12;

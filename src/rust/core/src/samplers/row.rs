@@ -56,8 +56,6 @@ impl<'a> RowSampler<'a> {
 
     /// Only for a sampler that has not yet made a sweep.
     pub(crate) fn set_covariance(&mut self, slots: &[f64]) {
-        for (&value, (u, v)) in slots.iter().zip(self.component.pattern.positions()) {
-            (self.state.sigma[(u, v)], self.state.sigma[(v, u)]) = (value, value);
-        }
+        self.state.set_entries(&self.component.pattern, slots);
     }
 }

@@ -10,7 +10,7 @@ use pulp::Simd;
 use crate::error::{positive, Error, Result};
 use crate::family::Density;
 use crate::linalg::simd::vectorised;
-use crate::linalg::{axpy, dot, padded, Cholesky, Columns};
+use crate::linalg::{axpy, dot, padded, Cholesky, Columns, Pattern};
 use crate::random::{inverse_gamma, normal, Rng};
 use crate::runner::Control;
 
@@ -87,6 +87,13 @@ impl RowState {
             new: share(),
             gram: Cholesky::default(),
             values: Vec::with_capacity(p),
+        }
+    }
+
+    /// Overwrites `Σ`. A refresh must follow.
+    pub(crate) fn set_entries(&mut self, pattern: &Pattern, slots: &[f64]) {
+        for (&value, (u, v)) in slots.iter().zip(pattern.positions()) {
+            (self.sigma[(u, v)], self.sigma[(v, u)]) = (value, value);
         }
     }
 

@@ -11,13 +11,16 @@ pub(super) fn find_clusters(correlation: DMatrix<f64>, largest: usize) -> Vec<Ve
     let mut open: Vec<_> = (0..linkage.nrows()).map(|v| vec![v]).collect();
     let (mut clusters, mut chain) = (Vec::new(), Vec::new());
     // The nearest-neighbour chain: follow best partners until two prefer each other.
-    while let Some(v) = chain.last().copied().or_else(|| open.iter().position(|set| !set.is_empty())) {
+    while let Some(v) =
+        chain.last().copied().or_else(|| open.iter().position(|set| !set.is_empty()))
+    {
         if chain.is_empty() {
             chain.push(v);
         }
         let previous = chain.len().checked_sub(2).map(|index| chain[index]);
         let others = (0..open.len()).filter(|&u| u != v && !open[u].is_empty());
-        let best = others.chain(previous).max_by(|&a, &b| linkage[(a, v)].total_cmp(&linkage[(b, v)]));
+        let best =
+            others.chain(previous).max_by(|&a, &b| linkage[(a, v)].total_cmp(&linkage[(b, v)]));
         match best.filter(|&u| linkage[(u, v)] >= WEAKEST) {
             Some(u) if Some(u) == previous => {
                 let share = open[v].len() as f64 / (open[u].len() + open[v].len()) as f64;

@@ -61,7 +61,9 @@ pub struct Tally {
 pub fn search(root: View, settings: &Settings, control: &Control) -> Result<Vec<Tally>> {
     let space = Space::new(root, settings, control)?;
     control.expect((settings.chains * (settings.warmup + settings.iter)) as u64);
-    map_jobs(streams(settings.seed).take(settings.chains).collect(), |rng| run_chain(&space, settings, rng, control))
+    map_jobs(streams(settings.seed).take(settings.chains).collect(), |rng| {
+        run_chain(&space, settings, rng, control)
+    })
 }
 
 fn run_chain(space: &Space, settings: &Settings, rng: Rng, control: &Control) -> Result<Tally> {
@@ -84,7 +86,8 @@ fn run_chain(space: &Space, settings: &Settings, rng: Rng, control: &Control) ->
             walker.set_edge_weight(settings.log_edge_weight + EDGE_DISCOUNT * left);
         }
         let is_burst = settings.moves.cliques && sweep % BURST_EVERY == 0;
-        let changed = is_burst && walker.move_cliques(BURST_MOVES_A_VERTEX * p, |_| 1.0, control)?;
+        let changed =
+            is_burst && walker.move_cliques(BURST_MOVES_A_VERTEX * p, |_| 1.0, control)?;
         walker.sweep(changed, control)?;
         control.advance(1);
         if sweep >= settings.warmup {

@@ -30,7 +30,11 @@ pub(super) struct Partition<'a> {
 }
 
 impl<'a> Partition<'a> {
-    pub(super) fn new(space: &'a Space<'a>, neighbours: &[Vec<usize>], log_edge_weight: f64) -> Self {
+    pub(super) fn new(
+        space: &'a Space<'a>,
+        neighbours: &[Vec<usize>],
+        log_edge_weight: f64,
+    ) -> Self {
         let size_score = |size: usize| {
             let (m, df) = (size as f64, space.exponent - size as f64 - 1.0);
             let log_gammas: f64 = (0..size).map(|j| libm::lgamma(0.5 * (df - j as f64))).sum();
@@ -41,7 +45,9 @@ impl<'a> Partition<'a> {
             let is_twin = |&u: &usize| {
                 u > v
                     && neighbours[u].len() == own.len()
-                    && neighbours[u].iter().all(|w| space.rule(*w, u) == Rule::Free && (*w == v || own.contains(w)))
+                    && neighbours[u]
+                        .iter()
+                        .all(|w| space.rule(*w, u) == Rule::Free && (*w == v || own.contains(w)))
             };
             if own.iter().all(is_twin) {
                 let clique = [own, &[v][..]].concat();
@@ -63,7 +69,9 @@ impl<'a> Partition<'a> {
     /// The cliques that the moves have made. Their `Σ` is yet to be drawn.
     pub(super) fn new_cliques(&self) -> impl Iterator<Item = &[usize]> {
         let pairs = self.cliques.iter().zip(&self.changed);
-        pairs.filter(|(clique, &changed)| changed && !clique.is_empty()).map(|(clique, _)| &clique[..])
+        pairs
+            .filter(|(clique, &changed)| changed && !clique.is_empty())
+            .map(|(clique, _)| &clique[..])
     }
 
     /// Picks two vertices and proposes to deal the members of their cliques afresh: into one
@@ -81,7 +89,11 @@ impl<'a> Partition<'a> {
         self.union.clear();
         self.union.extend([first, second]);
         let homes = if left == right { &[left][..] } else { &[left, right] };
-        for &v in homes.iter().flat_map(|&home| &self.cliques[home]).filter(|&&v| v != first && v != second) {
+        for &v in homes
+            .iter()
+            .flat_map(|&home| &self.cliques[home])
+            .filter(|&&v| v != first && v != second)
+        {
             self.union.push(v);
             let last = self.union.len() - 1;
             self.union.swap(last, 2 + below(last - 1, rng));

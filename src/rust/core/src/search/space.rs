@@ -47,11 +47,12 @@ impl<'a> Space<'a> {
             others.sort_by(|&a, &b| scale[(b, v)].abs().total_cmp(&scale[(a, v)].abs()));
             closest.push(others);
         }
-        let rule = |u, v| match (settings.required.has_edge(u, v), settings.forbidden.has_edge(u, v)) {
-            (true, _) => Rule::Required,
-            (_, true) => Rule::Forbidden,
-            _ => Rule::Free,
-        };
+        let rule =
+            |u, v| match (settings.required.has_edge(u, v), settings.forbidden.has_edge(u, v)) {
+                (true, _) => Rule::Required,
+                (_, true) => Rule::Forbidden,
+                _ => Rule::Free,
+            };
         Ok(Self {
             exponent: settings.exponent,
             largest_degree: settings.largest_degree,

@@ -67,7 +67,8 @@ impl Tableau {
             self.block.push(|j| match self.place[i] {
                 Some(place) => -self.rows[place][set[j]],
                 None => {
-                    let explained = self.rows.iter().zip(&self.values).map(|(row, m)| m * row[set[j]]);
+                    let explained =
+                        self.rows.iter().zip(&self.values).map(|(row, m)| m * row[set[j]]);
                     state.gram(i, set[j]) - explained.sum::<f64>()
                 }
             });
@@ -76,7 +77,10 @@ impl Tableau {
         self.values.extend(set.iter().map(|&j| self.cross[j]));
         self.block.forward(&mut self.values);
         let explained: f64 = self.values.iter().map(|x| x * x).sum();
-        Effect { log_det: self.block.log_det(set.len()), residual: self.residual - sign * explained }
+        Effect {
+            log_det: self.block.log_det(set.len()),
+            residual: self.residual - sign * explained,
+        }
     }
 
     pub(super) fn toggle(&mut self, state: &RowState, j: usize) {

@@ -2,15 +2,15 @@
 
 use std::f64::consts::PI;
 
-use super::tableau::{Effect, Tableau};
+use super::partition::Partition;
 use super::space::{Rule, Space};
+use super::tableau::{Effect, Tableau};
 use crate::error::Result;
 use crate::family::Family;
 use crate::graph::{components, Graph};
-use crate::samplers::exact::Regressions;
-use super::partition::Partition;
 use crate::random::{below, uniform, Rng};
 use crate::runner::Control;
+use crate::samplers::exact::Regressions;
 use crate::samplers::row_state::RowState;
 
 /// How many sets each row is offered in a sweep.
@@ -46,7 +46,9 @@ impl<'a> Walker<'a> {
     pub(super) fn set_edge_weight(&mut self, log_edge_weight: f64) {
         self.log_edge_weight = log_edge_weight;
         let exponent = self.space.exponent;
-        let score = |k: f64| k * (log_edge_weight + 0.5 * PI.ln()) + libm::lgamma(0.5 * (exponent - k) - 1.0);
+        let score = |k: f64| {
+            k * (log_edge_weight + 0.5 * PI.ln()) + libm::lgamma(0.5 * (exponent - k) - 1.0)
+        };
         self.size_scores = (0..=self.space.largest_degree).map(|k| score(k as f64)).collect();
     }
 
@@ -65,7 +67,12 @@ impl<'a> Walker<'a> {
 
     /// Makes `count` moves on the complete components, and draws `Σ` on those that are new.
     /// Returns whether there are any, which the next sweep must be told.
-    pub(super) fn move_cliques(&mut self, count: usize, power: impl Fn(usize) -> f64, control: &Control) -> Result<bool> {
+    pub(super) fn move_cliques(
+        &mut self,
+        count: usize,
+        power: impl Fn(usize) -> f64,
+        control: &Control,
+    ) -> Result<bool> {
         let mut partition = Partition::new(self.space, &self.neighbours, self.log_edge_weight);
         for attempt in 0..count {
             control.check()?;
@@ -89,7 +96,12 @@ impl<'a> Walker<'a> {
         let mut component = components(&complete, &(0..size).collect::<Vec<_>>())?.remove(0);
         component.vertices = clique.to_vec();
         let mut family = Family::new(&model, &component, control)?;
-        family.shape.iter_mut().rev().zip(0..).for_each(|(shape, later)| *shape -= f64::from(2 * later));
+        family
+            .shape
+            .iter_mut()
+            .rev()
+            .zip(0..)
+            .for_each(|(shape, later)| *shape -= f64::from(2 * later));
         let regressions = Regressions::new(&component, &family, control)?;
         let mut slots = vec![0.0; component.entries.len()];
         regressions.draw(&mut regressions.workspace(), &mut slots, &mut self.rng)?;
@@ -118,7 +130,9 @@ impl<'a> Walker<'a> {
     }
 
     fn is_movable(&self, v: usize, u: usize) -> bool {
-        u != v && self.space.rule(u, v) == Rule::Free && self.neighbours[u].len() < self.space.largest_degree
+        u != v
+            && self.space.rule(u, v) == Rule::Free
+            && self.neighbours[u].len() < self.space.largest_degree
     }
 
     /// The log score of a row with `degree` neighbours, up to the current `log |M_AA|`.
@@ -130,7 +144,10 @@ impl<'a> Walker<'a> {
     }
 
     fn current_score(&self) -> f64 {
-        self.score(self.tableau.members.len(), Effect { log_det: 0.0, residual: self.tableau.residual })
+        self.score(
+            self.tableau.members.len(),
+            Effect { log_det: 0.0, residual: self.tableau.residual },
+        )
     }
 
     #[inline]
@@ -156,8 +173,12 @@ impl<'a> Walker<'a> {
         for u in 0..self.neighbours.len() {
             let (chance, (growth, residual)) = (uniform(&mut self.rng), self.tableau.single(u));
             // Most candidates are turned down here, without a logarithm.
-            let is_hopeless = !self.tableau.contains(u) && residual > weak.0 && chance * chance * growth > weak.1;
-            if !is_hopeless && self.is_movable(v, u) && chance * (1.0 + (current - self.toggled_score(u)).exp()) < 1.0 {
+            let is_hopeless =
+                !self.tableau.contains(u) && residual > weak.0 && chance * chance * growth > weak.1;
+            if !is_hopeless
+                && self.is_movable(v, u)
+                && chance * (1.0 + (current - self.toggled_score(u)).exp()) < 1.0
+            {
                 self.tableau.toggle(&self.state, u);
                 current = self.current_score();
                 weak = self.weak_candidates(current);

@@ -8,9 +8,10 @@ use pulp::Simd;
 
 use super::kernels::{self, Shared};
 use super::plan::{Member, Plan, Role};
-use super::{frame_pair, front_dot, BlockSampler, Frame};
+use super::{frame_pair, front_dot, BlockSampler, Frame, AHEAD};
 use crate::error::{positive, Result};
 use crate::family::Density;
+use crate::linalg::simd::prefetch;
 use crate::random::{normal, Rng};
 
 /// The working vectors, cut to the length that the remaining vertices use.
@@ -41,22 +42,25 @@ impl<'a, S: Simd> Vectors<'a, S> {
         let parent = plan.nodes[top].parent as usize;
         let (node, below) = (plan.nodes[parent], plan.pattern.below(parent));
         let (frame, width) = (&frames[node.frame as usize], below.len() + 1);
-        let combine = |matrix: &[f64], stride: usize, column: usize| -> f64 {
-            let rows = members.iter().map(|member| member.in_parent as usize);
-            rows.zip(amounts).map(|(row, amount)| matrix[row * stride + column] * amount).sum()
-        };
         for (place, member) in plan.members[below.start..][..width].iter().enumerate() {
             if member.needed {
-                let factor = -combine(&frame.square, width, place);
+                let factor = -combine((members, amounts), &frame.square[place..], width);
                 kernels::add(self.simd, factor, source.clone(), self.get(member.vector as usize));
             }
         }
         let change = plan.levels[node.frame as usize / 2].change;
         for row in 0..node.carried as usize {
-            let factor = combine(&frame.reach, node.carried as usize, row);
+            let factor = combine((members, amounts), &frame.reach[row..], node.carried as usize);
             kernels::add(self.simd, factor, source.clone(), self.get(change + row));
         }
     }
+}
+
+/// The sum of the amounts times a column of a matrix on the parent's front.
+#[inline(always)]
+fn combine((members, amounts): (&[Member], &[f64]), column: &[f64], stride: usize) -> f64 {
+    let rows = members.iter().map(|member| member.in_parent as usize);
+    rows.zip(amounts).map(|(row, amount)| column[row * stride] * amount).sum()
 }
 
 impl BlockSampler<'_> {
@@ -68,28 +72,39 @@ impl BlockSampler<'_> {
         rng: &mut Rng,
     ) -> Result<()> {
         for v in (0..self.plan.pattern.size()).rev() {
+            if let Some(next) = v.checked_sub(AHEAD).filter(|_| self.is_large) {
+                let is_leaf = self.plan.nodes[next].is_leaf;
+                prefetch(
+                    if is_leaf { &density.root.columns } else { &self.residuals }.column(next),
+                );
+            }
             // Constant sizes let the compiler unroll the commonest cases.
             match self.plan.pattern.below(v).len() {
-                1 => self.visit(simd, density, v, 1, rng),
-                2 => self.visit(simd, density, v, 2, rng),
-                3 => self.visit(simd, density, v, 3, rng),
-                n => self.visit(simd, density, v, n, rng),
+                1 => self.visit(simd, density, v, &mut [0.0; 2], rng),
+                2 => self.visit(simd, density, v, &mut [0.0; 4], rng),
+                3 => self.visit(simd, density, v, &mut [0.0; 6], rng),
+                n => {
+                    let mut scratch = std::mem::take(&mut self.scratch);
+                    let result = self.visit(simd, density, v, &mut scratch[..2 * n], rng);
+                    self.scratch = scratch;
+                    result
+                }
             }?;
         }
         Ok(())
     }
 
-    /// Redraws column `v`, which has `n` free entries.
+    /// Redraws column `v`. `scratch` has two numbers for each of its `n` free entries.
     #[inline(always)]
     fn visit<S: Simd>(
         &mut self,
         simd: S,
         density: &Density,
         v: usize,
-        n: usize,
+        scratch: &mut [f64],
         rng: &mut Rng,
     ) -> Result<()> {
-        let plan = self.plan;
+        let (plan, n) = (self.plan, scratch.len() / 2);
         let (node, start) = (plan.nodes[v], plan.pattern.below(v).start);
         let (members, moments) = (&plan.members[start..][..=n], &self.moments[start..][..=n]);
         let lanes = size_of::<S::f64s>() / size_of::<f64>();
@@ -115,11 +130,11 @@ impl BlockSampler<'_> {
                 }
             }
         }
-        let (step, shift) = self.scratch[..2 * n].split_at_mut(n);
+        let (step, shift) = scratch.split_at_mut(n);
         kernels::products(simd, g, e, step);
         inherit(plan, &mut self.frames, v, n)?;
         let frame = &mut self.frames[node.frame as usize];
-        draw_step(frame, density.weight, moments, self.relaxation[v], step, rng);
+        draw_step(frame, density.weight, moments, (self.relaxation[v], self.noise), step, rng);
         let (l, variance) = self.factor[start..][..=n].split_at_mut(n);
         l.iter_mut().zip(&*step).for_each(|(l, step)| *l += step);
         let precision = 1.0 / variance[0];
@@ -205,14 +220,15 @@ fn draw_step(
     frame: &Frame,
     weight: f64,
     moments: &[f64],
-    relaxation: f64,
+    (relaxation, noise): (f64, f64),
     step: &mut [f64],
     rng: &mut Rng,
 ) {
     let n = step.len();
     let factor = &frame.factor[..n * (n + 1) / 2];
     let inverse = 1.0 / moments[n];
-    let (pull, spread) = ((1.0 + relaxation) * inverse, (1.0 - relaxation * relaxation) * inverse);
+    let (pull, spread) =
+        ((1.0 + relaxation) * inverse, (noise - relaxation * relaxation) * inverse);
     for i in 0..n {
         step[i] -= front_dot(&factor[i * (i + 1) / 2..][..i], step);
     }

@@ -56,14 +56,14 @@ pub(super) fn residual<'a, S: Simd>(
     simd: S,
     x: &[S::f64s],
     count: usize,
-    term: impl Fn(usize) -> (f64, &'a [S::f64s]),
+    term: impl Fn(usize) -> (f64, &'a [S::f64s]) + Copy,
     e: &mut [S::f64s],
 ) -> f64 {
     let length = e.len() & !1;
     let (x, e) = (&x[..length], &mut e[..length]);
     let mut norms = [simd.splat_f64s(0.0); 2];
     in_groups!(count, |start, N| {
-        let terms: [_; N] = group(start, &term);
+        let terms: [_; N] = group(start, term);
         let factors = splat::<S, N>(simd, -1.0, group(0, |i| terms[i].0));
         let sources: [_; N] = group(0, |i| &terms[i].1[..length]);
         norms = [simd.splat_f64s(0.0); 2];

@@ -22,6 +22,9 @@ use crate::linalg::{dot, Columns};
 use crate::random::{inverse_gamma, Rng};
 use crate::tempering::Path;
 
+/// How many vertices ahead a pass fetches its vectors.
+const AHEAD: usize = 4;
+
 /// Small matrices on the front of one vertex.
 struct Frame {
     /// `Ω[F, F]` going down, and going up the part of `W` that comes from `Λ`.
@@ -50,6 +53,8 @@ pub(crate) struct BlockSampler<'a> {
     factor: Vec<f64>,
     /// Adler's over-relaxation of each column: 0 is plain Gibbs.
     relaxation: Vec<f64>,
+    /// 1 when sampling, and 0 when climbing to a mode.
+    noise: f64,
     /// `e`, except at leaves, where it is a column of `X`.
     residuals: Columns,
     squared_norms: Vec<f64>,
@@ -62,6 +67,8 @@ pub(crate) struct BlockSampler<'a> {
     vectors: Columns,
     scratch: Vec<f64>,
     zeros: Vec<f64>,
+    /// Whether the vectors outgrow a core's own cache, so that fetching them ahead pays.
+    is_large: bool,
 }
 
 impl<'a> BlockSampler<'a> {
@@ -78,6 +85,7 @@ impl<'a> BlockSampler<'a> {
             plan,
             factor: pattern.positions().map(|(u, v)| f64::from(u == v)).collect(),
             relaxation: vec![0.0; p],
+            noise: 1.0,
             residuals: Columns::zeros(rows, p),
             squared_norms: vec![0.0; p],
             moments: vec![0.0; pattern.slot_count()],
@@ -86,6 +94,7 @@ impl<'a> BlockSampler<'a> {
             vectors: Columns::zeros(rows, plan.vector_count),
             scratch: vec![0.0; 2 * widths().max().unwrap_or(0)],
             zeros: vec![0.0; p],
+            is_large: rows * p > 1 << 17,
         }
     }
 
@@ -110,6 +119,17 @@ impl<'a> BlockSampler<'a> {
         Ok(slope)
     }
 
+    /// A sweep without noise: coordinate ascent on the likelihood of one observation with scatter `U`.
+    pub(crate) fn climb(&mut self, density: &Density, rng: &mut Rng) -> Result<()> {
+        self.noise = 0.0;
+        self.ascend(density);
+        for v in 0..self.precisions.len() {
+            let slot = self.plan.pattern.diagonal(v);
+            self.factor[slot] = positive(self.moments[slot], v)?;
+        }
+        self.redraw_columns(density, rng)
+    }
+
     fn ascend(&mut self, density: &Density) {
         vectorised!(|simd| self.find_residuals(simd, density.root));
         self.find_moments(density);
@@ -121,6 +141,10 @@ impl<'a> BlockSampler<'a> {
             let variance = inverse_gamma(0.5 * shape - 1.0, 0.5 * self.moments[slot], rng);
             self.factor[slot] = positive(variance, v)?;
         }
+        self.redraw_columns(density, rng)
+    }
+
+    fn redraw_columns(&mut self, density: &Density, rng: &mut Rng) -> Result<()> {
         vectorised!(|simd| self.descend(simd, density, rng))
     }
 

@@ -3,18 +3,32 @@
 use pulp::Simd;
 
 use super::plan::Role;
-use super::{frame_pair, kernels, BlockSampler};
+use super::{frame_pair, kernels, BlockSampler, AHEAD};
 use crate::family::{Density, Root};
+use crate::linalg::simd::prefetch;
 
 impl BlockSampler<'_> {
     #[inline(always)]
     pub(super) fn find_residuals<S: Simd>(&mut self, simd: S, root: &Root) {
         let lanes = size_of::<S::f64s>() / size_of::<f64>();
+        let is_large = self.is_large;
         let stride = root.columns.stride() / lanes;
         let data = S::as_simd_f64s(root.columns.values()).0;
         let residuals = S::as_mut_simd_f64s(self.residuals.values_mut()).0;
         let (nodes, factor) = (&self.plan.nodes[..], &self.factor[..]);
         for (v, norm) in self.squared_norms.iter_mut().enumerate() {
+            // A hub's leaves are fetched when the hub comes to read them.
+            let next = v + AHEAD;
+            if is_large
+                && nodes
+                    .get(next)
+                    .is_some_and(|node| !node.is_leaf || (node.parent as usize) < next + 64)
+            {
+                prefetch(&data[next * stride..][..stride]);
+                if !nodes[next].is_leaf {
+                    prefetch(&residuals[next * stride..][..stride]);
+                }
+            }
             if nodes[v].is_leaf {
                 *norm = root.squared_norms[v];
                 continue;
@@ -22,12 +36,20 @@ impl BlockSampler<'_> {
             let earlier = self.plan.pattern.earlier(v);
             let (done, rest) = residuals.split_at_mut(v * stride);
             let done = &*done;
-            let term = |i: usize| {
-                let (u, slot) = earlier[i];
-                (factor[slot], &(if nodes[u].is_leaf { data } else { done })[u * stride..])
-            };
-            let own = &mut rest[..root.lengths[v] / lanes];
-            *norm = kernels::residual(simd, &data[v * stride..], earlier.len(), term, own);
+            let column = |u: usize| &(if nodes[u].is_leaf { data } else { done })[u * stride..];
+            *norm = kernels::residual(
+                simd,
+                &data[v * stride..],
+                earlier.len(),
+                #[inline(always)]
+                |i| {
+                    if let Some(&(u, _)) = earlier.get(i + 2 * AHEAD).filter(|_| is_large) {
+                        prefetch(&column(u)[..stride]);
+                    }
+                    (factor[earlier[i].1], column(earlier[i].0))
+                },
+                &mut rest[..root.lengths[v] / lanes],
+            );
         }
     }
 

@@ -1,0 +1,4 @@
+library(testthat)
+library(cgw)
+
+test_check("cgw")

@@ -1,0 +1,88 @@
+# Graphs, data and fits that several files use.
+
+quietly <- function(code) {
+  suppressMessages(code, classes = "cgw_message")
+}
+
+expect_cgw_error <- function(code, kind, pattern = NULL) {
+  error <- testthat::expect_error(quietly(code), class = paste0("cgw_error_", kind))
+  testthat::expect_s3_class(error, "cgw_error")
+  if (!is.null(pattern)) {
+    testthat::expect_match(gsub("\\s+", " ", conditionMessage(error)), pattern, fixed = TRUE)
+  }
+}
+
+band_edges <- function(p, width = 1L) {
+  do.call(rbind, lapply(seq_len(width), function(lag) cbind(1:(p - lag), (1 + lag):p)))
+}
+
+cycle_edges <- function(p = 4L) {
+  rbind(band_edges(p), c(1L, p))
+}
+
+# A triangle and a leaf under one vertex, and with a further leaf under another.
+homogeneous_graph <- function() {
+  cgw::cgw_graph(cbind(c(1, 1, 2, 3, 1, 2, 3, 4, 5), c(2, 5, 5, 5, 6, 6, 6, 6, 6)))
+}
+
+random_data <- function(n, p, seed = 1L) {
+  x <- withr::with_seed(seed, matrix(stats::rnorm(n * p), n) + 0.6 * stats::rnorm(n))
+  colnames(x) <- if (p <= 26L) letters[seq_len(p)]
+  x
+}
+
+path_abcd <- data.frame(from = c("a", "b", "c"), to = c("b", "c", "d"))
+
+small_fit <- function(x = random_data(30L, 4L), graph = path_abcd, ..., seed = 1L) {
+  quietly(cgw::cgw_fit(x, graph, ..., chains = 2L, iter = 100L, warmup = 100L, seed = seed))
+}
+
+yeast_fit <- function(graph = cgw::yeast$graph, ..., seed = 1L) {
+  cgw::cgw_fit(S = cgw::yeast$S, n = cgw::yeast$n, graph = graph, ..., seed = seed)
+}
+
+scale_four <- matrix(c(1, 0.5, 0.3, 0.1, 0.5, 2, 0.4, 0.2, 0.3, 0.4, 1.5, 0.6, 0.1, 0.2, 0.6, 1),
+                     4L)
+
+gene_expression <- function() {
+  testthat::skip_if_not_installed("BDgraph")
+  found <- new.env()
+  utils::data("geneExpression", package = "BDgraph", envir = found)
+  scale(found$geneExpression)
+}
+
+# The draws of a fit as a list of whole matrices.
+whole_draws <- function(fit) {
+  table <- summary(fit)
+  names <- fit$graph$vertices
+  lapply(asplit(as.matrix(fit), 1L), function(draw) {
+    sigma <- matrix(0, length(names), length(names), dimnames = list(names, names))
+    sigma[cbind(table$row, table$col)] <- sigma[cbind(table$col, table$row)] <- draw
+    sigma
+  })
+}
+
+# Column means with standard errors from 40 batches of consecutive rows.
+batch_means <- function(draws) {
+  batches <- rowsum(draws, rep(1:40, each = nrow(draws) / 40L)) / (nrow(draws) / 40L)
+  list(mean = colMeans(batches), se = apply(batches, 2L, stats::sd) / sqrt(40))
+}
+
+# The largest gap between two samples' means or variances, in standard errors. With 40 batches and
+# some 50 comparisons, a correct sampler exceeds 4.5 less than once in 500 seeds.
+largest_gap <- function(first, second) {
+  moments <- lapply(list(first, second), function(draws) {
+    batch_means(cbind(draws, sweep(draws, 2L, colMeans(draws))^2))
+  })
+  max(abs(moments[[1L]]$mean - moments[[2L]]$mean) / sqrt(moments[[1L]]$se^2 + moments[[2L]]$se^2))
+}
+
+# The free entries of an array of matrices, with a row for each matrix.
+free_entries <- function(matrices, graph) {
+  free <- as.matrix(cgw::cgw_graph(graph)) + diag(nrow(matrices)) > 0
+  t(matrix(matrices, nrow(matrices)^2)[free & lower.tri(free, diag = TRUE), ])
+}
+
+expect_estimate <- function(estimate, truth, truth_se = 0) {
+  testthat::expect_lt(abs(c(estimate) - truth), 4 * sqrt(attr(estimate, "se")^2 + truth_se^2))
+}

@@ -1,0 +1,69 @@
+test_that("inclusion probabilities agree with enumeration of all 64 graphs", {
+  x <- random_data(14L, 4L, seed = 3L)
+  pairs <- t(combn(4L, 2L))
+  graphs <- as.matrix(expand.grid(rep(list(c(FALSE, TRUE)), 6L)))
+  constants <- apply(graphs, 1L, function(kept) {
+    graph <- cgw_graph(replace(matrix(0, 4L, 4L), pairs[kept, , drop = FALSE], 1))
+    cgw_normconst(graph, diag(4L) + 13 * unname(cor(x)), delta = 18 - 8, tol = 0.005,
+                  seed = sum(2^which(kept)))
+  })
+  weights <- exp(constants + rowSums(graphs) * log(0.4 / 0.6 / 2))
+  gap <- function(allowed, ...) {
+    runs <- sapply(1:20, function(seed) {
+      cgw_search(x, edge_prob = 0.4, chains = 2L, iter = 2000L, seed = seed, ...)$inclusion[pairs]
+    })
+    truth <- colSums(graphs * weights * allowed) / sum(weights * allowed)
+    # An error of 0.005 in every log constant moves a probability by at most a quarter of that.
+    max(abs(rowMeans(runs) - truth) / sqrt(apply(runs, 1L, var) / 20 + (0.005 / 4)^2))
+  }
+  expect_lt(gap(TRUE), 4)
+  expect_lt(gap(graphs[, 1L] & !graphs[, 6L], include = cbind(1, 2), exclude = cbind(3, 4)), 4)
+})
+
+test_that("two variables have the closed-form probability and covariance", {
+  x <- random_data(20L, 2L) %*% diag(c(1e-4, 1e3))
+  U <- diag(2L) + 19 * cor(x)
+  joined <- log(1 / 2) + log_wishart_constant(24 - 3, U)
+  truth <- plogis(joined - 2 * log_wishart_constant(24 - 2, U[1L, 1L, drop = FALSE]))
+  runs <- sapply(1:20, function(seed) {
+    search <- cgw_search(x, seed = seed)
+    c(search$inclusion[1L, 2L], coef(search)[1L, 2L])
+  })
+  expected <- truth * c(1, U[1L, 2L] / 18 * prod(apply(x, 2L, sd)))
+  expect_lt(max(abs(rowMeans(runs) - expected) / apply(runs, 1L, sd) * sqrt(20)), 4)
+})
+
+test_that("independent data give an empty graph that prints, plots and refits", {
+  x <- withr::with_seed(1L, matrix(rnorm(3000L), 500L))
+  search <- cgw_search(x, seed = 1L)
+  expect_identical(nrow(search$graph$edges), 0L)
+  expect_output(print(search), "0 edges")
+  withr::local_pdf(NULL)
+  expect_s3_class(plot(search), "ggplot")
+  expect_identical(small_fit(x, search$graph)$method, "exact")
+})
+
+test_that("blocks of near copies are found with fewer rows than columns", {
+  block <- rep(1:20, each = 3L)
+  x <- withr::with_seed(1L, matrix(rnorm(1000L), 50L)[, block] + rnorm(3000L, sd = 0.2))
+  search <- cgw_search(x, iter = 200L, warmup = 100L, seed = 1L)
+  expect_equal(unname(as.matrix(search$graph)), outer(block, block, "==") - diag(60L))
+  expect_identical(search, cgw_search(x, iter = 200L, warmup = 100L, seed = 1L, threads = 1L))
+})
+
+test_that("the false discovery rate picks the largest graph within it", {
+  search <- cgw_search(S = yeast$S, n = yeast$n, seed = 1L)
+  table <- summary(search)
+  count <- nrow(cgw_select(search, fdr = 0.1)$edges)
+  expect_lte(mean(1 - table$probability[seq_len(count)]), 0.1)
+  expect_gt(mean(1 - table$probability[seq_len(count + 1L)]), 0.1)
+  expect_equal(as.matrix(search$graph) == 1, search$inclusion > 0.5)
+})
+
+test_that("impossible demands and disagreeing chains are reported", {
+  x <- random_data(4L, 8L)
+  expect_cgw_error(cgw_search(x, include = path_abcd, exclude = path_abcd[2L, ]), "graph", "both")
+  expect_cgw_error(cgw_search(x, include = cbind(1, 2:8)), "improper", "at most 2")
+  expect_warning(cgw_search(gene_expression(), iter = 3L, warmup = 0L, seed = 1L),
+                 class = "cgw_warning_convergence")
+})

@@ -1,0 +1,21 @@
+# Stores results in the current format, for the test that later releases still open them.
+# Run it once for each new format version, and never overwrite a released fixture.
+
+library(cgw)
+
+x <- datasets::airquality[1:40, ]
+edges <- data.frame(
+  from = c("Ozone", "Solar.R", "Temp", "Wind", "Month"),
+  to = c("Solar.R", "Temp", "Wind", "Ozone", "Day")
+)
+fit <- cgw_fit(x, edges, chains = 2L, iter = 20L, seed = 1L)
+results <- list(
+  fit = fit,
+  summary = summary(fit),
+  prediction = predict(fit),
+  mle = cgw_mle(x, edges, na = "omit"),
+  search = cgw_search(x, na = "omit", chains = 1L, iter = 20L, seed = 1L)
+)
+path <- sprintf("tests/testthat/fixtures/results-format-%d.rds", fit$format_version)
+stopifnot(!file.exists(path))
+saveRDS(results, path, compress = "xz")
