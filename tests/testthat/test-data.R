@@ -126,8 +126,8 @@ test_that("files as spreadsheets save them are read, or refused with the fix", {
   expect_clean(read.csv(as_file(data, mark = mark)), read.csv(as_file(edges, mark = mark)))
   expect_clean(read.csv(as_file(c(paste0(data, ","), ",,,,"))), read.csv(as_file(c(edges, ","))))
   expect_clean(`names<-`(frame, c("X.U.FEFF.a", "b", "c", "d")))
-  accented <- function(lines) sub("^a,", "\u00e9,", lines)
-  latin1 <- read.csv(as_file(accented(edges), "latin1"), encoding = "latin1")
+  accented <- function(lines) sub("^a,", "caf\u00e9,", lines)
+  latin1 <- read.csv(as_file(accented(edges), "latin1"))
   expect_clean(read.csv(as_file(accented(data)), encoding = "UTF-8", check.names = FALSE), latin1)
 
   european <- as_file(chartr(".", ",", csv_lines(frame, ";")))
