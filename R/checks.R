@@ -57,13 +57,12 @@ check_dots <- function(...) {
   }
   known <- setdiff(names(formals(sys.function(sys.parent()))), "...")
   distance <- utils::adist(given, known, ignore.case = TRUE)
-  abort_cgw(
-    "argument",
-    c(
-      "There is no argument {.arg {given}}.",
-      i = if (min(distance) <= 3L) "Did you mean {.arg {known[which.min(distance)]}}?"
-    )
-  )
+  synonym <- c(data = "x", level = "prob", cores = "threads")[given]
+  meant <- intersect(c(synonym, known[which.min(distance)][min(distance) <= 2L]), known)
+  abort_cgw("argument", c(
+    "There is no argument {.arg {given}}.",
+    i = if (length(meant) > 0L) "Did you mean {.arg {meant[1L]}}?"
+  ))
 }
 
 # Without a seed, one is drawn from R's generator, so that `set.seed()` fixes the result too.

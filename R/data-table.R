@@ -152,6 +152,7 @@ looks_like_covariance <- function(square) {
   }
   scaled <- square / tcrossprod(sqrt(diag(square)))
   gap <- abs(scaled - t(scaled))
-  is_one_triangle <- nrow(square) > 2L && all(is.na(gap[upper.tri(gap)]))
-  is_one_triangle || isTRUE(all(gap < 0.011, abs(scaled) < 1.05))
+  is_blank_half <- function(half) all(half[upper.tri(half)] %in% c(0, NA))
+  is_one_triangle <- nrow(square) > 2L && (is_blank_half(square) || is_blank_half(t(square)))
+  (is_one_triangle || isTRUE(all(gap < 0.011))) && all(abs(scaled) < 1.05, na.rm = TRUE)
 }

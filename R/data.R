@@ -172,12 +172,12 @@ data_model <- function(data) {
 }
 
 # Warns of columns that the model can fit but that are seldom meant to be there.
-warn_suspect_columns <- function(data, model, labels) {
-  dependent <- dependent_columns(data, model)
+warn_suspect_columns <- function(data, model, labels, is_regular = FALSE) {
+  dependent <- if (!is_regular) dependent_columns(data, model)
   if (length(dependent) > 0L) {
     warn_cgw("collinear", c(
       "The data are collinear: other columns determine {some_of(labels[dependent])}.",
-      i = "Only the prior keeps the covariance matrix from being singular. Drop such columns."
+      i = "The sample covariance is singular, so the model cannot be right. Drop such columns."
     ))
   }
   x <- data[["x"]]

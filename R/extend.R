@@ -24,8 +24,8 @@ cgw_extend <- function(fit, iter = 1000, ..., seed = NULL, threads = NULL, progr
     chains = fit$chains, iter = check_count(iter, max = .Machine$integer.max - fit$iter),
     warmup = 0L, thin = fit$thin, keep_draws = !is.null(fit$draws),
     allow_exact = fit$method != "gibbs", state = fit$state,
-    # The same seed as before must not bring the same random numbers again.
-    seed = (check_seed(seed) + fit$iter * 2654435761) %% 2^52
+    # A seed used before, on this fit or another, must not bring the same random numbers again.
+    seed = sum(c(check_seed(seed), fit$seed[[1L]] * 40503, fit$iter * 2654435761) %% 2^50)
   )
   model <- new_model(fit$graph, fit$prior, fit$data)
   run <- run_chains(fit$graph, model, settings, new_job(threads, progress, "Sampling"), backend)
@@ -56,13 +56,12 @@ cgw_combine <- function(...) {
       abort_cgw("combine", "The fits differ in {.field {names(same)[!same]}}.")
     }
   }
-  run <- bind_chains(fits)
-  if (anyDuplicated(run$state[1L, ]) > 0L) {
-    abort_cgw("combine", "Some chains are copies of each other. Give each fit its own {.arg seed}.")
-  }
   setup <- fits[[1L]]
   setup$seed <- unlist(lapply(fits, `[[`, "seed"))
-  new_fit(run, setup)
+  if (anyDuplicated(setup$seed) > 0L) {
+    abort_cgw("combine", "The fits share random numbers. Give each its own {.arg seed}.")
+  }
+  new_fit(bind_chains(fits), setup)
 }
 
 # What fits must share to be chains of one posterior.

@@ -4,8 +4,8 @@ end_headers <- list(c("from", "to"), c("source", "target"))
 
 read_edge_list <- function(table, columns, arg) {
   table <- edge_table(table, arg)
-  header <- as_utf8(names(table))
-  at <- end_columns(header)
+  header <- names(table)
+  at <- named_ends(header) %||% 1:2
   ends <- lapply(table[at], edge_ends)
   filled <- !is.na(ends[[1L]]) | !is.na(ends[[2L]])
   if (anyNA(ends[[1L]][filled]) || anyNA(ends[[2L]][filled])) {
@@ -16,26 +16,52 @@ read_edge_list <- function(table, columns, arg) {
   }
   ends <- lapply(ends, function(end) end[filled])
   check_edge_header(header[at], ends, columns, arg)
-  extra <- table[filled, -at, drop = FALSE]
-  weights <- extra[tolower(names(extra)) %in% c("weight", "weights") | length(extra) == 1L]
-  kept <- is_weighty(if (length(weights) > 0L) weights[[1L]], sum(filled), arg)
+  kept <- weighty_rows(table[filled, -at, drop = FALSE], header[at], arg)
   raw <- index_ends(ends, columns, arg)
   raw$edges <- raw$edges[kept, , drop = FALSE]
   raw
 }
 
-# The table without a first column of row numbers.
+# The names that spreadsheets, igraph and reshaped matrices give to a column of weights.
+is_weight_name <- function(names) {
+  tolower(names) %in% c("weight", "weights", "value", "freq", "v3", "x3")
+}
+
+# Which rows are edges, given the columns other than the `ends`.
+weighty_rows <- function(extra, ends, arg) {
+  at <- which(is_weight_name(names(extra)))[1L]
+  unused <- setdiff(names(extra), names(extra)[at])
+  if (length(unused) > 0L) {
+    inform_cgw("graph", "The edges in {.arg {arg}} are read from the columns {some_of(ends)}, and
+                         not from {some_of(unused)}.")
+  }
+  weights <- if (!is.na(at)) extra[[at]]
+  if (is.character(weights) || is.factor(weights)) {
+    weights <- parse_numbers(as.character(weights), names(extra)[[at]], arg)
+  }
+  is_weighty(weights, nrow(extra), arg)
+}
+
+has_row_numbers <- function(table) {
+  names <- tolower(c(names(table), ""))
+  all(ncol(table) > 2L, names[[1L]] %in% c("x", "", "...1", "id"), names[[2L]] != "y",
+      !is_weight_name(names[[3L]]), is.numeric(table[[1L]]), !anyDuplicated(table[[1L]]))
+}
+
+# The table without a first column of row numbers, or further columns that are empty.
 edge_table <- function(table, arg) {
   table <- as.data.frame(table, stringsAsFactors = FALSE)
   if (ncol(table) < 2L) {
     abort_cgw("graph", c("An edge list needs two columns, and {.arg {arg}} has {ncol(table)}.",
                          i = separator_hint))
   }
-  if (all(ncol(table) > 2L, names(table)[[1L]] %in% c("X", "", "...1"), is.numeric(table[[1L]]))) {
+  names(table) <- as_utf8(names(table))
+  table <- table[seq_along(table) <= 2L | !empty_columns(table) | nrow(table) == 0L]
+  if (has_row_numbers(table)) {
     table <- table[-1L]
   }
   has_entries <- any(table[[2L]] %in% 0, is.numeric(table[[2L]]) & !is.numeric(table[[1L]]))
-  if (ncol(table) > 3L && has_entries && identical(end_columns(as_utf8(names(table))), 1:2)) {
+  if (ncol(table) > 3L && has_entries && is.null(named_ends(names(table)))) {
     abort_cgw("graph", "An adjacency matrix must be square, with numbers only, and {.arg {arg}} is
                         {nrow(table)} by {ncol(table)}.")
   }
@@ -45,14 +71,15 @@ edge_table <- function(table, arg) {
 separator_hint <- "If the file has semicolons or tabs between its columns, read it with
                    read.csv2() or read.delim()."
 
-end_columns <- function(header) {
+# The columns that are called from and to or the like, or NULL.
+named_ends <- function(header) {
   for (pair in end_headers) {
-    at <- match(pair, tolower(bare_names(header)))
+    at <- match(pair, tolower(bare_names(as_utf8(header))))
     if (!anyNA(at)) {
       return(at)
     }
   }
-  1:2
+  NULL
 }
 
 edge_ends <- function(column) {
@@ -64,32 +91,43 @@ edge_ends <- function(column) {
   text
 }
 
-# A file read with the wrong header loses its first edge, or gains its header as one.
+# A file read with the wrong header gains its header as an edge, or loses its first edge.
 check_edge_header <- function(header, ends, columns, arg) {
-  header <- bare_names(header)
-  is_header_row <- function(pair) {
-    any(tolower(ends[[1L]]) == pair[[1L]] & tolower(ends[[2L]]) == pair[[2L]])
+  if (!is.null(named_ends(header))) {
+    return(invisible())
   }
-  is_text <- is.character(ends[[1L]])
-  if (is_text && any(vapply(end_headers, is_header_row, NA)) && !"from" %in% columns) {
+  is_header_row <- function(pair) {
+    any(tolower(ends[[1L]]) == pair[[1L]] & tolower(ends[[2L]]) == pair[[2L]]) &&
+      !all(pair %in% columns)
+  }
+  if (is.character(ends[[1L]]) && any(vapply(end_headers, is_header_row, NA))) {
     abort_cgw("graph", c(
       "The header of {.arg {arg}} is among its edges.",
       i = "Read the file with {.code header = TRUE}, and {.arg skip} any title rows."
     ))
   }
-  defaults <- c("V1 V2", "X1 X2", "from to", "source target", "Var1 Var2", "row col")
-  is_vertex <- if (is_text) {
-    make.names(header) %in% make.names(unique(c(columns, ends[[1L]], ends[[2L]])))
-  } else {
-    rep(all(grepl("^X[0-9]+$", header)), 2L)
-  }
-  is_edge <- if (is.null(columns)) any(is_vertex) else all(is_vertex)
-  if (is_edge && !paste(header, collapse = " ") %in% defaults) {
+  header <- bare_names(header)
+  fix <- "Read the file with {.code header = FALSE}, or name the columns from and to."
+  if (identical(header, c("X1", "X2"))) {
+    # These are also what `data.frame()` calls the columns of a matrix.
+    inform_cgw("graph", c("X1 and X2 in {.arg {arg}} are read as a header, not an edge.", i = fix))
+  } else if (header_is_edge(header, ends, columns)) {
     abort_cgw("graph", c(
-      "The column names of {.arg {arg}}, {some_of(header)}, look like an edge.",
-      i = "Read the file with {.code header = FALSE}, or name the columns from and to."
+      "The column names of {.arg {arg}}, {some_of(header)}, look like an edge.", i = fix
     ))
   }
+}
+
+header_is_edge <- function(header, ends, columns) {
+  if (paste(header, collapse = " ") %in% c("V1 V2", "Var1 Var2", "row col")) {
+    return(FALSE)
+  }
+  if (!is.character(ends[[1L]])) {
+    return(all(grepl("^X?[0-9]+$", header)))
+  }
+  known <- tolower(make.names(unique(c(columns, ends[[1L]], ends[[2L]]))))
+  is_vertex <- tolower(make.names(header)) %in% known
+  if (is.null(columns)) any(is_vertex) else all(is_vertex)
 }
 
 # Numbers are positions, unless they are the data's names, perhaps as `read.csv()` mangles them.

@@ -17,7 +17,8 @@ read_graph <- function(graph, columns = NULL, size = NULL, arg = "graph") {
     abort_cgw("graph", c(
       "{.arg {arg}} must be an igraph, an adjacency matrix, an edge list with two columns or a
        {.cls cgw_graph}, not {.cls {class(graph)[1L]}}.",
-      i = if (is.character(graph)) "Read a file first, for example with {.fn read.csv}.",
+      i = if (rlang::is_string(graph)) "Read a file first, for example with {.fn read.csv}.",
+      i = if (is.atomic(graph) && length(graph) == 2L) "For one edge, use {.code cbind(from, to)}.",
       i = if (inherits(graph, "cgw_search")) "Use the {.field graph} element of the search."
     ))
   }
@@ -57,12 +58,12 @@ is_weighty <- function(weights, count, arg) {
   weights != 0
 }
 
-# A square table of two or three columns could also be a short list of numbered edges.
+# A square table could also be a short list of numbered edges.
 is_adjacency <- function(table, size) {
   if (has_name_column(table)) {
     return(TRUE)
   }
-  if (nrow(table) != ncol(table)) {
+  if (nrow(table) != ncol(table) || !is.null(named_ends(colnames(table)))) {
     return(FALSE)
   }
   values <- as.matrix(table)
@@ -70,14 +71,14 @@ is_adjacency <- function(table, size) {
 }
 
 could_be_edge_list <- function(values, size) {
-  if (!ncol(values) %in% 2:3 || anyNA(values)) {
+  if (ncol(values) < 2L || anyNA(values)) {
     return(FALSE)
   }
   ends <- values[, 1:2]
   is_labelled <- !is.null(rownames(values)) && identical(rownames(values), colnames(values))
-  is_symmetric_triple <- ncol(values) == 3L && all(values == t(values))
+  is_symmetric <- ncol(values) > 2L && all(values == t(values))
   all(ends >= 1, ends == round(ends), max(ends) > 1, max(ends) <= size, !is_labelled) &&
-    !is_symmetric_triple
+    !is_symmetric
 }
 
 read_adjacency <- function(adjacency, arg) {

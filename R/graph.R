@@ -12,7 +12,8 @@
 #'   has only the vertices that it mentions, and takes their order from the data.
 #' * A `cgw_graph`.
 #'
-#' An edge of weight 0 is no edge. Other weights are not used.
+#' An edge of weight 0 is no edge, and other weights are not used. In an edge list the weights are
+#' the column `weight`, `value` or `Freq`, or an unnamed third column.
 #'
 #' @section The order:
 #' The order is part of the prior (see [cgw_prior]). In a *perfect* order the later neighbours of

@@ -55,14 +55,23 @@ log_lik.cgw_fit <- function(object, newdata = NULL, ..., mean = NULL, seed = NUL
 }
 
 #' @rawNamespace S3method(loo::loo, cgw_fit, fit_loo)
-fit_loo <- function(x, ...) {
-  values <- log_lik(x)
-  likelihood <- exp(centred(values, apply(values, 2L, max)))
-  r_eff <- loo::relative_eff(likelihood, chain_id = rep(seq_len(x$chains), each = x$iter))
+fit_loo <- function(x, ..., newdata = NULL, mean = NULL, r_eff = NULL) {
+  values <- log_lik_for_loo(x, newdata, mean)
+  if (is.null(r_eff)) {
+    likelihood <- exp(centred(values, apply(values, 2L, max)))
+    r_eff <- loo::relative_eff(likelihood, chain_id = rep(seq_len(x$chains), each = x$iter))
+  }
   loo::loo(values, r_eff = r_eff, ...)
 }
 
 #' @rawNamespace S3method(loo::waic, cgw_fit, fit_waic)
-fit_waic <- function(x, ...) {
-  loo::waic(log_lik(x), ...)
+fit_waic <- function(x, ..., newdata = NULL, mean = NULL) {
+  loo::waic(log_lik_for_loo(x, newdata, mean), ...)
+}
+
+log_lik_for_loo <- function(fit, newdata, mean) {
+  if (fit$iter < 10L) {
+    abort_cgw("argument", "Cross-validation needs far more than {fit$iter} draw{?s} a chain.")
+  }
+  log_lik(fit, newdata, mean = mean)
 }

@@ -51,6 +51,7 @@ cgw_mle <- function(x = NULL, graph = NULL, ..., method = c("icf", "dual"), S = 
   found <- native("point_estimate", native_graph(graph), model, settings,
                   job = new_job(threads, FALSE), names = graph$vertices,
                   failures = list(singular = abort_no_maximum, breakdown = abort_no_maximum))
+  warn_suspect_columns(data, model, graph$vertices, is_regular = !is.null(factor))
   if (found$change > tol) {
     warn_cgw("convergence", c(
       "The estimate was not reached in {max_iter} cycle{?s}: the last changed it by

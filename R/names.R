@@ -46,7 +46,9 @@ match_names <- function(wanted, available, wanted_label, available_label) {
     free <- setdiff(seq_along(available), found)
     left <- keys[[1L]](bare_names(wanted[open]))
     right <- keys[[2L]](bare_names(available[free]))
-    clash <- intersect(intersect(left, right), c(left[duplicated(left)], right[duplicated(right)]))
+    # Names that `read.csv()` mangles alike come back as "CD4." and "CD4..1".
+    doubled <- c(left[duplicated(left)], right[duplicated(right) | paste0(right, ".1") %in% right])
+    clash <- intersect(intersect(left, right), doubled)
     if (length(clash) > 0L) {
       abort_cgw("names", c(
         "{some_of(wanted[open][left == clash[1L]])} in {wanted_label} cannot be matched to

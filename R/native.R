@@ -9,20 +9,17 @@ new_job <- function(threads = NULL, progress = NULL, label = "Computing") {
 
 default_threads <- function() {
   is_checked <- !tolower(Sys.getenv("_R_CHECK_LIMIT_CORES_")) %in% c("", "false")
-  min(.Call(native_symbol("count_cores")), if (is_checked) 2L else 1024L)
-}
-
-native_symbol <- function(entry) {
-  get(paste0("wrap__", entry), envir = environment(native_symbol))
+  min(native("count_cores"), if (is_checked) 2L else 1024L)
 }
 
 # `names` are the vertices, for messages. `failures` replaces the explanation of some kinds.
 native <- function(entry, ..., job = NULL, names = NULL, failures = list()) {
+  symbol <- get(paste0("wrap__", entry), envir = environment(native))
   result <- if (is.null(job)) {
-    .Call(native_symbol(entry), ...)
+    .Call(dontCheck(symbol), ...)
   } else {
     show <- if (job$progress) progress_reporter(job$label, environment())
-    .Call(native_symbol(entry), ..., list(threads = job$threads, progress = show))
+    .Call(dontCheck(symbol), ..., list(threads = job$threads, progress = show))
   }
   if (is.null(result$error)) {
     return(result$value)

@@ -56,6 +56,8 @@ graph_layout <- function(graph) {
   members <- split(seq_along(component), component)
   members <- members[order(lengths(members), decreasing = TRUE)]
   sides <- sqrt(lengths(members))
+  # Unlabelled lone vertices need little room.
+  sides[lengths(members) == 1L & length(component) > most_labels] <- 0.4
   width <- max(sides[[1L]], 1.15 * sqrt(sum(sides^2)))
   layout <- matrix(0, length(component), 2L)
   corner <- c(0, 0)

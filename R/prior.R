@@ -52,6 +52,7 @@ read_prior <- function(graph, U, alpha, delta, data = NULL, frame = NULL) {
   if (is.null(data) && (is.null(U) || is.null(alpha %||% delta))) {
     abort_cgw("prior", "Give {.arg U}, and either {.arg alpha} or {.arg delta}.")
   }
+  check_same_names(graph, U, alpha)
   shape <- if (!is.null(alpha)) {
     read_alpha(alpha, graph, frame)
   } else if (!is.null(delta)) {
@@ -65,6 +66,15 @@ read_prior <- function(graph, U, alpha, delta, data = NULL, frame = NULL) {
     delta = delta,
     label = prior_label(graph, is.null(U), alpha, delta)
   )
+}
+
+# With no names to match them to, arguments go by position, so theirs must not conflict.
+check_same_names <- function(graph, U, alpha) {
+  names <- Filter(length, lapply(list(U, alpha), vector_names))
+  if (!graph$named && length(unique(names)) > 1L) {
+    abort_cgw("names",
+              "{.arg U} and {.arg alpha} have different names, and the variables have none.")
+  }
 }
 
 delta_shape <- function(delta, graph) {
@@ -117,15 +127,24 @@ vertex_places <- function(names, size, graph, frame, arg) {
   frame$columns
 }
 
+# The variables' names on a vector, a square matrix, or a matrix of one row or column.
+vector_names <- function(values) {
+  if (length(dim(values)) < 2L) {
+    return(tidy_names(names(values)))
+  }
+  tidy_names(if (ncol(values) > 1L) colnames(values) else rownames(values))
+}
+
 # A number for all vertices, or one for each.
 by_vertex <- function(values, graph, frame, arg) {
   if (!is.numeric(values) || length(values) == 0L || !all(is.finite(values))) {
     abort_cgw("prior", "{.arg {arg}} must hold finite numbers.")
   }
-  if (length(values) == 1L && !isTRUE(names(values) %in% graph$vertices)) {
+  names <- vector_names(values)
+  if (length(values) == 1L && (is.null(names) || !graph$named)) {
     return(rep(as.double(values), length(graph$vertices)))
   }
-  as.double(values[vertex_places(tidy_names(names(values)), length(values), graph, frame, arg)])
+  as.double(values[vertex_places(names, length(values), graph, frame, arg)])
 }
 
 read_alpha <- function(alpha, graph, frame) {

@@ -38,6 +38,10 @@ place_graph <- function(graph, source, arg = "graph") {
   } else {
     places <- columns <- if (raw$size == size) seq_len(size) else usable_columns(source)
     check_sizes(raw$size, length(columns), source, arg, raw$size == length(columns))
+    # An igraph made from numbered edges has the numbers as names, in order of appearance.
+    if (setequal(raw$names, seq_along(columns))) {
+      places <- columns[as.integer(raw$names)]
+    }
   }
   list(raw = raw, places = places, columns = sort(columns), given = graph)
 }
@@ -67,7 +71,8 @@ report_left_out <- function(source, columns) {
 arrange_graph <- function(placed, source, columns) {
   raw <- placed$raw
   places <- match(placed$places, columns)
-  arranged <- raw_graph(length(columns), places[raw$edges], source$names[columns] %||% raw$names)
+  names <- source$names[columns] %||% raw$names[order(places)]
+  arranged <- raw_graph(length(columns), places[raw$edges], names)
   if (raw$form != "ordered") {
     return(new_graph(arranged))
   }
@@ -83,16 +88,18 @@ arrange_graph <- function(placed, source, columns) {
   new_graph(arranged, places[own$index$order])
 }
 
-# The graph of a call without data. An edge list of positions takes its size from the other
-# arguments, since its last vertices may have no edges.
+# The graph of a call without data. Where it has no names, or as an edge list of positions no size,
+# it takes them from the other arguments.
 read_bare_graph <- function(graph, ...) {
-  if (inherits(graph, "cgw_graph")) {
-    return(check_format(graph))
+  given <- Filter(is.numeric, list(...))
+  if (!inherits(graph, "cgw_graph")) {
+    raw <- read_graph(graph)
+    if (raw$form == "positions") {
+      raw$size <- max(raw$size, vapply(given, NROW, 1L))
+    }
+    graph <- new_graph(raw)
   }
-  raw <- read_graph(graph)
-  if (raw$form == "positions") {
-    sizes <- vapply(Filter(is.numeric, list(...)), NROW, 1L)
-    raw$size <- max(raw$size, sizes)
-  }
-  new_graph(raw)
+  p <- length(check_format(graph)$vertices)
+  names <- Find(function(names) length(names) == p, lapply(given, vector_names))
+  if (graph$named || is.null(names)) graph else cgw_graph(graph, vertices = names)
 }

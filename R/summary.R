@@ -126,7 +126,10 @@ interval_table <- function(lower, upper, labels, level, parm) {
 }
 
 select_parameters <- function(parm, labels) {
-  at <- match(parm, if (is.numeric(parm)) seq_along(labels) else labels)
+  # A symmetric matrix answers to its indices in either order.
+  mirrored <- sub("^(Sigma|Rho|Omega)\\[(.*),(.*)\\]$", "\\1[\\3,\\2]", labels)
+  known <- if (is.numeric(parm)) seq_along(labels) else c(labels, mirrored)
+  at <- (match(parm, known) - 1L) %% length(labels) + 1L
   if (anyNA(at) || length(at) == 0L) {
     abort_cgw("argument", c(
       "{.arg parm} must pick parameters of the fit, unlike {some_of(parm[is.na(at)])}.",

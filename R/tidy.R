@@ -38,7 +38,7 @@ glance.cgw_fit <- function(x, ...) {
 #' @export
 tidy.cgw_mle <- function(x, conf.level = 0.95, ...) { # nolint: object_name.
   check_tidy_dots(...)
-  table <- summary(x, prob = conf.level)
+  table <- summary(x, prob = check_number(conf.level, 0, 1))
   names(table)[4:6] <- c("std.error", "conf.low", "conf.high")
   cbind(term = mle_labels(x), table)
 }
@@ -53,8 +53,9 @@ glance.cgw_mle <- function(x, ...) {
 }
 
 #' @export
-tidy.cgw_search <- function(x, ...) {
-  summary(x, ...)
+tidy.cgw_search <- function(x, threshold = 0, ...) {
+  check_tidy_dots(...)
+  summary(x, threshold)
 }
 
 #' @export

@@ -45,7 +45,8 @@ has only the vertices that it mentions, and takes their order from the data.
 \item A \code{cgw_graph}.
 }
 
-An edge of weight 0 is no edge. Other weights are not used.
+An edge of weight 0 is no edge, and other weights are not used. In an edge list the weights are
+the column \code{weight}, \code{value} or \code{Freq}, or an unnamed third column.
 }
 
 \section{The order}{

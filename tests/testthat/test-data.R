@@ -140,3 +140,14 @@ test_that("files as spreadsheets save them are read, or refused with the fix", {
   expect_cgw_error(small_fit(x, read.csv(as_file(c("Pathway,", edges)))), "graph", "title rows")
   expect_cgw_error(small_fit(x, read.csv(as_file(edges[-1L]))), "graph", "header = FALSE")
 })
+
+test_that("inputs that could pass for something else do not", {
+  mangled <- `colnames<-`(x, c("CD4.", "CD4..1", "c", "d"))
+  expect_cgw_error(small_fit(mangled, data.frame(from = "CD4-", to = "c")), "names", "one way")
+  expect_cgw_error(small_fit(x, read.csv(text = "A,B\nB,C\nC,D")), "graph", "header = FALSE")
+  expect_cgw_error(small_fit(cor(x) * lower.tri(cor(x), TRUE)), "data", "Pass it as `S`")
+  numbered <- data.frame(from = c(3, 1, 2), to = c(1, 2, 4))
+  expect_equal(coef(cgw_mle(unname(x), igraph::graph_from_data_frame(numbered, FALSE))),
+               coef(cgw_mle(unname(x), numbered)))
+  expect_warning(cgw_mle(cbind(1:30, x), band_edges(4L)), class = "cgw_warning_identifier")
+})

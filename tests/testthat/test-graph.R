@@ -75,3 +75,24 @@ test_that("triangulation lists the edges that it adds", {
   expect_lt(nrow(filled$added), length(igraph::is_chordal(grid, fillin = TRUE)$fillin) / 2)
   expect_identical(cgw_triangulate(yeast$graph)$order, yeast$graph$order)
 })
+
+test_that("only a column that is called a weight can remove an edge", {
+  count <- function(edges) nrow(quietly(cgw_graph(edges))$edges)
+  expect_identical(count(cbind(path_abcd, p_value = c(0, 0.1, 0.2))), 3L)
+  expect_identical(count(cbind(as.matrix(path_abcd), weight = 0:2)), 2L)
+  expect_identical(count(cbind(path_abcd, X = NA)), 3L)
+  expect_identical(count(as.data.frame(as.table(as.matrix(cgw_graph(path_abcd))))), 3L)
+})
+
+test_that("numbered edge lists keep their ends, whatever else the table holds", {
+  square <- cgw_graph(cycle_edges())
+  ends <- list(from = c(1, 2, 3, 1), to = c(2, 3, 4, 4))
+  for (table in list(data.frame(ends, weight = 0.5, p = 0.01), cbind(cycle_edges(), 0.5, 0.01),
+                     data.frame(X = ends$from, Y = ends$to, weight = 1:4),
+                     data.frame(id = 1:4, a = ends$from, b = ends$to))) {
+    expect_identical(quietly(cgw_graph(table)), square)
+  }
+  expect_cgw_error(cgw_graph(data.frame(from = 0:1, to = 1:2)), "graph", "counted from 1")
+  expect_cgw_error(cgw_graph(read.csv(text = "1,3\n2,3\n3,4")), "graph", "header = FALSE")
+  expect_message(cgw_graph(read.csv(text = "1,2\n2,3\n3,4")), "header, not an edge")
+})

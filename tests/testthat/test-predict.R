@@ -76,6 +76,7 @@ test_that("loo agrees with exact leave-one-out on a conjugate model", {
   exact <- sum(sapply(1:60, function(i) marginal(rows) - marginal(rows[-i, ])))
   found <- loo::loo(fit)
   expect_lt(abs(found$estimates[["elpd_loo", "Estimate"]] - exact), 4 * loo::mcse_loo(found))
+  expect_identical(nrow(loo::loo(fit, newdata = rows[1:3, ])$pointwise), 3L)
   skip_if_not_installed("rstantools")
   expect_identical(rstantools::log_lik(fit), log_lik(fit))
 })

@@ -53,3 +53,12 @@ test_that("the Letac-Massam shapes give that density", {
   expect_equal(density, apply(draws, 3L, direct))
   expect_cgw_error(cgw_shape(path_abcd, cliques = 3, separators = 1), "not_hasse")
 })
+
+test_that("names count wherever they are", {
+  alpha <- c(a = 5, b = 7, c = 6, d = 8)
+  expect_identical(small_fit(alpha = cbind(rev(alpha)))$draws, small_fit(alpha = alpha)$draws)
+  expect_cgw_error(small_fit(U = c(z = 5)), "names")
+  U <- c(a = 1, b = 2, c = 3, d = 4)
+  expect_identical(cgw_mean(diag(4L), U, rev(alpha)), cgw_mean(diag(4L), U, alpha))
+  expect_cgw_error(small_fit(unname(random_data(9L, 4L)), diag(4L), U, rev(alpha)), "names")
+})

@@ -58,6 +58,7 @@ test_that("confint, tidy and glance restate the summary", {
                           dimnames = list("Sigma[b,a]", c("5 %", "95 %"))))
   expect_identical(tidy(fit, conf.int = TRUE, conf.level = 0.9)$conf.high, table$upper)
   expect_identical(glance(fit)$max_rhat, max(table$rhat))
+  expect_identical(confint(fit, "Sigma[a,b]"), confint(fit, "Sigma[b,a]"))
   expect_cgw_error(confint(fit, "Sigma[a,d]"), "argument", "Sigma[a,d]")
   expect_identical(nrow(summary(small_fit(graph = diag(4L)), "correlation")), 0L)
 

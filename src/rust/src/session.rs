@@ -64,8 +64,8 @@ pub fn respond<T: Into<Robj>>(body: impl FnOnce() -> cgw_core::Result<T>) -> Lis
 }
 
 #[extendr]
-fn count_cores() -> i32 {
-    std::thread::available_parallelism().map_or(1, |cores| cores.get() as i32)
+fn count_cores() -> List {
+    respond(|| Ok(std::thread::available_parallelism().map_or(1, |cores| cores.get() as i32)))
 }
 
 extendr_module! {

@@ -35,7 +35,8 @@ impl Error {
 /// Passes on a variance or pivot, unless rounding has left it without meaning.
 #[inline(always)]
 pub(crate) fn positive(value: f64, vertex: usize) -> Result<f64> {
-    if value > 0.0 && value < f64::INFINITY {
+    // One comparison, which fails for zero, negatives, infinity and NaN.
+    if 0.5 * value < value {
         Ok(value)
     } else {
         Err(Error::Breakdown { vertex })

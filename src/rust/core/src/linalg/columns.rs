@@ -34,6 +34,7 @@ pub(crate) struct Columns {
     storage: Vec<f64>,
     offset: usize,
     rows: usize,
+    stride: usize,
     count: usize,
 }
 
@@ -41,7 +42,7 @@ impl Columns {
     pub(crate) fn zeros(rows: usize, count: usize) -> Self {
         let storage = vec![0.0; padded(rows) * count + LINE];
         let offset = storage.as_ptr().align_offset(LINE * 8).min(LINE);
-        Self { storage, offset, rows, count }
+        Self { storage, offset, rows, stride: padded(rows), count }
     }
 
     pub(crate) fn rows(&self) -> usize {
@@ -54,7 +55,7 @@ impl Columns {
 
     #[inline(always)]
     pub(crate) fn stride(&self) -> usize {
-        padded(self.rows)
+        self.stride
     }
 
     #[inline(always)]

@@ -6,7 +6,7 @@ use std::cell::Cell;
 
 use pulp::Simd;
 
-use super::kernels::{self, Shared};
+use super::kernels::{self, Pair, Shared};
 use super::plan::{Member, Plan, Role};
 use super::{frame_pair, front_dot, BlockSampler, Frame, AHEAD};
 use crate::error::{positive, Result};
@@ -37,7 +37,7 @@ impl<'a, S: Simd> Vectors<'a, S> {
         (plan, frames): (&Plan, &[Frame]),
         top: usize,
         (members, amounts): (&[Member], &[f64]),
-        source: impl Iterator<Item = S::f64s> + Clone,
+        source: impl Iterator<Item = Pair<S>> + Clone,
     ) {
         let parent = plan.nodes[top].parent as usize;
         let (node, below) = (plan.nodes[parent], plan.pattern.below(parent));
@@ -107,16 +107,16 @@ impl BlockSampler<'_> {
         let (plan, n) = (self.plan, scratch.len() / 2);
         let (node, start) = (plan.nodes[v], plan.pattern.below(v).start);
         let (members, moments) = (&plan.members[start..][..=n], &self.moments[start..][..=n]);
-        let lanes = size_of::<S::f64s>() / size_of::<f64>();
+        let lanes = kernels::lanes::<S>();
         let vectors = Vectors {
             simd,
             stride: self.vectors.stride() / lanes,
             length: density.root.lengths[v] / lanes,
-            cells: Cell::from_mut(S::as_mut_simd_f64s(self.vectors.values_mut()).0)
+            cells: Cell::from_mut(kernels::pairs_mut::<S>(self.vectors.values_mut()))
                 .as_slice_of_cells(),
         };
         let residuals = if node.is_leaf { &density.root.columns } else { &self.residuals };
-        let e = &S::as_simd_f64s(residuals.values()).0[v * vectors.stride..][..vectors.length];
+        let e = &kernels::pairs::<S>(residuals.values())[v * vectors.stride..][..vectors.length];
         let g = |i: usize| vectors.get(members[i].vector as usize);
         let change = plan.levels[node.frame as usize / 2].change;
 
@@ -126,7 +126,7 @@ impl BlockSampler<'_> {
                 let source = vectors.get(above[member.in_parent as usize].vector as usize);
                 for ((g, t), source) in g(i).iter().zip(vectors.get(change + i)).zip(source) {
                     g.set(source.get());
-                    t.set(simd.splat_f64s(0.0));
+                    t.set(kernels::splat(simd, 0.0));
                 }
             }
         }

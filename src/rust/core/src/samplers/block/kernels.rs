@@ -1,12 +1,53 @@
 //! The passes over data rows that take most of a sweep, each fused over up to four vectors.
-//!
-//! Vectors hold an even number of registers, since columns are padded to cache lines.
 
 use std::cell::Cell;
 
 use pulp::Simd;
 
-pub(super) type Shared<'a, S> = &'a [Cell<<S as Simd>::f64s>];
+/// The unit of every pass. Two registers hide latency, and fit columns padded to cache lines.
+pub(super) type Pair<S> = [<S as Simd>::f64s; 2];
+pub(super) type Shared<'a, S> = &'a [Cell<Pair<S>>];
+
+/// The numbers in a pair.
+#[inline(always)]
+pub(super) const fn lanes<S: Simd>() -> usize {
+    size_of::<Pair<S>>() / size_of::<f64>()
+}
+
+#[inline(always)]
+pub(super) fn pairs<S: Simd>(values: &[f64]) -> &[Pair<S>] {
+    pulp::as_arrays(S::as_simd_f64s(values).0).0
+}
+
+#[inline(always)]
+pub(super) fn pairs_mut<S: Simd>(values: &mut [f64]) -> &mut [Pair<S>] {
+    pulp::as_arrays_mut(S::as_mut_simd_f64s(values).0).0
+}
+
+#[inline(always)]
+pub(super) fn splat<S: Simd>(simd: S, value: f64) -> Pair<S> {
+    [simd.splat_f64s(value); 2]
+}
+
+/// `a · b + c`.
+#[inline(always)]
+fn fused<S: Simd>(simd: S, a: Pair<S>, b: Pair<S>, c: Pair<S>) -> Pair<S> {
+    [simd.mul_add_e_f64s(a[0], b[0], c[0]), simd.mul_add_e_f64s(a[1], b[1], c[1])]
+}
+
+#[inline(always)]
+fn sum<S: Simd>(simd: S, pair: Pair<S>) -> f64 {
+    simd.reduce_sum_f64s(simd.add_f64s(pair[0], pair[1]))
+}
+
+#[inline(always)]
+fn negated<S: Simd, const N: usize>(simd: S, values: [f64; N]) -> [Pair<S>; N] {
+    let mut pairs = [splat(simd, 0.0); N];
+    for (pair, value) in pairs.iter_mut().zip(values) {
+        *pair = splat(simd, -value);
+    }
+    pairs
+}
 
 /// Runs the body on groups of up to four of `0..count`, with the group's size as a constant.
 macro_rules! in_groups {
@@ -41,45 +82,32 @@ fn group<T: Copy, const N: usize>(start: usize, item: impl Fn(usize) -> T) -> [T
     items
 }
 
-#[inline(always)]
-fn splat<S: Simd, const N: usize>(simd: S, sign: f64, values: [f64; N]) -> [S::f64s; N] {
-    let mut registers = [simd.splat_f64s(0.0); N];
-    for (register, value) in registers.iter_mut().zip(values) {
-        *register = simd.splat_f64s(sign * value);
-    }
-    registers
-}
-
 /// Sets `e = x - Σ factor · source` and returns its squared norm.
 #[inline(always)]
 pub(super) fn residual<'a, S: Simd>(
     simd: S,
-    x: &[S::f64s],
+    x: &[Pair<S>],
     count: usize,
-    term: impl Fn(usize) -> (f64, &'a [S::f64s]) + Copy,
-    e: &mut [S::f64s],
+    term: impl Fn(usize) -> (f64, &'a [Pair<S>]) + Copy,
+    e: &mut [Pair<S>],
 ) -> f64 {
-    let length = e.len() & !1;
-    let (x, e) = (&x[..length], &mut e[..length]);
-    let mut norms = [simd.splat_f64s(0.0); 2];
+    let (length, mut norm) = (e.len(), splat(simd, 0.0));
+    let x = &x[..length];
     in_groups!(count, |start, N| {
         let terms: [_; N] = group(start, term);
-        let factors = splat::<S, N>(simd, -1.0, group(0, |i| terms[i].0));
+        let factors = negated::<S, N>(simd, group(0, |i| terms[i].0));
         let sources: [_; N] = group(0, |i| &terms[i].1[..length]);
-        norms = [simd.splat_f64s(0.0); 2];
-        for pair in 0..length / 2 {
-            for (half, norm) in norms.iter_mut().enumerate() {
-                let at = 2 * pair + half;
-                let mut value = if start == 0 { x[at] } else { e[at] };
-                for i in 0..N {
-                    value = simd.mul_add_e_f64s(factors[i], sources[i][at], value);
-                }
-                e[at] = value;
-                *norm = simd.mul_add_e_f64s(value, value, *norm);
+        norm = splat(simd, 0.0);
+        for at in 0..length {
+            let mut value = if start == 0 { x[at] } else { e[at] };
+            for i in 0..N {
+                value = fused(simd, factors[i], sources[i][at], value);
             }
+            e[at] = value;
+            norm = fused(simd, value, value, norm);
         }
     });
-    simd.reduce_sum_f64s(simd.add_f64s(norms[0], norms[1]))
+    sum(simd, norm)
 }
 
 /// Sets `products[i] = row(i) · e`.
@@ -87,24 +115,19 @@ pub(super) fn residual<'a, S: Simd>(
 pub(super) fn products<'a, S: Simd>(
     simd: S,
     row: impl Fn(usize) -> Shared<'a, S>,
-    e: &[S::f64s],
+    e: &[Pair<S>],
     products: &mut [f64],
 ) {
-    let length = e.len() & !1;
-    let e = &e[..length];
     in_groups!(products.len(), |start, N| {
-        let rows: [_; N] = group(start, |i| &row(i)[..length]);
-        let mut sums = [[simd.splat_f64s(0.0); 2]; N];
-        for pair in 0..length / 2 {
-            for (sum, row) in sums.iter_mut().zip(rows) {
-                for (half, sum) in sum.iter_mut().enumerate() {
-                    let at = 2 * pair + half;
-                    *sum = simd.mul_add_e_f64s(row[at].get(), e[at], *sum);
-                }
+        let rows: [_; N] = group(start, |i| &row(i)[..e.len()]);
+        let mut totals = [splat(simd, 0.0); N];
+        for (at, &e) in e.iter().enumerate() {
+            for (total, row) in totals.iter_mut().zip(&rows) {
+                *total = fused(simd, row[at].get(), e, *total);
             }
         }
-        for (i, sum) in sums.into_iter().enumerate() {
-            products[start + i] = simd.reduce_sum_f64s(simd.add_f64s(sum[0], sum[1]));
+        for (product, &total) in products[start..].iter_mut().zip(&totals) {
+            *product = sum(simd, total);
         }
     });
 }
@@ -115,25 +138,26 @@ pub(super) fn extend_front<'a, S: Simd>(
     simd: S,
     row: impl Fn(usize) -> Shared<'a, S>,
     (shift, l): (&[f64], &[f64]),
-    (precision, e): (f64, &[S::f64s]),
+    (precision, e): (f64, &[Pair<S>]),
     own: Shared<S>,
 ) {
-    let (own, precision) = (&own[..e.len()], simd.splat_f64s(precision));
+    let (own, precision, zero) = (&own[..e.len()], splat(simd, precision), splat(simd, 0.0));
     if l.is_empty() {
         for (own, &e) in own.iter().zip(e) {
-            own.set(simd.mul_f64s(precision, e));
+            own.set(fused(simd, precision, e, zero));
         }
     }
     in_groups!(l.len(), |start, N| {
         let rows: [_; N] = group(start, |i| &row(i)[..e.len()]);
-        let shift = splat::<S, N>(simd, -1.0, group(start, |i| shift[i]));
-        let l = splat::<S, N>(simd, -1.0, group(start, |i| l[i]));
+        let shift = negated::<S, N>(simd, group(start, |i| shift[i]));
+        let l = negated::<S, N>(simd, group(start, |i| l[i]));
         for (at, &e) in e.iter().enumerate() {
-            let mut total = if start == 0 { simd.mul_f64s(precision, e) } else { own[at].get() };
+            let mut total =
+                if start == 0 { fused(simd, precision, e, zero) } else { own[at].get() };
             for i in 0..N {
-                let value = simd.mul_add_e_f64s(shift[i], e, rows[i][at].get());
+                let value = fused(simd, shift[i], e, rows[i][at].get());
                 rows[i][at].set(value);
-                total = simd.mul_add_e_f64s(l[i], value, total);
+                total = fused(simd, l[i], value, total);
             }
             own[at].set(total);
         }
@@ -145,11 +169,11 @@ pub(super) fn extend_front<'a, S: Simd>(
 pub(super) fn add<S: Simd>(
     simd: S,
     factor: f64,
-    source: impl Iterator<Item = S::f64s>,
+    source: impl Iterator<Item = Pair<S>>,
     target: Shared<S>,
 ) {
-    let factor = simd.splat_f64s(factor);
+    let factor = splat(simd, factor);
     for (target, source) in target.iter().zip(source) {
-        target.set(simd.mul_add_e_f64s(factor, source, target.get()));
+        target.set(fused(simd, factor, source, target.get()));
     }
 }

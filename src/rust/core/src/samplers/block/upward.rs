@@ -10,11 +10,11 @@ use crate::linalg::simd::prefetch;
 impl BlockSampler<'_> {
     #[inline(always)]
     pub(super) fn find_residuals<S: Simd>(&mut self, simd: S, root: &Root) {
-        let lanes = size_of::<S::f64s>() / size_of::<f64>();
+        let lanes = kernels::lanes::<S>();
         let is_large = self.is_large;
         let stride = root.columns.stride() / lanes;
-        let data = S::as_simd_f64s(root.columns.values()).0;
-        let residuals = S::as_mut_simd_f64s(self.residuals.values_mut()).0;
+        let data = kernels::pairs::<S>(root.columns.values());
+        let residuals = kernels::pairs_mut::<S>(self.residuals.values_mut());
         let (nodes, factor) = (&self.plan.nodes[..], &self.factor[..]);
         for (v, norm) in self.squared_norms.iter_mut().enumerate() {
             // A hub's leaves are fetched when the hub comes to read them.
