@@ -38,7 +38,7 @@ run_local_chains <- function(graph, names, model, settings, job) {
 
 check_chain_memory <- function(graph, model, settings, job) {
   parameters <- entry_count(graph) + if (is.null(model$rows)) 0 else length(graph$vertices)
-  working <- working_numbers(graph, model_rows(model), min(job$threads, settings$chains)) +
+  working <- working_numbers(graph, model_rows(model), job$threads, settings$chains) +
     (20 * parameters + 40 * max(graph$index$component)) * settings$chains
   check_memory(working, "The sampler", paste(
     "Use fewer {.arg threads} or {.arg chains}.",

@@ -3,7 +3,10 @@
 #' A posterior predictive check of each pair without an edge, with its sample correlation as the
 #' statistic. Under every posterior draw such a pair is independent, so the predictive distribution
 #' is known exactly and nothing is simulated. The tail probabilities are adjusted by the method of
-#' Benjamini and Hochberg. With missing values, each pair uses the rows that have both.
+#' Benjamini and Hochberg.
+#'
+#' Missing values are filled in from 20 posterior draws, and the results averaged. That is valid if
+#' they are missing at random, and errs towards passing the graph.
 #'
 #' @param fit A [cgw_fit()].
 #' @param fdr A number between 0 and 1: the false discovery rate.
@@ -28,23 +31,33 @@ missing_edge_tests <- function(fit) {
   check_memory(10 * length(fit$graph$vertices)^2, "Checking all pairs", "Fit fewer variables.")
   absent <- unname(as.matrix(fit$graph) == 0)
   pairs <- which(absent & lower.tri(absent), arr.ind = TRUE)
-  sample <- sample_correlations(data)
-  correlation <- sample$correlation[pairs]
-  df <- (if (is.matrix(sample$n)) sample$n[pairs] else sample$n) - data$center - 1
-  p_value <- stats::pbeta(correlation^2, 1 / 2, ifelse(df > 0, df / 2, NA), lower.tail = FALSE)
-  data.frame(pairs, correlation, p_value, p_adjusted = stats::p.adjust(p_value, "BH"))
+  df <- if (data$df > 1L) data$df - 1 else NA
+  test <- function(scatter) {
+    correlation <- stats::cov2cor(scatter)[pairs]
+    cbind(correlation, p_value = stats::pbeta(correlation^2, 1 / 2, df / 2, lower.tail = FALSE))
+  }
+  test_rows <- function(x) test(crossprod(centred(x, colMeans(x) * data$center)))
+  found <- if (has_missing(data)) {
+    mean_over_completions(fit, test_rows)
+  } else if (is.null(data[["S"]])) {
+    test_rows(data$x)
+  } else {
+    test(data$S)
+  }
+  data.frame(pairs, found, p_adjusted = stats::p.adjust(found[, "p_value"], "BH"), row.names = NULL)
 }
 
-sample_correlations <- function(data) {
-  if (!has_missing(data)) {
-    scatter <- data[["S"]] %||% crossprod(centred(data$x, data$mean))
-    return(list(correlation = stats::cov2cor(scatter), n = data$n))
+# The mean of `statistic(x)` over data completed from draws spread through the chains.
+mean_over_completions <- function(fit, statistic, count = 20L) {
+  chosen <- round(seq(1, fit$iter * fit$chains, length.out = count))
+  posterior <- pick_draws(row_posterior(fit, NULL), chosen)
+  x <- fit$data$x
+  gaps <- which(is.na(x), arr.ind = TRUE)
+  values <- gap_draws(fit, posterior, x, fit$seed[[1L]], new_job(progress = FALSE))
+  total <- 0
+  for (draw in seq_len(count)) {
+    x[gaps] <- values[draw, ] + posterior$offset[gaps[, 2L]]
+    total <- total + statistic(x)
   }
-  seen <- !is.na(data$x)
-  values <- replace(centred(data$x, data$mean), !seen, 0)
-  n <- crossprod(seen)
-  sums <- crossprod(values, seen) * data$center
-  squares <- crossprod(values^2, seen) - sums^2 / n
-  products <- crossprod(values) - sums * t(sums) / n
-  list(correlation = products / sqrt(pmax(squares * t(squares), 0)), n = n)
+  total / count
 }

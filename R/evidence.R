@@ -73,7 +73,7 @@ cgw_compare <- function(x = NULL, graphs = NULL, ..., U = NULL, alpha = NULL, de
   keys <- vapply(problems, function(problem) rlang::hash(native_graph(problem$graph)), "")
   found <- lapply(which(!duplicated(keys)), function(i) {
     job <- new_job(threads, progress)
-    log_constant(problems[[i]]$graph, models[[i]], tol, budget, seed, job, evidence = TRUE)
+    log_constant(problems[[i]]$graph, models[[i]], tol, budget, seed - i + 1, job, evidence = TRUE)
   })[match(keys, unique(keys))]
   table <- data.frame(
     graph = labels,

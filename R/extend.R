@@ -27,6 +27,8 @@ cgw_extend <- function(fit, iter = 1000, ..., seed = NULL, threads = NULL, progr
     # A seed used before, on this fit or another, must not bring the same random numbers again.
     seed = sum(c(check_seed(seed), fit$seed[[1L]] * 40503, fit$iter * 2654435761) %% 2^50)
   )
+  check_memory(2 * (length(fit$draws) + length(fit$mean_draws)) * (1 + iter / fit$iter),
+               "The longer fit", "Add fewer draws.")
   model <- new_model(fit$graph, fit$prior, fit$data)
   run <- run_chains(fit$graph, model, settings, new_job(threads, progress, "Sampling"), backend)
   # The old draws and the new become the two halves of each chain.

@@ -14,19 +14,23 @@ read_graph <- function(graph, columns = NULL, size = NULL, arg = "graph") {
     return(read_adjacency(graph, arg))
   }
   if (!is.matrix(graph) && !is.data.frame(graph)) {
-    abort_cgw("graph", c(
-      "{.arg {arg}} must be an igraph, an adjacency matrix, an edge list with two columns or a
-       {.cls cgw_graph}, not {.cls {class(graph)[1L]}}.",
-      i = if (rlang::is_string(graph)) "Read a file first, for example with {.fn read.csv}.",
-      i = if (is.atomic(graph) && length(graph) == 2L) "For one edge, use {.code cbind(from, to)}.",
-      i = if (inherits(graph, "cgw_search")) "Use the {.field graph} element of the search."
-    ))
+    abort_not_graph(graph, arg)
   }
   if (is_adjacency(graph, size)) {
     read_adjacency(as_square_matrix(graph), arg)
   } else {
     read_edge_list(graph, columns, arg)
   }
+}
+
+abort_not_graph <- function(graph, arg) {
+  abort_cgw("graph", c(
+    "{.arg {arg}} must be an igraph, an adjacency matrix, an edge list with two columns or a
+     {.cls cgw_graph}, not {.cls {class(graph)[1L]}}.",
+    i = if (rlang::is_string(graph)) "Read a file first, for example with {.fn read.csv}.",
+    i = if (is.atomic(graph) && length(graph) == 2L) "For one edge, use {.code cbind(from, to)}.",
+    i = if (inherits(graph, "cgw_search")) "Use the {.field graph} element of the search."
+  ))
 }
 
 raw_graph <- function(size, edges, names, form = "ordered") {

@@ -33,12 +33,14 @@ format_bytes <- function(bytes) {
   format(structure(bytes, class = "object_size"), units = "auto", standard = "SI")
 }
 
-# The doubles that samplers work in, given the rows of the scale's root and the chains run at once.
-working_numbers <- function(graph, rows, running) {
+# The doubles that samplers work in, given the rows of the scale's root.
+working_numbers <- function(graph, rows, threads, chains = threads) {
   index <- graph$index
   dense <- tabulate(index$component[index$kind == "general"], 1L + max(index$component))
   widest <- max(index$later) + 1
   shared <- 2 * rows * length(graph$vertices) + 12 * entry_count(graph)
-  own <- rows * length(graph$vertices) + 30 * entry_count(graph) + 8 * widest^2 + 12 * max(dense)^2
-  shared + running * own
+  own <- rows * length(graph$vertices) + 30 * entry_count(graph) + 8 * widest^2
+  largest <- utils::head(sort(dense, decreasing = TRUE), threads)
+  at_once <- utils::head(rep(largest, each = min(chains, threads)), threads)
+  shared + min(chains, threads) * own + 12 * sum(at_once^2)
 }

@@ -13,7 +13,8 @@
 #' @param log A flag: return the logarithm?
 #' @param tol A positive number: the standard error to reach, on the log scale.
 #' @param budget A positive number: roughly the most seconds of one core to spend. It is counted in
-#'   operations, so a seed gives the same result on a slow machine and a fast one.
+#'   operations, so a seed gives the same result on a slow machine and a fast one. A first round of
+#'   some 7,000 sweeps is made whatever the budget.
 #' @returns A number with the attributes `se`, its standard error (0 when exact), and `method`,
 #'   `"exact"` or `"monte carlo"`.
 #' @export
@@ -41,6 +42,10 @@ log_constant <- function(graph, model, tol, budget, seed, job, evidence = FALSE)
   job$label <- "Estimating"
   found <- native("log_constant", native_graph(graph), model, settings, job = job,
                   names = graph$vertices)
+  if (!isTRUE(abs(found$log) < 1e100)) {
+    abort_cgw("numerical", c("The constant could not be estimated: every run underflowed.",
+                             i = "Use a shape further above its bound."))
+  }
   warn_if_imprecise(found, tol)
   structure(found$log, se = found$se, method = if (found$simulated) "monte carlo" else "exact")
 }

@@ -75,13 +75,26 @@ row_posterior <- function(fit, mean) {
   )
 }
 
+pick_draws <- function(posterior, chosen) {
+  for (name in c("draws", "mean_draws")) {
+    draws <- posterior[[name]]
+    if (!is.null(draws)) {
+      starts <- (seq_len(dim(draws)[[3L]]) - 1) * nrow(draws) * ncol(draws)
+      posterior[[name]] <- matrix(draws[c(outer(chosen, starts, `+`))], length(chosen))
+    }
+  }
+  posterior
+}
+
 # For each posterior draw, the gaps' conditional means or, with a seed, a draw of them.
 gap_draws <- function(fit, posterior, rows, seed, job) {
   if (is.null(seed)) {
     # The mean enters linearly, so its noise would only add Monte Carlo error.
     posterior$mean_count <- NULL
   }
-  request <- c(posterior, list(rows = centred(rows, posterior$offset), seed = seed))
+  # The offset keeps these random numbers apart from those of a fit with the same seed.
+  request <- c(posterior, list(rows = centred(rows, posterior$offset),
+                               seed = if (!is.null(seed)) seed + 2^51))
   native("predict_gaps", native_graph(fit$graph), request, job = job, names = fit$graph$vertices)
 }
 
@@ -117,11 +130,7 @@ simulate.cgw_fit <- function(object, nsim = 1, seed = NULL, ..., n = nobs(object
                "The simulated data", "Lower {.arg nsim} or {.arg n}.")
   total <- object$iter * object$chains
   chosen <- with_own_seed(seed, sample.int(total, nsim, replace = nsim > total))
-  pick <- function(draws) {
-    matrix(draws[c(outer(chosen, (seq_len(dim(draws)[[3L]]) - 1) * total, `+`))], nsim)
-  }
-  posterior$draws <- pick(posterior$draws)
-  posterior["mean_draws"] <- list(if (!is.null(posterior$mean_draws)) pick(posterior$mean_draws))
+  posterior <- pick_draws(posterior, chosen)
   job <- new_job(threads, progress, "Simulating")
   values <- gap_draws(object, posterior, matrix(NA_real_, n, p), seed, job)
   sets <- lapply(seq_len(nsim), function(i) {

@@ -19,7 +19,11 @@ A data frame with a row for each contradicted pair, worst first, and the columns
 A posterior predictive check of each pair without an edge, with its sample correlation as the
 statistic. Under every posterior draw such a pair is independent, so the predictive distribution
 is known exactly and nothing is simulated. The tail probabilities are adjusted by the method of
-Benjamini and Hochberg. With missing values, each pair uses the rows that have both.
+Benjamini and Hochberg.
+}
+\details{
+Missing values are filled in from 20 posterior draws, and the results averaged. That is valid if
+they are missing at random, and errs towards passing the graph.
 }
 \examples{
 chain <- data.frame(from = c("mpg", "wt", "hp"), to = c("wt", "hp", "qsec"))

@@ -34,7 +34,8 @@ cgw_normconst(
 \item{tol}{A positive number: the standard error to reach, on the log scale.}
 
 \item{budget}{A positive number: roughly the most seconds of one core to spend. It is counted in
-operations, so a seed gives the same result on a slow machine and a fast one.}
+operations, so a seed gives the same result on a slow machine and a fast one. A first round of
+some 7,000 sweeps is made whatever the budget.}
 
 \item{seed}{A whole number, or \code{NULL} to take one from R's generator. It fixes the result
 whatever the threads, and leaves R's generator alone.}

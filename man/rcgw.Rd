@@ -75,7 +75,8 @@ whether the session is interactive.}
 \item{tol}{A positive number: the standard error to reach, on the log scale.}
 
 \item{budget}{A positive number: roughly the most seconds of one core to spend. It is counted in
-operations, so a seed gives the same result on a slow machine and a fast one.}
+operations, so a seed gives the same result on a slow machine and a fast one. A first round of
+some 7,000 sweeps is made whatever the budget.}
 }
 \value{
 \code{rcgw()} gives a \code{p} by \code{p} by \code{n} array with the attribute \code{method}, and \code{cgw_mean()} a

@@ -66,3 +66,9 @@ test_that("a graph ties with itself, and near ties are reported", {
   orders <- list(cgw_graph(path_abcd, 1:4), cgw_graph(path_abcd, 4:1))
   expect_warning(cgw_compare(x, orders, delta = 3, seed = 1L), class = "cgw_warning_ranking")
 })
+
+test_that("a prior far below the data's scale still gives the right evidence", {
+  x <- 1e4 * random_data(20L, 3L)
+  found <- cgw_evidence(x, cgw_graph(band_edges(3L), 1:3), U = 1, delta = 3, seed = 1L)
+  expect_estimate(found, c(cgw_evidence(x, band_edges(3L), U = 1, delta = 3)))
+})

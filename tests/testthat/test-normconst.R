@@ -53,3 +53,8 @@ test_that("the estimate does not depend on the threads", {
   }
   expect_identical(constant(1L), constant(2L))
 })
+
+test_that("an estimate that underflows is an error", {
+  barely <- function(k) k + 2 + 1e-5
+  expect_cgw_error(cgw_normconst(band_edges(6L), 1, barely, budget = 0.1, seed = 1L), "numerical")
+})

@@ -53,14 +53,20 @@ pub fn log_evidence(
         let posterior = Family::new(model, component, control)?;
         let normal_constant =
             Estimate::exact(-0.5 * posterior.df * component.size() as f64 * TAU.ln());
-        // Chains mix well enough under such a prior to start there, and its constant then cancels.
-        let is_tame =
-            (0..component.size()).all(|v| prior.shape[v] >= component.shape_bound(v) + 2.0);
-        if component.kind != Kind::Hasse && is_tame && is_diagonal(&prior) {
-            let shares = prior.unit.iter().zip(&posterior.unit).map(|(a, b)| (a / b).powi(2));
+        // The path can start at a diagonal prior, whose constant then cancels, unless its tails are
+        // too heavy to mix in or its scale is far below that of one observation.
+        let shares: Vec<_> =
+            prior.unit.iter().zip(&posterior.unit).map(|(a, b)| (a / b).powi(2)).collect();
+        let is_tame = |v: usize| {
+            prior.shape[v] >= component.shape_bound(v) + 2.0 && shares[v] * posterior.df > 0.1
+        };
+        if component.kind != Kind::Hasse
+            && is_diagonal(&prior)
+            && (0..component.size()).all(is_tame)
+        {
             let units = log_unit_factor(component, &posterior.shape, |v| posterior.unit[v])
                 - log_unit_factor(component, &prior.shape, |v| posterior.unit[v]);
-            let start = Parameters { diagonal: shares.collect(), shape: prior.shape };
+            let start = Parameters { diagonal: shares, shape: prior.shape };
             let ratio =
                 ratio(component, &posterior, Path::new(start, &posterior), goal, rng, control)?;
             return Ok(ratio + Estimate::exact(units) + normal_constant);

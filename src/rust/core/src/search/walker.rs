@@ -113,12 +113,17 @@ impl<'a> Walker<'a> {
         Ok(())
     }
 
-    /// While row `v` is out, `neighbours` is the graph without `v`, on which proposals may depend.
-    fn move_edges(&mut self, v: usize) {
+    /// Hands the edges of `v` to the tableau. Proposals may depend on the graph that remains.
+    fn detach(&mut self, v: usize) {
         self.tableau.reset(&self.state, &self.neighbours[v]);
+        self.neighbours[v].clear();
         for &u in &self.tableau.members {
             self.neighbours[u].retain(|&w| w != v);
         }
+    }
+
+    fn move_edges(&mut self, v: usize) {
+        self.detach(v);
         if self.space.moves.sets {
             (0..SET_MOVES).for_each(|_| self.toggle_set(v));
         }
@@ -207,5 +212,40 @@ impl<'a> Walker<'a> {
             }
         }
         self.set = set;
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::linalg::View;
+    use crate::random::streams;
+    use crate::search::{Moves, Settings};
+
+    /// A proposal that depended on the row's own neighbours would have no reverse move.
+    #[test]
+    fn proposals_do_not_see_the_row_that_they_change() {
+        let (none, control) = (Graph::new(3, []), Control::default());
+        let settings = Settings {
+            seed: 1,
+            chains: 1,
+            iter: 1,
+            warmup: 0,
+            exponent: 20.0,
+            log_edge_weight: 0.0,
+            largest_degree: 2,
+            required: &none,
+            forbidden: &none,
+            moves: Moves { sets: true, cliques: true, warm_start: true },
+        };
+        let space =
+            Space::new(View { values: &[1.0, 2.0, 3.0], rows: 1 }, &settings, &control).unwrap();
+        let triangle = vec![vec![1, 2], vec![0, 2], vec![0, 1]];
+        let mut walker = Walker::new(&space, triangle, streams(1).next().unwrap());
+        walker.state.refresh(&space.density(), &control).unwrap();
+        walker.state.take_row(0, &[1, 2], &space.density());
+        walker.detach(0);
+        assert_eq!(walker.neighbours, [vec![], vec![2], vec![1]]);
+        assert_eq!(walker.tableau.members, [1, 2]);
     }
 }
