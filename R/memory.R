@@ -1,9 +1,10 @@
 # Refusing at once what cannot fit in memory.
 
-memory_limit <- function() {
+# Requests that any machine can meet are not worth asking the system about.
+memory_limit <- function(bytes) {
   limit <- getOption("cgw.memory_limit")
   if (is.null(limit)) {
-    return(min(8e9, physical_memory()))
+    return(if (bytes < 1e8) 8e9 else min(8e9, physical_memory()))
   }
   if (identical(limit, Inf)) limit else check_number(limit, above = 0, arg = "cgw.memory_limit")
 }
@@ -18,10 +19,11 @@ physical_memory <- function() {
 
 # `numbers` counts the doubles that `what` needs.
 check_memory <- function(numbers, what, ways_out = NULL) {
-  if (8 * numbers > memory_limit()) {
+  limit <- memory_limit(8 * numbers)
+  if (8 * numbers > limit) {
     abort_cgw("memory", c(
       "{what} would need {format_bytes(8 * numbers)} of memory, and the limit is
-       {format_bytes(memory_limit())}.",
+       {format_bytes(limit)}.",
       i = ways_out,
       i = "If the machine has room, raise the limit:
            {.code options(cgw.memory_limit = {signif(8.8 * numbers, 2L)})}."

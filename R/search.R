@@ -9,7 +9,8 @@
 #' exp(-tr(Sigma^-1) / 2),}
 #' with `w = edge_prob / (1 - edge_prob) / 2`. That is like a flat slab on each correlation, but it
 #' is not normalised graph by graph, and on its own it is improper. So `edge_prob` is only a nominal
-#' probability: large cliques get less prior mass than independent edges would give them. Degrees
+#' probability: large cliques get less prior mass than independent edges would give them, so with
+#' few rows they are split, and the variances within them are somewhat inflated. Degrees
 #' are kept below `(df + 3) / 2`, which makes the posterior proper. The results differ from those of
 #' [cgw_compare()], which gives each graph a proper prior.
 #'

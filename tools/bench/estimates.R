@@ -11,8 +11,10 @@ versus_ggm <- function(label, edges) {
   ours <- function() cgw_mle(x, adjacency, threads = 1L)
   theirs <- function() ggm::fitCovGraph(adjacency, stats::cov(x) * 199 / 200, 200L)
   best <- coef(cgw_mle(x, adjacency, tol = 1e-13))
-  our_seconds <- seconds(ours, 21L)
-  report(label, 1e3 * our_seconds, "ms,", seconds(theirs, 3L) / our_seconds, "times ggm; errors",
+  # The two take turns, so that a busy spell on the machine slows both.
+  times <- replicate(9L, c(seconds(ours, 9L), seconds(theirs, 1L)))
+  report(label, 1e3 * stats::median(times[1L, ]), "ms,",
+         stats::median(times[2L, ] / times[1L, ]), "times ggm; errors",
          max(abs(coef(ours()) - best)), "and", max(abs(theirs()$Shat - best)))
 }
 

@@ -24,7 +24,7 @@ versus_stan <- function(label, S, n, graph) {
   table <- posterior::summarise_draws(
     as.array(theirs, "sigma"), "mean", "mcse_mean", "ess_bulk", "ess_tail"
   )
-  their_ess <- min(table$ess_bulk, table$ess_tail)
+  their_ess <- as.double(min(table$ess_bulk, table$ess_tail))
 
   long <- coef(cgw_fit(S = S, n = n, graph = graph, iter = 1e5, keep_draws = FALSE))
   gap <- abs(c(diag(long), long[edges]) - as.double(table$mean)) / as.double(table$mcse_mean)
