@@ -12,14 +12,36 @@ default_threads <- function() {
   min(native("count_cores"), if (is_checked) 2L else 1024L)
 }
 
+# Spelt out, because R's checks must be able to see each symbol and count its arguments.
+call_rust <- function(name, ...) {
+  switch(
+    name,
+    analyse_graph = .Call(wrap__analyse_graph, ..1),
+    correlation_draws = .Call(wrap__correlation_draws, ..1, ..2, ..3),
+    count_cores = .Call(wrap__count_cores),
+    count_factor_entries = .Call(wrap__count_factor_entries, ..1),
+    exact_mean = .Call(wrap__exact_mean, ..1, ..2, ..3),
+    log_constant = .Call(wrap__log_constant, ..1, ..2, ..3, ..4),
+    log_likelihood = .Call(wrap__log_likelihood, ..1, ..2, ..3),
+    mean_precision = .Call(wrap__mean_precision, ..1, ..2, ..3),
+    point_estimate = .Call(wrap__point_estimate, ..1, ..2, ..3, ..4),
+    predict_gaps = .Call(wrap__predict_gaps, ..1, ..2, ..3),
+    sample_chains = .Call(wrap__sample_chains, ..1, ..2, ..3, ..4),
+    search_graphs = .Call(wrap__search_graphs, ..1, ..2, ..3),
+    summarise_draws = .Call(wrap__summarise_draws, ..1, ..2),
+    transformed_draws = .Call(wrap__transformed_draws, ..1, ..2, ..3, ..4),
+    triangulate = .Call(wrap__triangulate, ..1, ..2),
+    whole_matrices = .Call(wrap__whole_matrices, ..1, ..2, ..3)
+  )
+}
+
 # `names` are the vertices, for messages. `failures` replaces the explanation of some kinds.
 native <- function(entry, ..., job = NULL, names = NULL, failures = list()) {
-  symbol <- get(paste0("wrap__", entry), envir = environment(native))
   result <- if (is.null(job)) {
-    .Call(dontCheck(symbol), ...)
+    call_rust(entry, ...)
   } else {
     show <- if (job$progress) progress_reporter(job$label, environment())
-    .Call(dontCheck(symbol), ..., list(threads = job$threads, progress = show))
+    call_rust(entry, ..., list(threads = job$threads, progress = show))
   }
   if (is.null(result$error)) {
     return(result$value)
