@@ -41,6 +41,8 @@ pub(crate) struct Root {
     /// A padded length beyond which this column and all earlier ones are zero.
     pub(crate) lengths: Vec<usize>,
     pub(crate) squared_norms: Vec<f64>,
+    /// The norm of the shortest column over that of the longest.
+    pub(crate) balance: f64,
     /// Unique to this root, and renewed by every change.
     pub(crate) revision: u64,
 }
@@ -49,7 +51,7 @@ impl Root {
     pub(crate) fn new(columns: Columns) -> Self {
         let count = columns.count();
         let (lengths, squared_norms) = (vec![0; count], vec![0.0; count]);
-        let mut root = Self { columns, lengths, squared_norms, revision: 0 };
+        let mut root = Self { columns, lengths, squared_norms, balance: 0.0, revision: 0 };
         root.measure();
         root
     }
@@ -66,6 +68,9 @@ impl Root {
             self.lengths[v] = length;
             self.squared_norms[v] = dot(column, column);
         }
+        let norms = self.squared_norms.iter().copied();
+        let longest = norms.clone().fold(f64::MIN_POSITIVE, f64::max);
+        self.balance = (norms.fold(longest, f64::min) / longest).sqrt();
     }
 
     /// Entry `(u, v)` of `X'X`.

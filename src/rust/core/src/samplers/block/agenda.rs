@@ -49,10 +49,11 @@ impl BlockSampler<'_> {
     pub(super) fn set_agenda(
         &mut self,
         density: &Density,
-        vertices: Range<usize>,
+        tile: usize,
         rng: &mut Rng,
     ) -> Result<f64> {
-        let (agenda, slots) = (&mut self.agenda, self.plan.slots(vertices.clone()));
+        let (agenda, tile) = (&mut self.agenda, &self.tiling.tiles[tile]);
+        let (vertices, slots) = (tile.vertices.clone(), &tile.slots);
         let (first, count, mut misfit) = (vertices.start, vertices.len(), 0.0);
         if self.tiling.tiles.len() > 1 {
             prefetch(&self.plan.members[slots.clone()]);

@@ -5,6 +5,7 @@ use std::ops::Range;
 
 use pulp::Simd;
 
+use super::plan::SMALL;
 use crate::linalg::simd::prefetch_line;
 
 /// The unit of every pass. Two vectors hide latency, and fit columns padded to cache lines.
@@ -253,6 +254,32 @@ pub(super) fn slide_front<S: Simd, const N: usize>(
         prefetch_line(&coming[length - 1 - at]);
     }
     group!(N, |i| simd.reduce_sum_f64s(totals[i]))
+}
+
+/// `target(j) += Σ weights[i][j] · source(i)` for `K` targets, reading each source once.
+#[inline(always)]
+pub(super) fn weighted_sums<'a, S: Simd, const K: usize>(
+    simd: S,
+    weights: &[[f64; SMALL]],
+    source: impl Fn(usize) -> &'a [Pair<S>],
+    target: impl Fn(usize) -> Shared<'a, S>,
+) {
+    let length = target(0).len();
+    let targets = group!(K, |j| &target(j)[..length]);
+    in_groups!(weights.len(), |first, N| {
+        let sources = group!(N, |i| &source(first + i)[..length]);
+        let weights = group!(N, |i| group!(K, |j| splat(simd, weights[first + i][j])));
+        for at in 0..length {
+            let values = group!(N, |i| sources[i][at]);
+            for j in 0..K {
+                let mut total = targets[j][at].get();
+                for i in 0..N {
+                    total = fused(simd, weights[i][j], values[i], total);
+                }
+                targets[j][at].set(total);
+            }
+        }
+    });
 }
 
 /// `target += factor · source`.

@@ -5,6 +5,7 @@
 //! `(L⁻¹ U L⁻ᵀ)_vv` and `g` for the rows of `Ω X'`. The vignette on the model derives the passes.
 
 mod agenda;
+mod branches;
 mod diagonal;
 mod downward;
 mod front;
@@ -56,7 +57,7 @@ pub(crate) struct BlockSampler<'a> {
     gammas: Vec<f64>,
     agenda: Agenda,
     residuals: Residuals,
-    /// The revision of the root for which the closed tiles have been passed on at the present `L`.
+    /// The revision of the root for which the tiles were last passed on, if `L` still holds.
     passed_on: Option<u64>,
     diagonal: DiagonalMoments,
     paths: Paths,

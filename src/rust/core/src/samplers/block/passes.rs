@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::residuals::Inputs;
+use super::tiles::Tile;
 use super::BlockSampler;
 use crate::error::Result;
 use crate::family::{Density, Root};
@@ -14,8 +15,7 @@ impl BlockSampler<'_> {
     /// Children before parents: all that does not wait for the new columns.
     pub(super) fn go_up(&mut self, density: &Density, rng: &mut Rng) {
         let (root, tiles) = (density.root, &self.tiling.tiles);
-        let is_stale = self.passed_on.replace(root.revision) != Some(root.revision);
-        if is_stale {
+        if self.passed_on.replace(root.revision) != Some(root.revision) {
             self.residuals.reset(tiles, root);
         }
         let has_diagonal = density.diagonal.iter().any(|&lambda| lambda != 0.0);
@@ -24,7 +24,7 @@ impl BlockSampler<'_> {
         }
         let (factor, stride) = (&self.factor[..], root.columns.stride());
         for tile in tiles {
-            let is_due = (is_stale || !tile.is_closed()) && !tile.outer.is_empty();
+            let is_due = self.residuals.is_waiting(tile);
             let Range { start, end } = tile.vertices;
             // The tile's data arrive during the two loops that do not need them, half in each.
             let wanted =
@@ -39,10 +39,8 @@ impl BlockSampler<'_> {
                 let shapes = density.shape[start..end].iter().map(|shape| 0.5 * shape - 1.0);
                 fill_gamma(&mut self.gammas[start..end], shapes.inspect(|_| fetch()), rng);
             }
-            if is_due {
-                let inputs = Inputs { plan: self.plan, tiling: &self.tiling, root, factor };
-                self.residuals.pass_on(tile, inputs);
-            }
+            let inputs = Inputs { plan: self.plan, tiling: &self.tiling, root, factor };
+            self.residuals.finish_passing(tile, inputs);
         }
     }
 
@@ -54,15 +52,31 @@ impl BlockSampler<'_> {
             self.residuals.compute(tile, Inputs { plan, tiling, root, factor: &self.factor });
             self.residuals.reset_bases(tile, root);
             let vertices = tile.vertices.clone();
-            misfit += self.set_agenda(density, vertices.clone(), rng)?;
+            misfit += self.set_agenda(density, index, rng)?;
             self.redraw_columns(root, vertices)?;
+            if let Some(next) = index.checked_sub(1) {
+                self.prefetch(&self.tiling.tiles[next], root);
+            }
             // Done for the next sweep, while this tile's data are still in cache.
             let (tiling, tile) = (&self.tiling, &self.tiling.tiles[index]);
-            if tile.is_closed() {
-                self.residuals.pass_on(tile, Inputs { plan, tiling, root, factor: &self.factor });
-            }
+            self.residuals.start_passing(tile, Inputs { plan, tiling, root, factor: &self.factor });
         }
         Ok(misfit)
+    }
+
+    /// Asks for the short runs of many arrays that a tile starts with. Its data come during the
+    /// draws of the tile before.
+    fn prefetch(&self, tile: &Tile, root: &Root) {
+        let (vertices, slots) = (&tile.vertices, &tile.slots);
+        self.tiling.prefetch(tile);
+        prefetch(&root.lengths[vertices.clone()]);
+        prefetch(&self.plan.nodes[vertices.clone()]);
+        for by_slot in [&self.factor, &self.diagonal.moments] {
+            prefetch(&by_slot[slots.clone()]);
+        }
+        for by_vertex in [&self.gammas, &self.relaxation, &root.squared_norms] {
+            prefetch(&by_vertex[vertices.clone()]);
+        }
     }
 
     fn redraw_columns(

@@ -1,22 +1,17 @@
 //! The residuals `e`, a tile at a time.
 //!
 //! On a large graph it is quicker to compute them twice than to write them to memory and fetch
-//! them back. In a tree once is enough, since a tile can be passed on without its residuals.
-
-use std::cell::Cell;
+//! them back. A tile with branches needs them only once.
 
 use pulp::Simd;
 
+use super::branches::Weights;
 use super::kernels::{self, Pair, Span};
 use super::plan::Plan;
-use super::tiles::{Branch, Sum, Term, Tile, Tiling};
+use super::tiles::{Sum, Term, Tile, Tiling};
 use crate::family::Root;
 use crate::linalg::simd::vectorised;
 use crate::linalg::Columns;
-
-/// Weights that dwindle down a long path become zero here, far below the rounding of their sum,
-/// because some processors are very slow on subnormal numbers.
-const VANISHING: f64 = 1e-200;
 
 /// What the residuals are made from.
 #[derive(Clone, Copy)]
@@ -27,13 +22,23 @@ pub(super) struct Inputs<'a> {
     pub(super) factor: &'a [f64],
 }
 
+/// How much of a tile's terms, at the present `L`, has reached the bases of later tiles.
+#[derive(Clone, Copy, PartialEq)]
+enum Passed {
+    Nothing,
+    /// The part from its columns of `X`, but not that from its own bases.
+    Data,
+    All,
+}
+
 pub(super) struct Residuals {
     store: Columns,
     /// Those of the stored columns.
     squared_norms: Vec<f64>,
     bases: Columns,
-    /// Room for a number for each vertex of a tile, and one for all beyond it.
-    weights: Vec<f64>,
+    weights: Weights,
+    /// By tile.
+    passed: Vec<Passed>,
 }
 
 impl Residuals {
@@ -42,7 +47,8 @@ impl Residuals {
             store: Columns::zeros(rows, tiling.store_count),
             squared_norms: vec![0.0; tiling.store_count],
             bases: Columns::zeros(rows, tiling.base_count),
-            weights: vec![0.0; tiling.size + 1],
+            weights: Weights::new(tiling.size, tiling.base_count),
+            passed: vec![Passed::Nothing; tiling.tiles.len()],
         }
     }
 
@@ -60,6 +66,7 @@ impl Residuals {
     /// Forgets everything. Another root may have shorter columns, and needs zeros beyond them.
     pub(super) fn reset(&mut self, tiles: &[Tile], root: &Root) {
         self.store.values_mut().fill(0.0);
+        self.passed.fill(Passed::Nothing);
         tiles.iter().for_each(|tile| self.reset_bases(tile, root));
     }
 
@@ -76,14 +83,44 @@ impl Residuals {
         vectorised!(|simd| self.inner_sums(simd, tile, inputs));
     }
 
-    /// Subtracts the tile's terms, at the present `L`, from the bases of later tiles.
-    pub(super) fn pass_on(&mut self, tile: &Tile, inputs: Inputs) {
-        if !tile.branches.is_empty() {
-            vectorised!(|simd| self.sum_branches(simd, tile, inputs));
-        } else if !tile.outer.is_empty() {
+    /// Passes on as much of a redrawn tile as does not wait for earlier tiles.
+    pub(super) fn start_passing(&mut self, tile: &Tile, inputs: Inputs) {
+        let Self { weights, bases, .. } = self;
+        let is_summed = tile.branches.as_ref().is_some_and(|branches| {
+            vectorised!(|simd| weights.pass_data(simd, (tile, branches), inputs, bases))
+        });
+        self.passed[tile.index] = if is_summed { Passed::Data } else { Passed::Nothing };
+        if !is_summed && (tile.bases.is_empty() || tile.outer.is_empty()) {
+            self.pass_residuals(tile, inputs);
+        }
+    }
+
+    /// Whether `finish_passing` will read the tile's data.
+    pub(super) fn is_waiting(&self, tile: &Tile) -> bool {
+        self.passed[tile.index] == Passed::Nothing && !tile.outer.is_empty()
+    }
+
+    /// Passes on the rest. Every earlier tile must have been passed on in full.
+    pub(super) fn finish_passing(&mut self, tile: &Tile, inputs: Inputs) {
+        if self.passed[tile.index] == Passed::Nothing {
+            self.start_passing(tile, inputs);
+        }
+        match (self.passed[tile.index], &tile.branches) {
+            (Passed::All, _) => {}
+            (Passed::Data, Some(branches)) => {
+                vectorised!(|simd| self.weights.pass_bases(simd, (tile, branches), &mut self.bases))
+            }
+            _ => self.pass_residuals(tile, inputs),
+        }
+        self.passed[tile.index] = Passed::All;
+    }
+
+    fn pass_residuals(&mut self, tile: &Tile, inputs: Inputs) {
+        if !tile.outer.is_empty() {
             self.compute(tile, inputs);
             vectorised!(|simd| self.outer_sums(simd, tile, inputs));
         }
+        self.passed[tile.index] = Passed::All;
     }
 
     #[inline(always)]
@@ -123,43 +160,6 @@ impl Residuals {
         for sum in &tile.outer {
             let base = &mut bases[span.range(sum.target)];
             subtract(simd, None, (sum.terms(&tiling.terms), factor), (arrays, span), base);
-        }
-    }
-
-    /// The outer sums of a tree, unrolled into one pass that only reads the tile's data. A vertex
-    /// weighs the product of `L` along its way out of the tile, with a change of sign at each step.
-    #[inline(always)]
-    fn sum_branches<S: Simd>(&mut self, simd: S, tile: &Tile, inputs: Inputs) {
-        let Inputs { plan, root, factor, .. } = inputs;
-        let (first, count) = (tile.vertices.start, tile.vertices.len());
-        let weights = &mut self.weights[..count + 1];
-        weights[count] = -1.0;
-        for (at, node) in plan.nodes[first..][..count].iter().enumerate().rev() {
-            let above = weights[(node.parent as usize - first).min(count)];
-            let weight = -above * factor[node.start as usize];
-            weights[at] = if weight.abs() < VANISHING { 0.0 } else { weight };
-        }
-        let span = Span::new::<S>(root.columns.stride(), root.lengths[tile.vertices.end - 1]);
-        // A base takes the place of its vertex's column of `X`. That vertex's subtree begins before
-        // the tile, so it is on the first branch.
-        let bases = kernels::shared::<S>(self.bases.values_mut());
-        for &(v, base) in &tile.bases {
-            let source = bases[span.range(base as u32)].iter().map(Cell::get);
-            let target = &bases[span.range(tile.branches[0].target)];
-            kernels::add(simd, -std::mem::take(&mut weights[v - first]), source, target);
-        }
-        let data = kernels::pairs::<S>(root.columns.values());
-        let bases = kernels::pairs_mut::<S>(self.bases.values_mut());
-        for Branch { vertices, target } in &tile.branches {
-            let weights = &weights[vertices.start - first..vertices.end - first];
-            kernels::residual(
-                simd,
-                None,
-                weights.len(),
-                #[inline(always)]
-                |i| (weights[i], &data[span.range((vertices.start + i) as u32)]),
-                &mut bases[span.range(*target)],
-            );
         }
     }
 }

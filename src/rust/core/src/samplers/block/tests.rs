@@ -1,3 +1,5 @@
+mod tiled;
+
 use nalgebra::{DMatrix, DVector};
 
 use super::*;
@@ -98,6 +100,11 @@ fn compare_with_dense<T>(
     components(graph, order).unwrap().iter().map(compare).collect()
 }
 
+/// The number of exits of each branch.
+fn branch_widths(tile: &tiles::Tile) -> Vec<usize> {
+    tile.branches.as_ref().map_or(Vec::new(), branches::Branches::widths)
+}
+
 fn random_root(rows: usize, p: usize, is_triangular: bool, rng: &mut Rng) -> Root {
     let mut columns = Columns::zeros(rows, p);
     (0..p).for_each(|v| columns.column_mut(v).fill_with(|| normal(rng)));
@@ -113,7 +120,7 @@ fn the_fast_sweep_equals_the_dense_one() {
     for (case, mut rng) in streams(1).take(160).enumerate() {
         let graph = random_decomposable(4 + case % 37, 1 + case % 7 + case % 2 * 4, &mut rng);
         found.extend(compare_with_dense(&graph, &default_order(&graph), case, &mut rng, |fast| {
-            let closed = fast.tiling.tiles.iter().filter(|tile| tile.is_closed()).count();
+            let closed = fast.tiling.tiles.iter().filter(|tile| tile.bases.is_empty()).count();
             (fast.plan.levels.len(), closed.min(fast.tiling.tiles.len() - closed))
         }));
     }
@@ -157,45 +164,8 @@ fn the_fast_sweep_equals_the_dense_one_on_trees() {
     for (case, mut rng) in streams(3).take(132).enumerate() {
         let graph = random_tree(30 + case % 17, [1, 2, 4, 9, 50][case / 3 % 5], &mut rng);
         forked += compare_with_dense(&graph, &default_order(&graph), case, &mut rng, |fast| {
-            fast.tiling.tiles.iter().filter(|tile| tile.branches.len() > 1).count()
+            fast.tiling.tiles.iter().filter(|tile| branch_widths(tile).len() > 1).count()
         })[0];
     }
     assert!(forked >= 20, "tiles must have several branches");
-}
-
-/// Some tiles arise only in trees too large for the dense form. One tile has been set against that.
-#[test]
-fn tiles_do_not_change_the_draws_on_large_trees() {
-    let mut forked_with_bases = 0;
-    for (case, mut rng) in streams(4).take(60).enumerate() {
-        let (p, rows) = (1500, 10 + case);
-        let graph = match case % 5 {
-            // A comb, whose teeth are too short to start tiles, so that tiles end within them.
-            0 => Graph::new(p, (1..p).map(|v| (if v % 7 == 0 { v - 7 } else { v - 1 }, v))),
-            kind => random_tree(p, [1, 3, 30, p][kind - 1], &mut rng),
-        };
-        let component = &components(&graph, &default_order(&graph)).unwrap()[0];
-        let (plan, root) =
-            (Plan::new(&component.pattern), random_root(rows, p, case % 2 == 0, &mut rng));
-        let shape: Vec<_> = (0..p).map(|v| 2.0 * component.shape_bound(v) + rows as f64).collect();
-        let density = Density { diagonal: &vec![1.0; p], root: &root, weight: 1.0, shape: &shape };
-        // Along a path, the largest tiles are long enough for weights to vanish.
-        let [whole, tiled] = [p, [40, 150, 600][case % 3]].map(|size| {
-            let (mut sampler, mut rng) = (BlockSampler::with_tiles(&plan, rows, size), rng.clone());
-            // Entries of `L` near 1 in size carry the start of a tile through to its end.
-            for v in 0..p - 1 {
-                let sign = if uniform(&mut rng) < 0.5 { -1.0 } else { 1.0 };
-                sampler.factor[component.pattern.below(v).start] =
-                    sign * (1.0 - 0.01 * uniform(&mut rng));
-            }
-            (0..4).for_each(|_| sampler.sweep(&density, &mut rng).unwrap());
-            sampler
-        });
-        for (a, b) in whole.factor.iter().zip(&tiled.factor) {
-            assert!((a - b).abs() < 1e-10 * (1.0 + a.abs()), "case {case}");
-        }
-        let open = tiled.tiling.tiles.iter().filter(|tile| !tile.is_closed());
-        forked_with_bases += open.filter(|tile| tile.branches.len() > 1).count();
-    }
-    assert!(forked_with_bases >= 20, "open tiles must have several branches");
 }

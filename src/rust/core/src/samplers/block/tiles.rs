@@ -6,8 +6,10 @@
 
 use std::ops::Range;
 
+use super::branches::Branches;
 use super::kernels::Span;
 use super::plan::SMALL;
+use crate::linalg::simd::prefetch;
 use crate::linalg::Pattern;
 
 /// Where a vector lies: among the columns of `X`, or among stored ones. Those are the bases for
@@ -68,28 +70,20 @@ impl Sum {
     }
 }
 
-/// The vertices of a tile whose way to the root leaves the tile for the base in column `target`.
-pub(super) struct Branch {
-    pub(super) vertices: Range<usize>,
-    pub(super) target: u32,
-}
-
 pub(super) struct Tile {
+    pub(super) index: usize,
     pub(super) vertices: Range<usize>,
+    pub(super) slots: Range<usize>,
+    /// Those of its sums.
+    terms: Range<usize>,
     /// The sums that give its own residuals.
     pub(super) inner: Vec<Sum>,
     /// The sums that subtract its terms from the bases of later tiles.
     pub(super) outer: Vec<Sum>,
-    /// Empty, unless each of its vertices has one later neighbour, as in a tree.
-    pub(super) branches: Vec<Branch>,
+    /// The quicker way to the same, if it has one.
+    pub(super) branches: Option<Branches>,
     /// Its vertices that have a base, each with the base's column.
     pub(super) bases: Vec<(usize, usize)>,
-}
-
-impl Tile {
-    pub(super) fn is_closed(&self) -> bool {
-        self.bases.is_empty()
-    }
 }
 
 pub(super) struct Tiling {
@@ -119,13 +113,29 @@ impl Tiling {
         while start < pattern.size() {
             let end = tile_end(pattern, start, size);
             let own_bases = (start..end).filter_map(|v| Some((v, bases[v]?))).collect();
+            let first_term = tiling.terms.len();
             let inner = tiling.inner_sums(pattern, start..end, &bases);
             let outer = tiling.outer_sums(pattern, start..end, &mut bases);
-            let (vertices, branches) = (start..end, branches(pattern, start..end, &bases));
-            tiling.tiles.push(Tile { vertices, inner, outer, branches, bases: own_bases });
+            tiling.tiles.push(Tile {
+                index: tiling.tiles.len(),
+                vertices: start..end,
+                slots: pattern.below(start).start..pattern.diagonal(end - 1) + 1,
+                terms: first_term..tiling.terms.len(),
+                inner,
+                outer,
+                branches: Branches::new(pattern, start..end, &bases),
+                bases: own_bases,
+            });
             start = end;
         }
         tiling
+    }
+
+    pub(super) fn prefetch(&self, tile: &Tile) {
+        prefetch(&tile.inner);
+        prefetch(&self.terms[tile.terms.clone()]);
+        prefetch(&self.homes[tile.vertices.clone()]);
+        tile.branches.iter().for_each(Branches::prefetch);
     }
 
     fn inner_sums(
@@ -194,27 +204,7 @@ impl Tiling {
     }
 }
 
-fn branches(pattern: &Pattern, vertices: Range<usize>, bases: &[Option<usize>]) -> Vec<Branch> {
-    let mut branches: Vec<Branch> = Vec::new();
-    let mut start = vertices.start;
-    for v in vertices.clone() {
-        let &[parent] = pattern.later(v) else {
-            return Vec::new();
-        };
-        // In a postorder, the vertices since the last such exit are those below this one.
-        if parent >= vertices.end {
-            let target = bases[parent].expect("the outer sums give it a base") as u32;
-            match branches.last_mut().filter(|branch| branch.target == target) {
-                Some(branch) => branch.vertices.end = v + 1,
-                None => branches.push(Branch { vertices: start..v + 1, target }),
-            }
-            start = v + 1;
-        }
-    }
-    branches
-}
-
-/// Prefers closed tiles, since a sweep reads their data once, not twice.
+/// Prefers closed tiles, which never wait for the upward pass.
 fn tile_end(pattern: &Pattern, start: usize, size: usize) -> usize {
     let closed_end = |from: usize, most: usize| {
         let limit = pattern.size().min(from + most);
