@@ -204,8 +204,13 @@ impl Tiling {
     }
 }
 
-/// Prefers closed tiles, which never wait for the upward pass.
+/// A tile that is sure to have branches takes all its room. Otherwise it had better be closed, so
+/// that its data need not be fetched again for the upward pass.
 fn tile_end(pattern: &Pattern, start: usize, size: usize) -> usize {
+    let limit = pattern.size().min(start + size);
+    if (start..limit).all(|v| pattern.later(v).len() <= SMALL) {
+        return limit;
+    }
     let closed_end = |from: usize, most: usize| {
         let limit = pattern.size().min(from + most);
         let reaches_back = |&v: &usize| pattern.earlier(v).first().is_some_and(|&(u, _)| u < from);
@@ -217,6 +222,5 @@ fn tile_end(pattern: &Pattern, start: usize, size: usize) -> usize {
     if starts_closed(&start) {
         return closed_end(start, size);
     }
-    let limit = pattern.size().min(start + size);
     (start + 1..limit).find(starts_closed).unwrap_or(limit)
 }
