@@ -55,10 +55,20 @@ dense <- seconds(function() dense_sweep(L, U, 110, later), 15L)
 fast <- stats::median(sweep_seconds(list(list(x = x, graph = cgw_graph(edges))), 5L))
 report("Band of width 3, p = n = 100", 1e6 * fast, "us;", dense / fast, "times the dense form")
 
-shapes <- list(band = function(p) band_edges(p, 3L), tree = tree_edges, star = star_edges)
-times <- lapply(shapes, function(shape) {
-  sweep_seconds(lapply(10^(3:5), function(p) list(x = noise(100L, p), graph = cgw_graph(shape(p)))))
-})
+# Each variable sums four neighbouring ones of noise. Such a band is close to singular, so the sweep
+# finds few terms too small to matter.
+moving_sums <- function(n, p) {
+  x <- noise(n, p + 3L)
+  Reduce(`+`, lapply(0:3, function(lag) x[, lag + seq_len(p)]))
+}
+
+time_sizes <- function(edges, rows = noise) {
+  sweep_seconds(lapply(10^(3:5), function(p) list(x = rows(100L, p), graph = cgw_graph(edges(p)))))
+}
+
+band <- function(p) band_edges(p, 3L)
+times <- list(band = time_sizes(band), tree = time_sizes(tree_edges), star = time_sizes(star_edges),
+              `strong band` = time_sizes(band, moving_sums))
 for (name in names(times)) {
   time <- 1e3 * row_medians(times[[name]])
   step <- function(i) describe_spread(times[[name]][i + 1L, ] / times[[name]][i, ], c(0.25, 0.75))
