@@ -2,7 +2,8 @@
 //!
 //! What a tile adds to a later base is a weighted sum of its columns of `X` and its own bases. The
 //! weights are rows of `L⁻¹`. The sum over `X` is taken while the tile is in cache from its draws,
-//! and only the few bases wait for the next upward pass. So a sweep fetches the data once.
+//! and only the few bases wait for the next upward pass. So a sweep fetches the data once,
+//! unless they have changed or the weights are too large.
 
 use std::cell::Cell;
 use std::ops::Range;
@@ -186,7 +187,8 @@ impl Weights {
             }
             for (weight, largest) in weight.iter_mut().zip(&mut largest) {
                 let size = weight.abs();
-                *largest = if *largest > size { *largest } else { size };
+                // This way round, the NaN that follows an overflow cannot displace it.
+                *largest = if size > *largest { size } else { *largest };
                 *weight = if size < VANISHING { 0.0 } else { *weight };
             }
             weights[SMALL + at] = weight;

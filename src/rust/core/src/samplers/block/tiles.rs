@@ -204,8 +204,8 @@ impl Tiling {
     }
 }
 
-/// A tile that is sure to have branches takes all its room. Otherwise it had better be closed, so
-/// that its data need not be fetched again for the upward pass.
+/// A tile thin enough for branches takes all its room. Otherwise it had better be closed, so that
+/// its data need not be fetched again for the upward pass.
 fn tile_end(pattern: &Pattern, start: usize, size: usize) -> usize {
     let limit = pattern.size().min(start + size);
     if (start..limit).all(|v| pattern.later(v).len() <= SMALL) {
