@@ -12,6 +12,7 @@ use super::plan::{Member, Node, Role, SMALL};
 use super::BlockSampler;
 use crate::error::Result;
 use crate::family::Root;
+use crate::linalg::simd::prefetch_line;
 
 /// The numbers that a visit with `n` later neighbours works in: a square, a factor and 3 vectors.
 pub(super) const fn room(n: usize) -> usize {
@@ -54,11 +55,12 @@ impl BlockSampler<'_> {
             let (vertex, node, turn) = (first + at, &nodes[at], &turns[at]);
             paths.span = Span::new::<S>(stride, turn.length);
             let (start, n) = (node.start as usize, node.width as usize);
+            let coming = &arrays[0][paths.span.range(vertex.saturating_sub(ahead) as u32)];
             let visit = Visit {
                 vertex,
                 node,
                 e: turn.home.find(arrays, paths.span),
-                coming: &arrays[0][paths.span.range(vertex.saturating_sub(ahead) as u32)],
+                coming,
                 turn,
                 members: &members[start..start + n + 1],
                 moments: &moments[start..start + n],
@@ -73,6 +75,10 @@ impl BlockSampler<'_> {
                 SMALL => paths.visit(visit, SMALL, &mut [0.0; room(SMALL)]),
                 n => paths.visit(visit, n, scratch),
             }?;
+            // The visit asked for the other half. All at once is more than memory can keep up with.
+            if vertex >= ahead {
+                coming[..coming.len() / 2].iter().rev().for_each(prefetch_line);
+            }
         }
         Ok(())
     }

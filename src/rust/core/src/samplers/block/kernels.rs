@@ -151,7 +151,7 @@ pub(super) fn residual<'a, S: Simd>(
     sum(simd, norm)
 }
 
-/// Sets `products[i] = row(i) · e`, and asks for the memory of `coming` a line at a time.
+/// Sets `products[i] = row(i) · e`, and asks for the second half of `coming` a line at a time.
 /// That goes backwards, as the vertices do, so that the processor sees one steady stream.
 #[inline(always)]
 pub(super) fn products<'a, S: Simd>(
@@ -171,7 +171,7 @@ pub(super) fn products<'a, S: Simd>(
                 totals[i] = fused(simd, rows[i][at].get(), e[at], totals[i]);
             }
             if first == 0 {
-                prefetch_line(&coming[length - 1 - at]);
+                prefetch_line(&coming[length - 1 - at / 2]);
             }
             at += 1;
         }
