@@ -1,87 +1,84 @@
-# Running chains, here or through futures, and joining what they return.
+# Running chains, and joining what they return. Fits, searches and extensions all come through here.
 
-# A run holds `draws` and `mean_draws` (iterations by chains by parameters, or NULL), `moments` (the
-# `count`, `mean` and `squares` of each half chain), each chain's last `state`, and the `algorithm`
-# of each vertex.
+# Where a result keeps each quantity of the core's trace: iterations by chains by values.
+draw_fields <- c(
+  covariance = "draws", mean = "mean_draws", loadings = "loading_draws",
+  thresholds = "threshold_draws", nu = "nu_draws", strength = "strength_draws"
+)
+
+# A run holds the `draw_fields` that its model has, `moments` (the `count`, `mean` and `squares` of
+# each half chain, for the covariance), each chain's last `state`, the `algorithm` of each vertex,
+# and in a search each chain's `edge_draws`.
 run_chains <- function(graph, model, settings, job, backend = "threads") {
-  check_chain_memory(graph, model, settings, job)
-  settings$at_once <- chains_at_once(graph, model, settings, job$threads)
+  settings$is_plain <- getOption("cgw.internal.plain_sweep", FALSE)
+  settings$first_chain <- 0L
+  task <- list(graph = native_graph(graph, has_edges = is.null(model$search)),
+               names = graph$vertices, model = model, settings = settings)
   if (backend == "threads") {
-    return(run_local_chains(native_graph(graph), graph$vertices, model, settings, job))
+    return(run_task(task, job))
   }
-  rlang::check_installed("future", "to run chains with `backend = \"future\"`.")
-  job$progress <- FALSE
-  futures <- lapply(seq_len(settings$chains), function(chain) {
-    settings$state <- settings$state[, chain, drop = FALSE]
-    settings[c("first_chain", "chains")] <- list(chain - 1L, 1L)
-    arguments <- list(native_graph(graph), graph$vertices, model, settings, job)
-    future::futureCall(run_local_chains, arguments, globals = FALSE, packages = "cgw", seed = NULL)
-  })
-  bind_chains(lapply(futures, future::value))
+  sample_chains(task, job, is_rehearsal = TRUE)
+  bind_chains(run_in_futures(task, job))
 }
 
-run_local_chains <- function(graph, names, model, settings, job) {
-  settings$first_chain <- settings$first_chain %||% 0L
-  run <- native("sample_chains", graph, model, settings, job = job, names = names)
-  half <- settings$iter %/% 2L
-  list(
-    draws = run$draws,
-    mean_draws = run$mean_draws,
-    moments = list(
-      count = rep(c(half, settings$iter - half), settings$chains),
-      mean = run$mean,
-      squares = run$squares
-    ),
-    state = run$state,
-    algorithm = c("exact", "block", "row")[run$algorithm]
+# With `is_rehearsal`, this only checks the memory.
+sample_chains <- function(task, job, is_rehearsal = FALSE) {
+  refuse <- function(vertices, needs) {
+    abort_chain_memory(needs, task$settings, task$graph$size, !is.null(task$model$search))
+  }
+  native("sample_chains", task$graph, task$model, c(task$settings, is_rehearsal = is_rehearsal),
+         job = job, names = task$names, failures = list(memory = refuse))
+}
+
+run_task <- function(task, job) {
+  found <- sample_chains(task, job)
+  draws <- as.integer(task$settings$sweeps %/% task$settings$thin)
+  entries <- seq_len(found$widths$covariance)
+  c(
+    stats::setNames(lapply(names(draw_fields), function(name) found$draws[[name]]), draw_fields),
+    list(
+      moments = list(
+        count = rep(c(draws %/% 2L, draws - draws %/% 2L), task$settings$chains),
+        mean = found$mean[, entries, drop = FALSE],
+        squares = found$squares[, entries, drop = FALSE]
+      ),
+      state = found$state,
+      algorithm = c("exact", "block", "row")[found$algorithm],
+      edge_draws = if (length(found$edges) > 0L) found$edges
+    )
   )
 }
 
-# The doubles that a run needs with `at_once` chains under way.
-chain_numbers <- function(graph, model, settings, at_once) {
-  parameters <- entry_count(graph) + if (is.null(model$rows)) 0 else length(graph$vertices)
-  working <- working_numbers(graph, model_rows(model), at_once, settings$chains) +
-    (20 * parameters + 40 * max(graph$index$component)) * settings$chains
-  draws <- as.double(settings$iter) * settings$chains
-  list(parameters = parameters, draws = draws, working = working,
-       total = working + settings$keep_draws * draws * parameters)
-}
-
-check_chain_memory <- function(graph, model, settings, job) {
-  needs <- chain_numbers(graph, model, settings, job$threads)
-  check_memory(needs$working, "The sampler", paste(
-    "Use fewer {.arg threads} or {.arg chains}.",
-    if (!graph$decomposable) "A decomposable graph needs far less: see {.fn cgw_triangulate}."
-  ))
-  check_memory(
-    needs$total,
-    paste(counted(needs$draws, "draw"), "of", counted(needs$parameters, "parameter")),
-    "Keep fewer draws (a lower {.arg iter}, with {.arg thin} for long runs), or use
-     {.code keep_draws = FALSE} for means and standard deviations only."
-  )
-}
-
-# Twice as many chains as threads take turns, and so end together, if memory is plentiful.
-chains_at_once <- function(graph, model, settings, threads) {
-  bytes <- 8 * chain_numbers(graph, model, settings, 2L * threads)$total
-  if (threads > 1L && bytes <= memory_limit(bytes) / 2) 2L * threads else threads
-}
-
-# The parts of several runs or fits, as if their chains had run together.
+# The parts of several runs or results, as if their chains had run together.
 bind_chains <- function(runs) {
-  part <- function(name, from = runs) lapply(from, `[[`, name)
-  moments <- part("moments")
-  list(
-    draws = bind_draws(part("draws"), 2L),
-    mean_draws = bind_draws(part("mean_draws"), 2L),
-    moments = list(
-      count = unlist(part("count", moments)),
-      mean = do.call(rbind, part("mean", moments)),
-      squares = do.call(rbind, part("squares", moments))
-    ),
-    state = do.call(cbind, part("state")),
-    algorithm = runs[[1L]]$algorithm
+  part <- function(name) lapply(runs, `[[`, name)
+  c(
+    lapply(stats::setNames(nm = unname(draw_fields)), function(name) bind_draws(part(name), 2L)),
+    list(
+      moments = bind_moments(part("moments")),
+      state = do.call(c, part("state")),
+      algorithm = runs[[1L]]$algorithm,
+      edge_draws = do.call(c, part("edge_draws"))
+    )
   )
+}
+
+# A run that continued the chains of `earlier`, with all that came before.
+append_run <- function(earlier, run) {
+  for (name in draw_fields) {
+    run[name] <- list(bind_draws(list(earlier[[name]], run[[name]]), 1L))
+  }
+  # Each chain now has four stretches. The cut between two that is nearest the middle halves it.
+  ends <- cumsum(c(earlier$moments$count[1:2], run$moments$count[1:2]))
+  is_late <- 1:4 > which.min(abs(ends[1:3] - ends[[4L]] / 2))
+  firsts <- rep(2L * seq_along(run$state) - 1L, each = 2L)
+  run$moments <- pool_moments(bind_moments(list(earlier$moments, run$moments)),
+                              c(firsts + is_late[1:2], firsts + is_late[3:4]))
+  if (!is.null(run$edge_draws)) {
+    join <- function(first, second) if (is.matrix(first)) rbind(first, second) else c(first, second)
+    run$edge_draws <- Map(Map, list(join), earlier$edge_draws, run$edge_draws)
+  }
+  run
 }
 
 # Joins arrays along their iterations (1) or their chains (2). NULL if any is missing.
@@ -98,12 +95,4 @@ bind_draws <- function(arrays, along) {
     if (along == 1L) joined[at, , ] <- arrays[[i]] else joined[, at, ] <- arrays[[i]]
   }
   joined
-}
-
-# The moments of groups of half chains.
-pool_moments <- function(moments, group = rep(1L, length(moments$count))) {
-  count <- c(rowsum(moments$count, group))
-  mean <- unname(rowsum(moments$mean * moments$count, group)) / count
-  spread <- moments$count * (moments$mean - mean[group, , drop = FALSE])^2
-  list(count = count, mean = mean, squares = unname(rowsum(moments$squares + spread, group)))
 }

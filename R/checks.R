@@ -22,6 +22,13 @@ check_number <- function(x, above = -Inf, below = Inf, arg = rlang::caller_arg(x
   as.double(x)
 }
 
+check_share <- function(x, arg = rlang::caller_arg(x)) {
+  if (!is_number(x) || x < 0 || x > 1) {
+    abort_cgw("argument", "{.arg {arg}} must be a number from 0 to 1.")
+  }
+  as.double(x)
+}
+
 check_flag <- function(x, arg = rlang::caller_arg(x)) {
   if (!isTRUE(x) && !isFALSE(x)) {
     abort_cgw("argument", "{.arg {arg}} must be {.code TRUE} or {.code FALSE}.")
@@ -42,7 +49,8 @@ check_option <- function(x, options, arg = rlang::caller_arg(x)) {
 
 check_class <- function(x, class, arg = rlang::caller_arg(x)) {
   if (!inherits(x, class)) {
-    abort_cgw("argument", "{.arg {arg}} must be the result of {.fn {class}}.")
+    abort_cgw("argument", "{.arg {arg}} must be the result of {makers}.",
+              makers = paste0("`", class, "()`", collapse = " or "))
   }
   check_format(x)
 }
@@ -76,20 +84,8 @@ check_seed <- function(seed) {
   as.double(seed)
 }
 
-# Evaluates R code under a seed and leaves R's own generator as it was.
+# Evaluates R code under a seed, whatever `RNGkind()`, and leaves R's own generator as it was.
 with_own_seed <- function(seed, code) {
-  withr::with_seed(seed %% .Machine$integer.max, code)
-}
-
-# The layout of stored results. A release that changes it migrates older ones in `check_format()`.
-format_version <- 1L
-
-check_format <- function(object) {
-  if (!isTRUE(object$format_version <= format_version)) {
-    abort_cgw("format", c(
-      "This {.cls {class(object)[1L]}} is damaged, or was saved by a newer version of cgw.",
-      i = "Update cgw to open it."
-    ))
-  }
-  object
+  withr::with_seed(seed %% .Machine$integer.max, code, .rng_kind = "Mersenne-Twister",
+                   .rng_normal_kind = "Inversion", .rng_sample_kind = "Rejection")
 }

@@ -2,13 +2,21 @@
 
 # A square matrix of doubles with one set of names, or none.
 as_square <- function(square, arg) {
+  check_not_result(square, arg)
+  if (inherits(square, "nearPD")) {
+    square <- square$mat
+  }
   if (is.data.frame(square) || inherits(square, "Matrix") || is_number(square)) {
+    check_no_sep_line(as.matrix(square), arg)
     square <- as_square_matrix(square)
   }
   if (!all(is.matrix(square), is.numeric(square), diff(dim(square)) == 0L, length(square) > 0L)) {
     abort_cgw("data", c(
       "{.arg {arg}} must be a square numeric matrix.",
-      i = if (is.character(square)) "It holds text. Check the file's separator and decimal mark."
+      i = if (is.character(square)) {
+        notation_hint(as_utf8(square)) %||%
+          "It holds text. Check the file's separator and decimal mark."
+      }
     ))
   }
   storage.mode(square) <- "double"
@@ -70,8 +78,57 @@ matrix_root <- function(square, labels, arg) {
     abort_cgw("indefinite", c(
       "{.arg {arg}} is not positive semi-definite, so it cannot be a covariance matrix.",
       x = "The entries of {.val {worst}} do not fit with those of the other variables.",
-      i = "Look for a misprint or a wrong sign. Rounding and pairwise deletion can also do this."
+      i = "Look for a misprint or a wrong sign.",
+      i = if (arg == "S") "Pairwise and polychoric correlations can be like this. Pass the rows as
+                           {.arg x}, with their {.code NA}s and with {.arg ordinal}.",
+      i = "Or use the nearest valid matrix: {.code Matrix::nearPD({arg}, keepDiag = TRUE)$mat}."
     ), worst = labels[rest[which.max(rowSums(left))]])
   }
   structure(unname(root) * rep(unit, each = rank), dependent = rest)
+}
+
+# Refuses a covariance or correlation matrix, which would pass for as many rows as columns.
+check_not_covariance <- function(table) {
+  advice <- "Pass it as {.arg S}, with variances or ones on its diagonal, and with the number of
+             observations as {.arg n}."
+  is_square <- nrow(table) == ncol(table) || has_name_column(table)
+  square <- if (is_square && nrow(table) > 1L) as_square_matrix(table)
+  if (is.numeric(square) && looks_like_covariance(square)) {
+    abort_cgw("data", c("{.arg x} looks like a correlation or covariance matrix, not observations:
+                         it is square, and symmetric or a triangle.", i = advice))
+  }
+  if (has_variables_in_rows(table) || is.numeric(square) && has_unit_diagonal(square)) {
+    warn_cgw("covariance", c("{.arg x} was read as observations, but it looks like a correlation
+                              or covariance matrix.", i = advice))
+  }
+}
+
+# Published tables have anything on the diagonal: blanks, reliabilities or standard deviations.
+looks_like_covariance <- function(square) {
+  above <- square[upper.tri(square)]
+  below <- t(square)[upper.tri(square)]
+  if (nrow(square) == 2L) {
+    unit <- sqrt(prod(pmax(diag(square), 0)))
+    return(isTRUE(abs(above - below) < 0.011 * unit && abs(above) < 1.05 * unit))
+  }
+  # Rounding may part the triangles, but by far less than the values vary.
+  gap <- abs(above - below)
+  is_symmetric <- isTRUE(all(gap <= 0.03 * diff(range(square, na.rm = TRUE))))
+  is_symmetric || xor(all(above %in% c(0, NA)), all(below %in% c(0, NA)))
+}
+
+has_unit_diagonal <- function(square) {
+  nrow(square) > 2L && all(diag(square) %in% c(1, NA)) && !all(square %in% c(-1, 0, 1, NA)) &&
+    all(abs(square) <= 1, na.rm = TRUE)
+}
+
+# Such a table may have further columns, as for means and standard deviations.
+has_variables_in_rows <- function(table) {
+  if (nrow(table) < 3L || nrow(table) > ncol(table) || is.null(colnames(table))) {
+    return(FALSE)
+  }
+  rows <- if (is.data.frame(table) && !is.numeric(table[[1L]])) table[[1L]] else row_names(table)
+  rows <- as_utf8(rows)
+  length(rows) > 0L && !all(grepl("^[0-9]+$", rows)) &&
+    all(make.names(rows) %in% make.names(colnames(table)))
 }

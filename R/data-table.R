@@ -2,6 +2,11 @@
 
 # A data frame or a plain matrix, with tidy names or none.
 as_table <- function(x, arg = "x") {
+  check_not_result(x, arg)
+  x <- expression_matrix(x, arg) %||% x
+  if (inherits(x, "integer64")) {
+    x <- array(integer64_values(x), dim(x) %||% c(length(x), 1L), dimnames(x))
+  }
   if (any(inherits(x, "Matrix"), inherits(x, c("ts", "zoo")), is.numeric(x) & is.null(dim(x)))) {
     x <- as.matrix(x)
   }
@@ -19,6 +24,7 @@ as_table <- function(x, arg = "x") {
       i = if (is.character(x)) "Read a file first, for example with {.fn read.csv}."
     ))
   }
+  check_no_sep_line(x, arg)
   if (any(dim(x) == 0L)) {
     abort_cgw("data", "{.arg {arg}} has no {if (nrow(x) == 0L) 'rows' else 'columns'}.")
   }
@@ -43,15 +49,21 @@ empty_columns <- function(table) {
   }
 }
 
+# Not the numbers that a data frame has in their place.
+row_names <- function(table) {
+  if (is.matrix(table) || .row_names_info(table) > 0L) rownames(table)
+}
+
 # The chosen columns as doubles, under the given labels.
 numeric_columns <- function(table, columns, labels, arg = "x") {
   if (!identical(columns, seq_len(ncol(table)))) {
     table <- table[, columns, drop = FALSE]
   }
-  rows <- if (is.matrix(table) || .row_names_info(table) > 0L) rownames(table)
+  rows <- row_names(table)
   if (!is.numeric(table)) {
     table <- as.data.frame(table, stringsAsFactors = FALSE)
     is_text <- vapply(table, is.character, NA)
+    warn_if_labelled_missing(table, labels)
     values <- unlist(Map(numeric_column, table, labels, arg), use.names = FALSE)
     if (any(is_text)) {
       inform_cgw("data", "Read the text in {some_of(labels[is_text])} as numbers.")
@@ -79,46 +91,22 @@ check_finite <- function(values, arg) {
 
 numeric_column <- function(column, name, arg) {
   if (is.character(column) && is.null(dim(column))) {
-    return(parse_numbers(column, name, arg))
+    return(parse_numbers(without_user_missing(column), name, arg))
   }
-  is_plain <- is.numeric(column) && NCOL(column) == 1L && !inherits(column, "integer64")
-  if (!is_plain && !all(is.na(column))) {
+  if (NCOL(column) == 1L && (is.numeric(column) || is_item(column))) {
+    return(if (inherits(column, "integer64")) integer64_values(column) else
+      as.double(without_user_missing(column)))
+  }
+  if (!all(is.na(column))) {
     abort_cgw("data", c(
       "Column {.val {name}} of {.arg {arg}} is {.cls {class(column)[1L]}}, not numeric.",
-      i = if (is.factor(column)) "If its levels are numbers, use
-                                  {.code as.numeric(as.character())}.",
-      i = "If it is an identifier, a date or a group, drop it. Otherwise convert it."
+      i = if (is.factor(column)) "If its levels have an order, use {.fn ordered}. If they are
+                                  numbers, use {.code as.numeric(as.character())}.",
+      i = "If it is an identifier or a date, drop it. If it is a group, name it in
+           {.arg covariates}."
     ))
   }
-  if (is_plain) as.double(unclass(column)) else rep(NA_real_, length(column))
-}
-
-# Only plain decimal numbers are converted: "1,234" could mean two things.
-parse_numbers <- function(column, name, arg) {
-  text <- trimws(as_utf8(column), whitespace = "[\\h\\v]")
-  text[text %in% c("", "NA")] <- NA
-  is_plain <- grepl("^[-+]?([0-9]+[.]?[0-9]*|[.][0-9]+)([eE][-+]?[0-9]+)?$", text)
-  bad <- which(!is.na(text) & !is_plain)
-  if (length(bad) == 0L) {
-    return(as.numeric(text))
-  }
-  hint <- if (any(grepl("[;\t]", text[bad]))) {
-    separator_hint
-  } else if (any(grepl("^[-+]?[0-9.]*,[0-9.,]+$", text[bad]))) {
-    "For decimal commas, read the file with {.fn read.csv2} or {.code dec = \",\"}. Remove commas
-     that separate thousands."
-  } else if (!any(is_plain)) {
-    "If it is an identifier or a group, drop it."
-  } else if (max(bad) < which(is_plain)[[1L]] && max(bad) <= 5L) {
-    "If the file starts with title rows, read it with {.arg skip}. If this marks a missing value,
-     list it in {.arg na.strings}."
-  } else {
-    "If this marks a missing value, list it in {.arg na.strings} when you read the file."
-  }
-  abort_cgw("data", c(
-    "Column {.val {name}} of {.arg {arg}} is text, with {.val {text[bad[1L]]}} in row {bad[1L]}.",
-    i = hint
-  ))
+  rep(NA_real_, length(column))
 }
 
 # A likely reason why the table lacks the wanted names, or NULL.
@@ -135,24 +123,3 @@ layout_hint <- function(table, wanted) {
   }
 }
 
-# Refuses a covariance or correlation matrix, which would pass for as many rows as columns.
-check_not_covariance <- function(table) {
-  is_square <- nrow(table) == ncol(table) || has_name_column(table)
-  if (is_square && nrow(table) > 1L && looks_like_covariance(as_square_matrix(table))) {
-    abort_cgw("data", c(
-      "{.arg x} is square and symmetric, so it looks like a covariance matrix, not observations.",
-      i = "Pass it as {.arg S}, with the number of observations as {.arg n}."
-    ))
-  }
-}
-
-looks_like_covariance <- function(square) {
-  if (!is.numeric(square) || !isTRUE(all(diag(square) > 0))) {
-    return(FALSE)
-  }
-  scaled <- square / tcrossprod(sqrt(diag(square)))
-  gap <- abs(scaled - t(scaled))
-  is_blank_half <- function(half) all(half[upper.tri(half)] %in% c(0, NA))
-  is_one_triangle <- nrow(square) > 2L && (is_blank_half(square) || is_blank_half(t(square)))
-  (is_one_triangle || isTRUE(all(gap < 0.011))) && all(abs(scaled) < 1.05, na.rm = TRUE)
-}

@@ -1,21 +1,44 @@
 #' Data that cgw accepts
 #'
 #' All functions read data in the same way. What they change is reported in a message of class
-#' `cgw_message`, and what they cannot be sure of is an error that names the fix.
+#' `cgw_message`. What looks wrong draws a warning, and what cannot be read is an error that names
+#' the fix.
 #'
 #' @section Observations:
 #' `x` is a matrix, data frame, tibble, data table or time series, with a column for each variable.
+#' Of an `ExpressionSet` or a `SummarizedExperiment`, the genes are the variables, and a formula in
+#' `covariates` can name the samples' annotations.
 #'
-#' * Columns that the graph lacks are left out, so identifiers and dates need not be dropped.
+#' * Columns that the graph lacks are left out. A search has no graph, so drop identifiers and dates
+#'   before one.
 #' * Wholly empty rows are left out. So are wholly empty columns, unless the graph names them.
 #' * Text is converted if every value is a plain number or blank. Decimal commas and marks such as
-#'   `"n/a"` are errors, as are factors, `NaN`, `Inf` and constant columns.
-#' * Collinear columns and a column of row numbers draw a warning.
+#'   `"n/a"` are errors, as are `NaN`, `Inf` and constant columns.
+#' * Ordered factors, factors with two levels and logical columns are ordered categories: see
+#'   [cgw_model]. Other factors are errors.
+#' * The user-missing values and ranges of haven's labelled columns are missing.
+#'
+#' @section Warnings:
+#' Each has a class of its own, such as `cgw_warning_outlier`, by which it can be silenced.
+#'
+#' | Class | Seen in the data |
+#' |---|---|
+#' | `code` | A value such as 999 or -9999 apart from the rest, or labelled as a refusal |
+#' | `outlier` | Values further from the rest than three times the rest's range |
+#' | `totals` | A row that is the sum of the others, or a last row that is their mean |
+#' | `serial` | Columns that wander from row to row, as prices do |
+#' | `groups` | A grouped tibble, whose groups are pooled |
+#' | `collinear` | Columns that others determine |
+#' | `identifier` | A column of row numbers |
+#' | `unobserved` | A pair of variables that no row has together |
+#' | `covariance` | Rows named like the columns, as in a correlation matrix |
 #'
 #' @section A covariance matrix:
 #' `S = cov(x), n = nrow(x)` gives the same result as `x`. With `center = FALSE`, `S` is
 #' `crossprod(x) / n`. One triangle is enough, the first column may hold the names, and triangles
-#' that differ by up to 0.01 on the correlation scale are averaged. `S` may be singular.
+#' that differ by up to 0.01 on the correlation scale are averaged. `S` may be singular. Pairwise or
+#' polychoric correlations can be indefinite, which is an error: pass the rows themselves, or the
+#' nearest valid matrix from [Matrix::nearPD()].
 #'
 #' @section Names:
 #' Data, graph, `U`, `alpha` and `newdata` are matched by name. Names that differ only by
@@ -24,8 +47,8 @@
 #' Results come in that order and with the data's names.
 #'
 #' @section Missing values:
-#' [cgw_fit()] imputes `NA`s inside its samplers, which is valid if they are missing at random.
-#' Other functions need complete rows, and offer `na = "omit"`.
+#' [cgw_fit()] and [cgw_search()] impute `NA`s inside their samplers, which is valid if they are
+#' missing at random. Other functions need complete rows, and offer `na = "omit"`.
 #'
 #' @name cgw_data
 #' @examples
@@ -33,21 +56,35 @@
 #' cgw_mle(cars, data.frame(from = c("MPG", "wt"), to = c("wt", "hp")))
 NULL
 
-# The table of observations or the covariance matrix, before any columns are chosen.
-read_source <- function(x, S, n) {
+# The table of observations or the covariance matrix, before any columns are chosen. Columns that
+# are `covariates` have left the table.
+read_source <- function(x, S, n, covariates = NULL, ordinal = NULL) {
   if (is.null(x) == is.null(S)) {
     abort_cgw("argument", "Give either the observations {.arg x}, or {.arg S} and {.arg n}.")
   }
   if (is.null(S) != is.null(n)) {
     abort_cgw("argument", "{.arg S} and {.arg n}, the number of observations, go together.")
   }
-  if (is.null(S)) {
-    table <- as_table(x)
-    check_not_covariance(table)
-    return(list(table = table, names = colnames(table), arg = "x"))
+  if (!is.null(S)) {
+    check_has_rows(covariates = covariates, ordinal = ordinal)
+    table <- as_square(S, "S")
+    return(list(table = table, names = colnames(table), arg = "S", n = check_count(n)))
   }
-  table <- as_square(S, "S")
-  list(table = table, names = colnames(table), arg = "S", n = check_count(n))
+  table <- as_table(x)
+  check_not_covariance(table)
+  source <- split_covariates(table, covariates, sample_annotations(x))
+  warn_if_grouped(x, names(source$covariates$frame))
+  names <- colnames(source$table)
+  c(source, list(names = names, arg = "x", ordinal = ordinal_columns(source$table, ordinal)))
+}
+
+# Refuses the first of the arguments that is given, since `S` has no rows for it to act on.
+check_has_rows <- function(...) {
+  given <- names(Filter(length, list(...)))
+  if (length(given) > 0L) {
+    abort_cgw("argument", c("{.arg {given[1L]}} needs the rows of the data, which {.arg S} lacks.",
+                            i = "Pass them as {.arg x}."))
+  }
 }
 
 # The columns that count when the graph cannot pick them by name: all but the empty ones.
@@ -63,12 +100,14 @@ usable_columns <- function(source) {
   which(!empty)
 }
 
-# The chosen columns as plain data, which a fit stores: `x` or `S`, with `n`, `df`, `center`,
-# `mean` and `variance`. `na_options` are the calling function's choices for `na`.
+# The chosen columns as plain data, which a result stores: `x` or `S`, with `n`, `df`, `center`,
+# `mean` and `variance`, and where there are any, `covariates` and the `items` that are ordered.
+# `na_options` are the calling function's choices for `na`.
 read_data <- function(source, columns, labels, center, na, na_options = c("fail", "omit")) {
   center <- check_flag(center)
   if (identical(na, "impute") && !"impute" %in% na_options) {
-    abort_cgw("missing", "Only {.fn cgw_fit} can impute. Use {.code na = \"omit\"} here.")
+    abort_cgw("missing", "Only {.fn cgw_fit} and {.fn cgw_search} can impute. Use
+                          {.code na = \"omit\"} here.")
   }
   na <- check_option(na, na_options)
   check_unique(labels, paste0("`", source$arg, "`"))
@@ -77,10 +116,10 @@ read_data <- function(source, columns, labels, center, na, na_options = c("fail"
     dimnames(S) <- list(labels, labels)
     list(S = S, n = source$n, mean = if (!center) numeric(ncol(S)), variance = unname(diag(S)))
   } else {
-    observed_data(settle_missing(numeric_columns(source$table, columns, labels), na), center)
+    read_rows(source, columns, labels, center, na)
   }
   data$center <- center
-  data$df <- data$n - center
+  data$df <- data$n - design_size(data)
   if (data$df < 1L) {
     abort_cgw("data", "There must be at least two observations, since the mean is estimated.")
   }
@@ -88,41 +127,21 @@ read_data <- function(source, columns, labels, center, na, na_options = c("fail"
   data
 }
 
-settle_missing <- function(x, na) {
-  if (!anyNA(x)) {
-    return(x)
+read_rows <- function(source, columns, labels, center, na) {
+  x <- numeric_columns(source$table, columns, labels)
+  kept <- usable_rows(x, complete_covariates(source$covariates, nrow(x), na), na)
+  data <- observed_data(if (all(kept)) x else x[kept, , drop = FALSE], center)
+  if (data$n <= center) {
+    return(data)
   }
-  gaps <- rowSums(is.na(x))
-  empty <- gaps == ncol(x)
-  unseen <- colSums(!is.na(x)) == 0L
-  if (any(unseen)) {
-    abort_cgw("data", "{.arg x} has no values in {some_of(colnames(x)[unseen])}. Drop such
-                       variables from the graph.")
+  check_variances(data$variance, labels, "x")
+  data$center <- center
+  data$items <- read_items(data$x, source, columns, center)
+  if (!is.null(source$covariates)) {
+    data <- adjust_for_covariates(data, source$covariates, kept, center)
   }
-  if (any(empty)) {
-    inform_cgw("data", "Left out {sum(empty)} empty row{?s}.")
-  }
-  partial <- gaps > 0L & !empty
-  if (any(partial)) {
-    report_missing(x[partial, , drop = FALSE], sum(gaps == 0L), na)
-  }
-  x[if (na == "omit") gaps == 0L else !empty, , drop = FALSE]
-}
-
-report_missing <- function(rows, complete, na) {
-  if (na == "impute") {
-    inform_cgw("missing", "Imputing {sum(is.na(rows))} missing value{?s} in {nrow(rows)} row{?s},
-                           on the assumption that they are missing at random.")
-  } else if (na == "omit" && complete > 0L) {
-    inform_cgw("missing", "Left out {nrow(rows)} row{?s} with missing values; {complete} remain.")
-  } else {
-    abort_cgw("missing", c(
-      "{.arg x} has missing values, in {some_of(colnames(rows)[colSums(is.na(rows)) > 0L])}.",
-      i = if (complete > 0L) "Use {.code na = \"omit\"} to keep the {complete} complete row{?s}."
-      else "No row is complete.",
-      i = "Only {.fn cgw_fit} can impute them, with {.code na = \"impute\"}."
-    ))
-  }
+  warn_suspect_values(data, which(kept))
+  data
 }
 
 observed_data <- function(x, center) {
@@ -142,6 +161,10 @@ centred <- function(x, mean) {
   x - rep(mean, each = nrow(x))
 }
 
+divided <- function(x, by) {
+  x / rep(by, each = nrow(x))
+}
+
 check_variances <- function(variance, labels, arg) {
   if (any(variance == 0)) {
     abort_cgw("data", c(
@@ -156,54 +179,10 @@ check_variances <- function(variance, labels, arg) {
   }
 }
 
-has_missing <- function(data) {
-  anyNA(data[["x"]])
-}
-
-# The data's part of the model that the core reads.
-data_model <- function(data) {
+# The rows less their least-squares mean, or from `S` fewer rows with the same cross product.
+deviations_of <- function(data) {
   if (!is.null(data[["S"]])) {
-    return(list(data_root = sqrt(data$df) * matrix_root(data$S, colnames(data$S), "S"),
-                df = data$df))
+    return(sqrt(data$df) * matrix_root(data$S, colnames(data$S), "S"))
   }
-  rows <- centred(data$x, data$mean)
-  if (has_missing(data)) list(rows = rows, center = data$center) else
-    list(data_root = rows, df = data$df)
-}
-
-# Warns of columns that the model can fit but that are seldom meant to be there.
-warn_suspect_columns <- function(data, model, labels, is_regular = FALSE) {
-  dependent <- if (!is_regular) dependent_columns(data, model)
-  if (length(dependent) > 0L) {
-    warn_cgw("collinear", c(
-      "The data are collinear: other columns determine {some_of(labels[dependent])}.",
-      i = "The sample covariance is singular, so the model cannot be right. Drop such columns."
-    ))
-  }
-  x <- data[["x"]]
-  if (NROW(x) >= 8L) {
-    steady <- which(x[2L, ] - x[1L, ] == 1)
-    steady <- steady[colSums(diff(x[, steady, drop = FALSE]) != 1) %in% 0L]
-    if (length(steady) > 0L) {
-      warn_cgw("identifier", "{some_of(labels[steady])} only counts the rows. If it is an
-                              identifier, drop it.")
-    }
-  }
-}
-
-# With fewer rows than columns, or at great size, only copies of a column can be found.
-dependent_columns <- function(data, model) {
-  root <- model$data_root %||% stats::na.omit(model$rows)
-  p <- ncol(root)
-  if (!is.null(data[["S"]])) {
-    return(if (nrow(root) < min(p, data$df)) attr(root, "dependent"))
-  }
-  if (nrow(root) > p + 1L && nrow(root) * p^2 < 5e8) {
-    decomposition <- qr(root)
-    return(decomposition$pivot[seq_len(p) > decomposition$rank])
-  }
-  if (nrow(root) > 4L) {
-    signature <- abs(crossprod(root, sin(seq_len(nrow(root))^2))) / sqrt(data$variance)
-    which(duplicated(signif(c(signature), 12L)))
-  }
+  data$x - fitted_offset(data)
 }

@@ -33,8 +33,9 @@ rcgw <- function(n, graph, U = NULL, alpha = NULL, ..., delta = NULL, warmup = 1
                  seed = NULL, threads = NULL, progress = NULL) {
   check_dots(...)
   settings <- list(
-    chains = 1L, iter = check_count(n, 0L), warmup = check_count(warmup, 0L),
-    thin = check_count(thin), keep_draws = TRUE, allow_exact = TRUE, seed = check_seed(seed)
+    chains = 1L, sweeps = check_count(n, 0L) * as.double(check_count(thin)),
+    warmup = check_count(warmup, 0L), thin = check_count(thin), keep_draws = TRUE,
+    allow_exact = TRUE, seed = check_seed(seed)
   )
   graph <- read_bare_graph(graph, U, alpha)
   model <- new_model(graph, read_prior(graph, U, alpha, delta))
@@ -45,10 +46,10 @@ rcgw <- function(n, graph, U = NULL, alpha = NULL, ..., delta = NULL, warmup = 1
   is_exact <- all(graph$index$kind == "hasse")
   draws <- array(0, c(p, p, 0L))
   if (n > 0) {
-    job <- new_job(threads, progress, "Sampling")
-    run <- run_chains(graph, model, settings, job)
-    draws <- native("whole_matrices", native_graph(graph), run$draws, job = job)
-    warn_if_unconverged(run, graph)
+    model$unit <- rep(1, p)
+    run <- run_chains(graph, model, settings, new_job(threads, progress, "Sampling"))
+    setup <- c(settings, list(graph = graph, latent = list(factors = 0L)))
+    draws <- matrix_draws(new_fit(run, setup), "covariance", "whole")
   }
   if (!is_exact) {
     inform_cgw("markov_chain", "These draws come from a Markov chain, so they are not independent.")

@@ -1,14 +1,14 @@
 #' Get more draws
 #'
 #' `cgw_extend()` continues each chain from where it stopped, with no new warm-up. `cgw_combine()`
-#' joins the chains of fits that were run apart, with different seeds.
+#' joins the chains of fits or searches that were run apart, with different seeds.
 #'
-#' @param fit A [cgw_fit()].
-#' @param iter A whole number: the draws to add to each chain.
-#' @param ... For `cgw_combine()`, fits or one list of fits, with the same data, graph, prior,
+#' @param fit A [cgw_fit()] or a [cgw_search()].
+#' @param iter A whole number: the draws to add to each chain of a fit, or the sweeps of a search.
+#' @param ... For `cgw_combine()`, results or one list of them, with the same data, model, prior,
 #'   `iter` and `thin`. For `cgw_extend()`, nothing.
 #' @inheritParams cgw_fit
-#' @returns A [cgw_fit()].
+#' @returns An object of the same class.
 #' @export
 #' @examples
 #' first <- cgw_fit(S = yeast$S, n = yeast$n, graph = yeast$graph, chains = 2, seed = 1)
@@ -18,27 +18,25 @@
 cgw_extend <- function(fit, iter = 1000, ..., seed = NULL, threads = NULL, progress = NULL,
                        backend = c("threads", "future")) {
   check_dots(...)
-  fit <- check_class(fit, "cgw_fit")
+  fit <- check_class(fit, c("cgw_fit", "cgw_search"))
   backend <- check_option(backend, c("threads", "future"))
+  if (is_search(fit)) kept_draws(fit)
+  iter <- check_count(iter, if (is_search(fit)) fit$thin else 1L, .Machine$integer.max - fit$iter)
   settings <- list(
-    chains = fit$chains, iter = check_count(iter, max = .Machine$integer.max - fit$iter),
-    warmup = 0L, thin = fit$thin, keep_draws = !is.null(fit$draws),
-    allow_exact = fit$method != "gibbs", state = fit$state,
+    chains = fit$chains, sweeps = as.double(iter) * if (is_search(fit)) 1L else fit$thin,
+    warmup = 0L, thin = fit$thin, keep_draws = !is.null(fit[["draws"]]),
+    allow_exact = fit[["allow_exact"]] %||% (fit$method != "gibbs"), state = fit$state,
     # A seed used before, on this fit or another, must not bring the same random numbers again.
     seed = sum(c(check_seed(seed), fit$seed[[1L]] * 40503, fit$iter * 2654435761) %% 2^50)
   )
-  check_memory(2 * (length(fit$draws) + length(fit$mean_draws)) * (1 + iter / fit$iter),
+  check_memory(2 * sum(lengths(unclass(fit)[draw_fields])) * (1 + iter / fit$iter),
                "The longer fit", "Add fewer draws.")
-  model <- new_model(fit$graph, fit$prior, data_model(fit$data))
-  run <- run_chains(fit$graph, model, settings, new_job(threads, progress, "Sampling"), backend)
-  # The old draws and the new become the two halves of each chain.
-  halves <- rep(2L * seq_len(fit$chains), each = 2L)
-  run$moments <- pool_moments(bind_chains(lapply(list(fit, run), `[`, "moments"))$moments,
-                              c(halves - 1L, halves))
-  for (name in c("draws", "mean_draws")) {
-    run[name] <- list(bind_draws(list(fit[[name]], run[[name]]), 1L))
-  }
-  new_fit(run, fit)
+  job <- new_job(threads, progress, "Sampling")
+  rebuild(append_run(fit, run_chains(fit$graph, chain_model(fit), settings, job, backend)), fit)
+}
+
+rebuild <- function(run, setup) {
+  if (is_search(setup)) new_search(run, setup) else new_fit(run, setup)
 }
 
 #' @rdname cgw_extend
@@ -51,8 +49,9 @@ cgw_combine <- function(...) {
   if (length(fits) == 0L) {
     abort_cgw("argument", "Give at least one fit.")
   }
-  fits <- lapply(unname(fits), check_class, "cgw_fit", arg = "...")
-  for (fit in fits[-1L]) {
+  fits <- lapply(unname(fits), check_class, c("cgw_fit", "cgw_search"), arg = "...")
+  for (fit in fits) {
+    if (is_search(fit)) kept_draws(fit)
     same <- mapply(is_close, fit_signature(fit), fit_signature(fits[[1L]]))
     if (!all(same)) {
       abort_cgw("combine", "The fits differ in {.field {names(same)[!same]}}.")
@@ -63,16 +62,23 @@ cgw_combine <- function(...) {
   if (anyDuplicated(setup$seed) > 0L) {
     abort_cgw("combine", "The fits share random numbers. Give each its own {.arg seed}.")
   }
-  new_fit(bind_chains(fits), setup)
+  rebuild(bind_chains(fits), setup)
 }
 
 # What fits must share to be chains of one posterior.
 fit_signature <- function(fit) {
+  data <- fit$data
   list(
-    graph = list(fit$graph$vertices, fit$graph$edges, fit$graph$order),
-    data = c(fit$data[["x"]], fit$data[["S"]], fit$data$df),
-    prior = c(fit$prior$U, fit$prior$shape),
-    iter = fit$iter, thin = fit$thin, method = fit$method, keep_draws = is.null(fit$draws)
+    class = class(fit),
+    graph = unclass(fit$graph)[c("vertices", if (!is_search(fit)) c("edges", "order"))],
+    data = c(data[["x"]], data[["S"]], data$df),
+    covariates = c(data$covariates$matrix, 0),
+    ordinal = item_columns(data),
+    family = fit$latent$family,
+    factors = list(fit$latent$factors, isTRUE(fit$latent$is_auto)),
+    prior = c(fit$prior[["U"]], fit$prior$shape, fit[["edge_prob"]], fit$prior$is_fixed,
+              fit$prior$include, 0, fit$prior$exclude, fit$prior$kind == "learned"),
+    iter = fit$iter, thin = fit$thin, method = fit[["method"]], keep_draws = is.null(fit[["draws"]])
   )
 }
 

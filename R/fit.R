@@ -1,8 +1,9 @@
 #' Fit a covariance graph model
 #'
 #' Draws from the posterior of a covariance matrix that is zero wherever the graph has no edge. The
-#' rows are independent and normal, and the mean has a flat prior unless it is known to be zero.
-#' There may be more variables than rows.
+#' rows are independent, and the mean has a flat prior unless it is known to be zero. There may be
+#' more variables than rows. [cgw_model] adds factors, covariates, heavy tails and ordered
+#' categories. To learn the graph, use [cgw_search()].
 #'
 #' @section Algorithms:
 #' Each connected component gets the fastest that applies.
@@ -10,26 +11,40 @@
 #' | Component | Algorithm | Cost of a draw |
 #' |---|---|---|
 #' | In a Hasse order | Independent exact draws | About linear in the edges |
-#' | Decomposable | Block Gibbs sampler | Linear in the edges and the rows |
-#' | Any other | Row Gibbs sampler | Cubic in the vertices |
+#' | Decomposable | Block Gibbs sampler | Linear in the vertices, for cliques of a given size |
+#' | Any other | Row Gibbs sampler | Linear in the vertices, for a given treewidth |
 #'
-#' Missing values are drawn in turn with the parameters, so their components always use a Gibbs
-#' sampler.
+#' Missing values, the learned prior and other latent parts are drawn in turn with the covariance,
+#' so they always make the draws a Markov chain.
 #'
-#' @section Convergence:
-#' Chains start apart. The fit warns when the split R-hat of any entry is above 1.1, or above what
-#' chance explains among that many entries in chains of that length. This catches gross failure
-#' only: [summary()][summary.cgw_fit] has the finer rank-normalised R-hat and effective sample
-#' sizes. Chains mix slowly, or find different modes, when the graph omits strong correlations.
-#' [cgw_check()] finds those. Gibbs chains can also mix slowly round a vertex with more neighbours
-#' than the data have rows. Exact draws are not affected.
+#' @section Warnings:
+#' * **Misfit.** After every fit the residuals are set against the model. It warns if the graph's
+#'   zeros leave a common factor or many correlations unexplained, and if a normal model meets
+#'   clearly heavy tails. [cgw_check()] lists the pairs at fault.
+#' * **Prior.** It warns where the default prior is known to mislead. See [cgw_prior].
+#' * **Convergence.** Chains start apart. It warns when the split R-hat of any entry is above 1.1,
+#'   or above what chance explains among that many entries in chains of that length. This catches
+#'   gross failure only: [summary()][summary.cgw_fit] has the finer rank-normalised R-hat and
+#'   effective sample sizes. Chains mix slowly, or find different modes, when the graph omits strong
+#'   correlations. Factors then help, and longer runs seldom do.
 #'
 #' @param x A matrix, data frame or time series with a column for each variable. See [cgw_data].
-#' @inheritParams cgw_graph
+#' @param graph A graph in any of the forms in [cgw_graph()]. A [cgw_search()] gives its graph, and
+#'   also its factors, family, ordered columns and covariates unless those are given.
 #' @param U A matrix, vector or number: the scale. See [cgw_prior].
 #' @param alpha A number, vector or function: the shape. See [cgw_prior].
 #' @param ... Nothing. The arguments after it must be named.
 #' @param delta A number, in place of `alpha`: the parameter of the G-inverse Wishart.
+#' @param prior A string or `NULL`: the paper's `"conjugate"` prior, or one whose scales and
+#'   strength are `"learned"`. `NULL` means conjugate, unless the model has factors, heavy tails or
+#'   ordered columns and none of `U`, `alpha` and `delta` is given. See [cgw_prior].
+#' @param factors A whole number of latent factors, or `"auto"`. The graph is then that of the
+#'   residuals. See [cgw_model].
+#' @param covariates A one-sided formula on columns of `x`, a data frame or matrix with a row for
+#'   each of `x`, or `NULL`: what the means depend on.
+#' @param family A string: `"normal"`, or `"student"` for heavy tails.
+#' @param ordinal A character vector, `TRUE` for all, or `NULL`: the numeric columns that are
+#'   ordered categories. Ordered factors, two-level factors and logical columns are so without it.
 #' @param S A matrix, in place of `x`: the sample covariance.
 #' @param n A whole number: the observations behind `S`.
 #' @param center A flag: is the mean unknown? If not, it is zero.
@@ -53,10 +68,17 @@
 #' * `method`: `"exact"`, `"gibbs"`, or `"mixed"` if components differ.
 #' * `algorithm`: `"exact"`, `"block"` or `"row"` for each variable.
 #' * `graph`: the [cgw_graph()], in the data's column order.
+#' * `factors`: the number of factors in use.
 #' * `chains`, `iter`, `warmup`, `thin` and `seed`: as run.
 #'
-#' Reach the rest through [summary()][summary.cgw_fit], [as.matrix()][as.matrix.cgw_fit],
-#' [plot()][plot.cgw_fit], [predict()][predict.cgw_fit], [log_lik()] and [cgw_extend()].
+#' Reach the rest through [summary()][summary.cgw_fit], [cgw_draws()], [plot()][plot.cgw_fit],
+#' [predict()][predict.cgw_fit], [log_lik()], [update()][update.cgw_fit] and [cgw_extend()].
+#' @references
+#' Khare, K. and Rajaratnam, B. (2011). Wishart distributions for decomposable covariance graph
+#' models. *The Annals of Statistics* 39, 514-555. \doi{10.1214/10-AOS841}
+#'
+#' Silva, R. and Ghahramani, Z. (2009). The hidden life of latent variables: Bayesian learning with
+#' mixed graph models. *Journal of Machine Learning Research* 10, 1187-1238.
 #' @export
 #' @examples
 #' fit <- cgw_fit(S = yeast$S, n = yeast$n, graph = yeast$graph, seed = 1)
@@ -66,79 +88,140 @@
 #' # From a data frame with missing values
 #' edges <- data.frame(from = "Ozone", to = c("Solar.R", "Wind", "Temp"))
 #' coef(cgw_fit(airquality, rbind(edges, c("Wind", "Temp")), seed = 1), what = "correlation")
-cgw_fit <- function(x = NULL, graph = NULL, U = NULL, alpha = NULL, ..., delta = NULL, S = NULL,
-                    n = NULL, center = TRUE, na = c("impute", "omit", "fail"),
-                    method = c("auto", "gibbs", "exact"), chains = 4, iter = 1000, warmup = 1000,
-                    thin = 1, keep_draws = TRUE, seed = NULL, threads = NULL, progress = NULL,
+cgw_fit <- function(x = NULL, graph = NULL, U = NULL, alpha = NULL, ..., delta = NULL, prior = NULL,
+                    factors = 0, covariates = NULL, family = c("normal", "student"),
+                    ordinal = NULL, S = NULL, n = NULL, center = TRUE,
+                    na = c("impute", "omit", "fail"), method = c("auto", "gibbs", "exact"),
+                    chains = 4, iter = 1000, warmup = 1000, thin = 1, keep_draws = TRUE,
+                    seed = NULL, threads = NULL, progress = NULL,
                     backend = c("threads", "future")) {
   check_dots(...)
   method <- check_option(method, c("auto", "gibbs", "exact"))
   backend <- check_option(backend, c("threads", "future"))
   settings <- list(
-    chains = check_count(chains), iter = check_count(iter), warmup = check_count(warmup, 0L),
-    thin = check_count(thin), keep_draws = check_flag(keep_draws), allow_exact = method != "gibbs",
-    seed = check_seed(seed)
+    chains = check_count(chains), sweeps = check_count(iter) * as.double(check_count(thin)),
+    warmup = check_count(warmup, 0L), thin = check_count(thin),
+    keep_draws = check_flag(keep_draws), allow_exact = method != "gibbs", seed = check_seed(seed)
   )
   job <- new_job(threads, progress, "Sampling")
-  problem <- read_problem(x, graph, S, n, center, na, c("impute", "omit", "fail"))
-  graph <- problem$graph
-  prior <- read_prior(graph, U, alpha, delta, problem$data, problem$frame)
-  if (method == "exact") {
-    check_exact(graph, problem$data)
+  parts <- list(factors = factors, covariates = covariates, family = family, ordinal = ordinal)
+  is_default <- c(missing(factors), missing(covariates), missing(family), missing(ordinal))
+  if (is_search(graph)) {
+    parts[is_default] <- search_parts(check_format(graph), x)[is_default]
   }
-  model <- new_model(graph, prior, data_model(problem$data))
-  run <- run_chains(graph, model, settings, job, backend)
-  warn_suspect_columns(problem$data, model, graph$vertices)
-  new_fit(run, c(list(graph = graph, prior = prior, data = problem$data), settings))
+  source <- read_source(x, S, n, parts$covariates, parts$ordinal)
+  problem <- read_problem(source, graph, center, na, c("impute", "omit", "fail"))
+  setup <- c(problem[c("graph", "data")], settings[c("warmup", "thin", "seed", "allow_exact")])
+  setup$latent <- read_latent(setup$data, parts$factors, parts$family)
+  setup$prior <- choose_prior(prior, problem, setup$latent, U, alpha, delta)
+  check_settings(setup, method, settings$keep_draws)
+  warn_if_residual(graph, setup$latent$factors)
+  model <- chain_model(setup)
+  run <- run_chains(setup$graph, model, settings, job, backend)
+  warn_suspect_columns(setup$data, setup$graph$vertices)
+  warn_if_unobserved(setup$data, setup$graph$edges)
+  warn_if_prior_misleads(setup$prior, setup$graph, setup$data)
+  fit <- new_fit(run, setup)
+  warn_if_out_of_factors(fit)
+  warn_if_misfit(fit)
+  fit
 }
 
-check_exact <- function(graph, data) {
-  check_hasse(graph, "`method = \"exact\"`", "Use {.code method = \"auto\"}.")
-  if (has_missing(data)) {
-    abort_cgw("missing", c(
-      "Draws cannot be exact when values are missing.",
-      i = "Use {.code method = \"auto\"} or {.code na = \"omit\"}."
+# The model of a search, as the arguments that would fit it to `x`.
+search_parts <- function(search, x) {
+  arguments <- if (!is.null(x)) data_arguments(search, "x")
+  covariates <- search$data$covariates
+  has_columns <- all(names(covariates$frame) %in% c(colnames(x), names(sample_annotations(x))))
+  if (!is.null(covariates) && (is.null(x) || !has_columns)) {
+    arguments$covariates <- NULL
+    warn_cgw("covariates", "The search adjusted for {some_of(names(covariates$frame))}. To do so
+                            here, pass {.arg covariates}.")
+  }
+  list(factors = factor_argument(search), covariates = arguments$covariates,
+       family = search$latent$family, ordinal = arguments$ordinal)
+}
+
+check_settings <- function(setup, method, keep_draws) {
+  is_latent <- lacks_scale(setup$data, setup$latent) || setup$prior$kind == "learned"
+  if (method == "exact") {
+    check_hasse(setup$graph, "`method = \"exact\"`", "Use {.code method = \"auto\"}.")
+    if (has_missing(setup$data)) {
+      abort_cgw("missing", c("Draws cannot be exact when values are missing.",
+                             i = "Use {.code method = \"auto\"} or {.code na = \"omit\"}."))
+    }
+    if (is_latent) {
+      abort_cgw("latent", c(
+        "Draws cannot be exact with factors, heavy tails, ordered columns or a learned prior.",
+        i = "Use {.code method = \"auto\"}."
+      ))
+    }
+  }
+  if (!keep_draws && (setup$latent$factors > 0L || !is.null(setup$data$items))) {
+    abort_cgw("latent", c(
+      "Factors and ordered columns are summarised from their draws, so those must be kept.",
+      i = "To save memory, lower {.arg iter} and raise {.arg thin}."
     ))
   }
 }
 
-# `setup` is the rest of a fit: what was fitted, and how.
+warn_if_residual <- function(graph, factors) {
+  is_residual <- if (inherits(graph, result_classes)) graph$graph$residual else
+    inherits(graph, "cgw_graph") && isTRUE(graph$residual)
+  if (isTRUE(is_residual) && factors == 0L) {
+    warn_cgw("residual", c(
+      "This is a graph of residuals, but the model has no factors.",
+      x = "Its zeros hold only after the factors are taken out. Alone, they erase real
+           correlation.",
+      i = "Use {.code cgw_fit(x, graph, factors = \"auto\")}."
+    ))
+  }
+}
+
+# What fits and searches share: a `run`, and the `setup` that says what was fitted and how.
+new_posterior <- function(run, setup, fields, class) {
+  shared <- c("warmup", "thin", "seed", "allow_exact", "graph", "prior", "data", "latent")
+  structure(
+    c(fields, list(chains = length(run$state)),
+      unclass(setup)[intersect(shared, names(setup))], run, list(format_version = format_version)),
+    class = class
+  )
+}
+
+# Counts the factors in use. With any, the graph is one of residuals.
+with_factors <- function(object) {
+  object["reference"] <- list(reference_loadings(object))
+  object$factors <- ncol(object$reference) %||% 0L
+  object$graph$residual <- if (object$factors > 0L) TRUE
+  object
+}
+
 new_fit <- function(run, setup) {
-  warn_if_unconverged(run, setup$graph)
   is_exact <- run$algorithm == "exact"
   names(run$algorithm) <- setup$graph$vertices
-  structure(
-    c(
-      list(
-        method = if (all(is_exact)) "exact" else if (any(is_exact)) "mixed" else "gibbs",
-        chains = ncol(run$state),
-        iter = sum(run$moments$count[1:2])
-      ),
-      unclass(setup)[c("warmup", "thin", "seed", "graph", "prior", "data")],
-      run,
-      list(format_version = format_version)
-    ),
-    class = "cgw_fit"
-  )
+  fields <- list(method = if (all(is_exact)) "exact" else if (any(is_exact)) "mixed" else "gibbs",
+                 iter = sum(run$moments$count[1:2]))
+  fit <- with_factors(new_posterior(run, setup, fields, "cgw_fit"))
+  warn_if_unconverged(fit)
+  fit
 }
 
 #' @export
 print.cgw_fit <- function(x, digits = 3L, ...) {
-  check_format(x)
+  fit <- check_format(x)
   used <- c(exact = "exact draws", block = "block Gibbs", row = "row Gibbs")
   schedule <- if (x$method != "exact") {
     paste0(" after ", big(x$warmup), " of warm-up", if (x$thin > 1L) paste(", thinned by", x$thin))
   }
   print_fields(
     "Bayesian covariance graph model",
-    Data = describe_data(x$data),
-    Graph = describe_graph(x$graph),
+    describe_model(fit),
+    graph_field("Graph", x$graph),
     Prior = x$prior$label,
     Method = toString(used[names(used) %in% x$algorithm]),
     Draws = paste0(counted(x$chains, "chain"), " of ", big(x$iter), schedule,
                    if (is.null(x$draws)) " (not kept)")
   )
-  print_entries("Posterior mean", entry_moments(x)$mean, x$graph, digits)
+  print_corner("Posterior mean", fit, digits)
   invisible(x)
 }
 
@@ -147,3 +230,9 @@ print.cgw_fit <- function(x, digits = 3L, ...) {
 nobs.cgw_fit <- function(object, ...) {
   object$data$n
 }
+
+#' @export
+nobs.cgw_search <- nobs.cgw_fit
+
+#' @export
+nobs.cgw_mle <- nobs.cgw_fit

@@ -3,6 +3,7 @@
 end_headers <- list(c("from", "to"), c("source", "target"))
 
 read_edge_list <- function(table, columns, arg) {
+  is_file_like <- is.data.frame(table)
   table <- edge_table(table, arg)
   header <- names(table)
   at <- named_ends(header) %||% 1:2
@@ -15,9 +16,13 @@ read_edge_list <- function(table, columns, arg) {
     ))
   }
   ends <- lapply(ends, function(end) end[filled])
-  check_edge_header(header[at], ends, columns, arg)
-  kept <- weighty_rows(table[filled, -at, drop = FALSE], header[at], arg)
+  # The column names of `cbind(v, w)` are those of R's objects, not a header.
+  check_edge_header(if (is_file_like) header[at] else c("V1", "V2"), ends, columns, arg)
+  if (nrow(table) == 0L && is_file_like) {
+    inform_cgw("graph", "{.arg {arg}} has a header and no rows, so it has no edges.")
+  }
   raw <- index_ends(ends, columns, arg)
+  kept <- weighty_rows(table[filled, -at, drop = FALSE], header[at], raw$size, arg)
   raw$edges <- raw$edges[kept, , drop = FALSE]
   raw
 }
@@ -28,18 +33,14 @@ is_weight_name <- function(names) {
 }
 
 # Which rows are edges, given the columns other than the `ends`.
-weighty_rows <- function(extra, ends, arg) {
+weighty_rows <- function(extra, ends, size, arg) {
   at <- which(is_weight_name(names(extra)))[1L]
   unused <- setdiff(names(extra), names(extra)[at])
   if (length(unused) > 0L) {
     inform_cgw("graph", "The edges in {.arg {arg}} are read from the columns {some_of(ends)}, and
                          not from {some_of(unused)}.")
   }
-  weights <- if (!is.na(at)) extra[[at]]
-  if (is.character(weights) || is.factor(weights)) {
-    weights <- parse_numbers(as.character(weights), names(extra)[[at]], arg)
-  }
-  is_weighty(weights, nrow(extra), arg)
+  is_weighty(if (!is.na(at)) extra[[at]], nrow(extra), size, arg)
 }
 
 has_row_numbers <- function(table) {
@@ -51,6 +52,7 @@ has_row_numbers <- function(table) {
 # The table without a first column of row numbers, or further columns that are empty.
 edge_table <- function(table, arg) {
   table <- as.data.frame(table, stringsAsFactors = FALSE)
+  check_no_sep_line(table, arg)
   if (ncol(table) < 2L) {
     abort_cgw("graph", c("An edge list needs two columns, and {.arg {arg}} has {ncol(table)}.",
                          i = separator_hint))
@@ -68,9 +70,6 @@ edge_table <- function(table, arg) {
   table
 }
 
-separator_hint <- "If the file has semicolons or tabs between its columns, read it with
-                   read.csv2() or read.delim()."
-
 # The columns that are called from and to or the like, or NULL.
 named_ends <- function(header) {
   for (pair in end_headers) {
@@ -84,7 +83,7 @@ named_ends <- function(header) {
 
 edge_ends <- function(column) {
   if (is.numeric(column)) {
-    return(column)
+    return(if (is.object(column)) numeric_column(column, "ends", "graph") else column)
   }
   text <- trimws(as_utf8(column), whitespace = "[\\h\\v]")
   text[!nzchar(text)] <- NA
@@ -131,12 +130,35 @@ header_is_edge <- function(header, ends, columns) {
 }
 
 # Numbers are positions, unless they are the data's names, perhaps as `read.csv()` mangles them.
-numbers_as_names <- function(numbers, columns) {
-  if (is.null(columns)) {
+numbers_as_names <- function(numbers, columns, arg) {
+  ids <- numeric_names(columns)
+  found <- match(numbers, ids)
+  if (length(ids) == 0L || !anyNA(found)) {
+    return(if (length(ids) > 0L) columns[found])
+  }
+  # Columns numbered in order mean the same either way.
+  if (mean(!is.na(ids)) <= 0.5 || all(ids == seq_along(ids), na.rm = TRUE)) {
     return(NULL)
   }
-  names <- sprintf("%.15g", numbers)
-  if (all(names %in% columns) || all(make.names(names) %in% columns)) names
+  could_be_positions <- all(numbers %in% seq_along(ids)) &&
+    (all(is.na(found)) || all(startsWith(columns[!is.na(ids)], "X")))
+  if (!could_be_positions) {
+    abort_cgw("names", c(
+      "The data's columns are named by numbers, and {.arg {arg}} has numbers that name none:
+       {some_of(format(numbers[is.na(found)], scientific = FALSE, trim = TRUE))}.",
+      i = "Drop those edges. If the numbers are positions, use them to index the column names."
+    ))
+  }
+  warn_of_numbered_columns(columns, arg)
+  NULL
+}
+
+warn_of_numbered_columns <- function(columns, arg) {
+  warn_cgw("names", c(
+    "The vertices of {.arg {arg}} were read as positions, but the data's columns are named by other
+     numbers: {some_of(columns)}.",
+    i = "To be sure, give the graph with those names."
+  ))
 }
 
 index_ends <- function(ends, columns, arg) {
@@ -149,7 +171,7 @@ index_ends <- function(ends, columns, arg) {
   }
   all_ends <- c(rbind(ends[[1L]], ends[[2L]]))
   distinct <- unique(all_ends)
-  names <- if (all(is_numbers)) numbers_as_names(distinct, columns) else distinct
+  names <- if (all(is_numbers)) numbers_as_names(distinct, columns, arg) else distinct
   if (!is.null(names)) {
     return(raw_graph(length(names), t(matrix(match(all_ends, distinct), 2L)), names, "names"))
   }

@@ -1,20 +1,22 @@
 # Every form of graph, read into `size`, `edges` (a matrix of indices) and `names` (or NULL).
-# `form` is "names" or "positions" for an edge list, whose vertices have no order of their own.
+# `form` is "names" or "positions" for an edge list, whose vertices have no order of their own, and
+# "complete" for the graph with every edge among whatever variables there are.
 
 # `columns` are the data's names and `size` its number of variables, where there are data.
 read_graph <- function(graph, columns = NULL, size = NULL, arg = "graph") {
+  graph <- own_graph(graph)
   if (inherits(graph, "cgw_graph")) {
     check_format(graph)
     return(raw_graph(length(graph$vertices), graph$edges, if (graph$named) graph$vertices))
   }
-  if (inherits(graph, "igraph")) {
-    return(read_igraph(graph, arg))
-  }
-  if (inherits(graph, "Matrix")) {
+  if (inherits(graph, "Matrix") && (ncol(graph) != 2L || nrow(graph) == 2L)) {
     return(read_adjacency(graph, arg))
   }
+  if (inherits(graph, "Matrix")) {
+    graph <- as.matrix(graph)
+  }
   if (!is.matrix(graph) && !is.data.frame(graph)) {
-    abort_not_graph(graph, arg)
+    return(read_other_graph(graph, columns, size, arg))
   }
   if (is_adjacency(graph, size)) {
     read_adjacency(as_square_matrix(graph), arg)
@@ -23,32 +25,21 @@ read_graph <- function(graph, columns = NULL, size = NULL, arg = "graph") {
   }
 }
 
-abort_not_graph <- function(graph, arg) {
-  abort_cgw("graph", c(
-    "{.arg {arg}} must be an igraph, an adjacency matrix, an edge list with two columns or a
-     {.cls cgw_graph}, not {.cls {class(graph)[1L]}}.",
-    i = if (rlang::is_string(graph)) "Read a file first, for example with {.fn read.csv}.",
-    i = if (is.atomic(graph) && length(graph) == 2L) "For one edge, use {.code cbind(from, to)}.",
-    i = if (inherits(graph, "cgw_search")) "Use the {.field graph} element of the search."
-  ))
+# A result stands for its graph.
+own_graph <- function(graph) {
+  if (inherits(graph, result_classes)) check_format(graph)$graph else graph
 }
 
 raw_graph <- function(size, edges, names, form = "ordered") {
   list(size = size, edges = matrix(as.integer(edges), ncol = 2L), names = names, form = form)
 }
 
-read_igraph <- function(graph, arg) {
-  edges <- igraph::as_edgelist(graph, names = FALSE)
-  if (igraph::is_directed(graph)) {
-    inform_cgw("graph", "{.arg {arg}} is directed. Each arrow is read as an undirected edge.")
+# Which edges stay: as in an adjacency matrix, a weight of zero is no edge. There are `size`
+# vertices.
+is_weighty <- function(weights, count, size, arg) {
+  if (is.character(weights) || is.factor(weights)) {
+    weights <- parse_numbers(as.character(weights), "weight", arg)
   }
-  edges <- edges[is_weighty(igraph::edge_attr(graph, "weight"), nrow(edges), arg), , drop = FALSE]
-  names <- tidy_names(igraph::vertex_attr(graph, "name"))
-  raw_graph(igraph::vcount(graph), edges, check_unique(names, paste0("`", arg, "`")))
-}
-
-# Which edges stay: as in an adjacency matrix, a weight of zero is no edge.
-is_weighty <- function(weights, count, arg) {
   if (!is.numeric(weights) && !is.logical(weights)) {
     return(rep(TRUE, count))
   }
@@ -59,7 +50,23 @@ is_weighty <- function(weights, count, arg) {
     "The weights in {.arg {arg}} are not used: a graph says only which covariances are zero.",
     i = if (any(weights == 0)) "Left out {sum(weights == 0)} edge{?s} of weight 0."
   ))
+  warn_if_unthresholded(weights[weights != 0], size, arg)
   weights != 0
+}
+
+# Correlations or probabilities are seldom exactly zero, so they give far more edges than is meant.
+warn_if_unthresholded <- function(weights, size, arg) {
+  distinct <- length(unique(weights))
+  is_dense <- length(weights) >= max(3, 0.75 * choose(size, 2L)) && distinct > 1L
+  has_trifles <- distinct > 2L && max(abs(weights)) <= 1 && mean(abs(weights) < 0.05) > 0.2
+  if (is_dense || has_trifles) {
+    warn_cgw("weights", c(
+      "Every weight in {.arg {arg}} that is not exactly 0 is an edge, however small.",
+      x = if (is_dense) "That joins almost every pair, as in the complete graph.",
+      i = "If the weights are correlations or probabilities, cut them first, as in
+           {.code abs(weights) > 0.5}. If all are edges, pass {.code weights != 0}."
+    ))
+  }
 }
 
 # A square table could also be a short list of numbered edges.
@@ -92,7 +99,8 @@ read_adjacency <- function(adjacency, arg) {
   }
   adjacency <- align_square(adjacency, arg)
   cells <- if (inherits(adjacency, "sparseMatrix")) {
-    triplets <- Matrix::mat2triplet(adjacency, uniqT = TRUE)
+    # A symmetric one stores one triangle, and stands for both.
+    triplets <- Matrix::mat2triplet(methods::as(adjacency, "generalMatrix"), uniqT = TRUE)
     list(row = triplets$i, column = triplets$j, value = triplets$x %||% rep(1, length(triplets$i)))
   } else {
     values <- as.matrix(adjacency)
@@ -100,7 +108,12 @@ read_adjacency <- function(adjacency, arg) {
     list(row = (at - 1) %% p + 1, column = (at - 1) %/% p + 1, value = values[at])
   }
   check_blank_cells(cells, p, arg)
-  edges <- cbind(cells$row, cells$column)[which(cells$value != 0), , drop = FALSE]
+  kept <- which(cells$value != 0 & cells$row != cells$column)
+  edges <- cbind(cells$row, cells$column)[kept, , drop = FALSE]
+  if (any(cells$value[kept] != 1)) {
+    is_first <- !duplicated(pmin(edges[, 1L], edges[, 2L]) * p + pmax(edges[, 1L], edges[, 2L]))
+    is_weighty(cells$value[kept][is_first], sum(is_first), p, arg)
+  }
   below <- edges[edges[, 1L] > edges[, 2L], , drop = FALSE] %*% c(p, 1)
   above <- edges[edges[, 1L] < edges[, 2L], , drop = FALSE] %*% c(1, p)
   if (length(below) > 0L && length(above) > 0L && !setequal(below, above)) {

@@ -23,7 +23,7 @@ describe_graph <- function(graph) {
 print.cgw_graph <- function(x, ...) {
   check_format(x)
   print_fields(
-    paste("Covariance graph:", describe_graph(x)),
+    paste0("Covariance graph", if (isTRUE(x$residual)) " of residuals", ": ", describe_graph(x)),
     Order = if (x$decomposable) some_of(x$order, 10L),
     Cliques = if (x$decomposable) {
       paste0(big(length(x$cliques)), ", the largest of size ", max(lengths(x$cliques)))
@@ -40,9 +40,39 @@ as.matrix.cgw_graph <- function(x, ..., sparse = FALSE) {
   entries_to_matrix(rep(1, nrow(x$edges)), x$edges, x$vertices, check_flag(sparse))
 }
 
+#' @export
+as.data.frame.cgw_graph <- function(x, ...) {
+  data.frame(from = x$vertices[x$edges[, 1L]], to = x$vertices[x$edges[, 2L]])
+}
+
 #' @rawNamespace S3method(igraph::as.igraph, cgw_graph, graph_as_igraph)
 graph_as_igraph <- function(x, ...) {
   graph <- igraph::make_empty_graph(length(x$vertices), directed = FALSE)
   graph <- igraph::add_edges(graph, c(t(x$edges)))
   if (x$named) igraph::set_vertex_attr(graph, "name", value = x$vertices) else graph
+}
+
+# With each edge's `correlation`, which with factors is that of the residuals, and in a search its
+# `probability`. Neither is called `weight`, since igraph's layouts need those to be positive.
+#' @rawNamespace S3method(igraph::as.igraph, cgw_fit, result_as_igraph)
+#' @rawNamespace S3method(igraph::as.igraph, cgw_search, result_as_igraph)
+#' @rawNamespace S3method(igraph::as.igraph, cgw_mle, result_as_igraph)
+result_as_igraph <- function(x, ...) {
+  x <- check_format(x)
+  graph <- igraph::set_edge_attr(graph_as_igraph(x$graph), "correlation",
+                                 value = edge_correlations(x))
+  if (is_search(x)) igraph::set_edge_attr(graph, "probability", value = x$inclusion[x$graph$edges])
+  else graph
+}
+
+# The correlations that the mean of the graph's matrix implies.
+edge_correlations <- function(object) {
+  edges <- object$graph$edges
+  if (is_search(object)) {
+    return(search_correlations(object, edges, "residual"))
+  }
+  entries <- object[["entries"]] %||% entry_moments(object)$mean
+  is_variance <- diff(t(entry_positions(object$graph))) == 0L
+  sd <- sqrt(entries[is_variance])
+  entries[!is_variance] / (sd[edges[, 1L]] * sd[edges[, 2L]])
 }

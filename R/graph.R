@@ -10,10 +10,19 @@
 #' * An **edge list**: a matrix or data frame of names or of column positions. The ends are the
 #'   columns `from` and `to`, or else the first two. Loops and repeats are dropped. A list of names
 #'   has only the vertices that it mentions, and takes their order from the data.
-#' * A `cgw_graph`.
+#' * **`"complete"`** or **`"empty"`**, on all the variables of the data.
+#' * A **list of sets** of names, such as the items of each scale. Each set is a clique.
+#' * **lavaan's syntax** for covariances, such as `"a ~~ b + c; c ~~ d"`.
+#' * An object of the **network** or **graph** package.
+#' * A `cgw_graph`, or a search, fit or estimate, which stands for its graph.
+#'
+#' Numbers are positions, unless the data's columns are named by numbers. A network from qgraph,
+#' bootnet or huge is refused: its missing edges are zero *partial* correlations, which is another
+#' model.
 #'
 #' An edge of weight 0 is no edge, and other weights are not used. In an edge list the weights are
-#' the column `weight`, `value` or `Freq`, or an unnamed third column.
+#' the column `weight`, `value` or `Freq`, or an unnamed third column. Weights that look like uncut
+#' correlations or probabilities draw a warning.
 #'
 #' @section The order:
 #' The order is part of the prior (see [cgw_prior]). In a *perfect* order the later neighbours of
@@ -26,13 +35,13 @@
 #' perfect one: the graph's own order if that qualifies. The order does not matter on components
 #' that are not decomposable.
 #'
-#' @param graph An igraph, an adjacency matrix, an edge list or a `cgw_graph`. See [cgw_graph()].
+#' @param graph An igraph, an adjacency matrix, an edge list or another form in [cgw_graph()].
 #' @param order A character or integer vector, or `NULL`: every vertex once, by name or position,
 #'   the first vertex first.
 #' @param vertices A character vector, a number of vertices, or `NULL`: all vertices, in the order
 #'   in which results are to list them.
-#' @returns A list of class `cgw_graph`, which has [plot()][plot.cgw_graph], [as.matrix()] and
-#'   [igraph::as.igraph()] methods:
+#' @returns A list of class `cgw_graph`, which has [plot()][plot.cgw_graph], [as.matrix()],
+#'   [as.data.frame()] and [igraph::as.igraph()] methods:
 #' * `vertices` and `order`: the names, in the two orders.
 #' * `edges`: a two-column matrix of positions in `vertices`.
 #' * `decomposable` and `homogeneous`: flags.
@@ -41,6 +50,7 @@
 #' * `hasse`: if the graph is homogeneous, its Hasse diagram. `nodes` lists the classes of vertices
 #'   with the same neighbours, and `parent` gives the node above each, or `NA`.
 #' * `cycle`: if the graph is not decomposable, a cycle without a chord.
+#' * `residual`: `TRUE` if it is the graph of what factors leave, and otherwise absent.
 #' @export
 #' @examples
 #' edges <- data.frame(from = c("a", "b"), to = c("b", "c"))
@@ -52,6 +62,8 @@
 #' # Perfect, but not a Hasse order
 #' cgw_graph(edges, order = c("a", "b", "c"))
 cgw_graph <- function(graph, order = NULL, vertices = NULL) {
+  graph <- own_graph(graph)
+  is_residual <- inherits(graph, "cgw_graph") && isTRUE(graph$residual)
   keeps_order <- inherits(graph, "cgw_graph") && is.null(order)
   if (keeps_order && is.null(vertices)) {
     return(check_format(graph))
@@ -65,7 +77,9 @@ cgw_graph <- function(graph, order = NULL, vertices = NULL) {
   if (keeps_order) {
     order <- union((raw$places %||% seq_len(raw$size))[graph$index$order], seq_len(raw$size))
   }
-  new_graph(raw, read_order(order, raw))
+  graph <- new_graph(raw, read_order(order, raw))
+  graph$residual <- if (is_residual) TRUE
+  graph
 }
 
 vertex_names <- function(vertices) {
@@ -84,7 +98,9 @@ vertex_names <- function(vertices) {
 
 # The same edges among `size` vertices. `places` says where the graph's own vertices went.
 with_vertices <- function(raw, names, size) {
-  if (!is.null(raw$names) && !is.null(names)) {
+  if (raw$form == "complete") {
+    raw$edges <- complete_edges(size)
+  } else if (!is.null(raw$names) && !is.null(names) && !is_numbering(raw$names, names)) {
     raw$places <- match_all_names(raw$names, names, "the graph", "`vertices`")
     raw$edges[] <- raw$places[raw$edges]
   } else if (raw$size > size || raw$form != "positions" && raw$size != size) {
@@ -93,6 +109,12 @@ with_vertices <- function(raw, names, size) {
   raw$names <- names %||% raw$names
   raw$size <- size
   raw
+}
+
+complete_edges <- function(size) {
+  check_memory(20 * choose(size, 2L), paste("The complete graph on", big(size), "variables"),
+               "Use {.code factors} on a sparse graph instead.")
+  all_pairs(size)
 }
 
 read_order <- function(order, raw) {
@@ -148,7 +170,7 @@ new_graph <- function(raw, order = NULL) {
         kind = c("hasse", "perfect", "general")[found$kind],
         bound = found$bound
       ),
-      format_version = format_version
+      format_version = graph_format_version
     ),
     class = "cgw_graph"
   )
@@ -163,8 +185,11 @@ named_sets <- function(sets, labels) {
   unname(split(labels[sets$members], groups))
 }
 
-native_graph <- function(graph) {
-  list(size = length(graph$vertices), edges = graph$edges, order = graph$index$order)
+# A search's own edges change from draw to draw, so its chains take the vertices alone.
+native_graph <- function(graph, has_edges = TRUE) {
+  p <- length(graph$vertices)
+  if (has_edges) list(size = p, edges = graph$edges, order = graph$index$order) else
+    list(size = p, edges = matrix(integer(), 0L, 2L), order = seq_len(p))
 }
 
 degrees <- function(graph) {
@@ -187,7 +212,7 @@ entries_to_matrix <- function(values, positions, names, sparse = FALSE, symmetri
   p <- length(names)
   if (sparse) {
     return(Matrix::sparseMatrix(
-      positions[, 1L], positions[, 2L], x = values,
+      positions[, 1L], positions[, 2L], x = as.double(values),
       dims = c(p, p), dimnames = list(names, names), symmetric = symmetric
     ))
   }

@@ -1,19 +1,29 @@
 #' Pointwise log likelihood, and cross-validation
 #'
 #' The log density of each row's observed values under each posterior draw. An unknown mean is drawn
-#' along with the covariance.
+#' along with the covariance. The probability of a row's ordered categories is simulated, by the
+#' method of Geweke, Hajivassiliou and Keane with 16 particles. That is slow for thousands of rows,
+#' so use `ndraws` there.
 #'
 #' `loo::loo(fit)` uses it for approximate leave-one-out cross-validation, and `loo::waic(fit)`
-#' works too. Unlike the evidence, these allow missing values and improper priors. They are
-#' unreliable when there are many parameters for each row, and loo then warns.
+#' works too. Unlike the evidence, these allow latent parts, missing values and improper priors.
+#' They are unreliable when there are many parameters for each row, and loo then warns. Both take
+#' `ndraws`. A result from `S` needs `mean`, and the rows behind `S` as `newdata`.
 #'
+#' `loo::loo(fit1, fit2)` compares several fits, as `loo::loo_compare()` does. Either warns if they
+#' are not of the same variables and rows, on the same scale.
+#'
+#' @param object A [cgw_fit()] or a [cgw_search()].
 #' @inheritParams predict.cgw_fit
 #' @param seed A whole number for the draws of the mean. `NULL` derives it from the fit's own, so
 #'   that repeated calls agree.
 #' @returns A matrix with a row for each draw and a column for each row of data.
+#' @references
+#' Vehtari, A., Gelman, A. and Gabry, J. (2017). Practical Bayesian model evaluation using
+#' leave-one-out cross-validation and WAIC. *Statistics and Computing* 27, 1413-1432.
 #' @export
 #' @examples
-#' fit <- cgw_fit(trees, matrix(1, 3, 3), seed = 1)
+#' fit <- cgw_fit(trees, "complete", seed = 1)
 #' dim(log_lik(fit))
 #' @examplesIf requireNamespace("loo", quietly = TRUE)
 #' loo::loo(fit)
@@ -21,57 +31,45 @@ log_lik <- function(object, ...) {
   UseMethod("log_lik")
 }
 
-# Stan's packages have a generic of this name. Masking it must not break their models.
 #' @export
 log_lik.default <- function(object, ...) {
+  stan_generic("log_lik", object)(object, ...)
+}
+
+# Stan's packages have generics of the same names, and masking them must not break their models.
+# The generic is called from outside this package, so that `NextMethod()` cannot come back here.
+stan_generic <- function(name, object) {
   methods <- if (isNamespaceLoaded("rstantools")) {
-    lapply(class(object), utils::getS3method, f = "log_lik", optional = TRUE,
+    lapply(.class2(object), utils::getS3method, f = name, optional = TRUE,
            envir = asNamespace("rstantools"))
   }
-  method <- Find(is.function, methods) %||%
-    abort_cgw("argument", "{.arg object} must be the result of {.fn cgw_fit}.")
-  method(object, ...)
+  if (!any(vapply(methods, is.function, NA))) {
+    abort_cgw("argument", "{.arg object} must be the result of {.fn cgw_fit} or {.fn cgw_search}.")
+  }
+  rlang::new_function(rlang::exprs(object = , ... = ),
+                      rlang::call2(name, quote(object), quote(...), .ns = "rstantools"), baseenv())
 }
 
 #' @rdname log_lik
 #' @rawNamespace S3method(rstantools::log_lik, cgw_fit)
 #' @export
-log_lik.cgw_fit <- function(object, newdata = NULL, ..., mean = NULL, seed = NULL, threads = NULL,
-                            progress = NULL) {
+log_lik.cgw_fit <- function(object, newdata = NULL, ..., ndraws = NULL, mean = NULL, seed = NULL,
+                            threads = NULL, progress = NULL) {
   check_dots(...)
-  rows <- read_newdata(object, newdata)
-  posterior <- row_posterior(object, mean)
-  check_memory(as.double(nrow(rows)) * object$iter * object$chains, "The log likelihood",
-               "Pass fewer rows at a time as {.arg newdata}.")
-  request <- c(posterior, list(
-    rows = centred(rows, posterior$offset),
-    # Offset, so that the mean does not reuse the random numbers behind the covariance.
-    seed = check_seed(seed %||% object$seed[[1L]]) + 2^52
-  ))
-  values <- native("log_likelihood", native_graph(object$graph), request,
-                   job = new_job(threads, progress), names = object$graph$vertices)
-  colnames(values) <- rownames(rows)
+  object <- check_format(object)
+  if (is.null(newdata)) fitted_rows(object)
+  chosen <- choose_draws(object, ndraws)
+  rows <- read_newdata(object, newdata, mean)
+  check_memory(as.double(nrow(rows$values)) * length(chosen), "The log likelihood",
+               "Lower {.arg ndraws}, or pass fewer rows at a time as {.arg newdata}.")
+  # Offset, so that the mean does not reuse the random numbers behind the covariance.
+  seed <- check_seed(seed %||% object$seed[[1L]]) + 2^52
+  values <- ask_rows(object, native_draws(object, chosen), "density", rows, seed,
+                     new_job(threads, progress))
+  colnames(values) <- rownames(rows$values)
   values
 }
 
-#' @rawNamespace S3method(loo::loo, cgw_fit, fit_loo)
-fit_loo <- function(x, ..., newdata = NULL, mean = NULL, r_eff = NULL) {
-  values <- log_lik_for_loo(x, newdata, mean)
-  if (is.null(r_eff)) {
-    likelihood <- exp(centred(values, apply(values, 2L, max)))
-    r_eff <- loo::relative_eff(likelihood, chain_id = rep(seq_len(x$chains), each = x$iter))
-  }
-  loo::loo(values, r_eff = r_eff, ...)
-}
-
-#' @rawNamespace S3method(loo::waic, cgw_fit, fit_waic)
-fit_waic <- function(x, ..., newdata = NULL, mean = NULL) {
-  loo::waic(log_lik_for_loo(x, newdata, mean), ...)
-}
-
-log_lik_for_loo <- function(fit, newdata, mean) {
-  if (fit$iter < 10L) {
-    abort_cgw("argument", "Cross-validation needs far more than {fit$iter} draw{?s} a chain.")
-  }
-  log_lik(fit, newdata, mean = mean)
-}
+#' @rawNamespace S3method(rstantools::log_lik, cgw_search)
+#' @export
+log_lik.cgw_search <- log_lik.cgw_fit

@@ -1,11 +1,7 @@
 # Refusing at once what cannot fit in memory.
 
-# Requests that any machine can meet are not worth asking the system about.
-memory_limit <- function(bytes) {
-  limit <- getOption("cgw.memory_limit")
-  if (is.null(limit)) {
-    return(if (bytes < 1e8) 8e9 else min(8e9, physical_memory()))
-  }
+memory_limit <- function() {
+  limit <- getOption("cgw.memory_limit") %||% min(8e9, physical_memory())
   if (identical(limit, Inf)) limit else check_number(limit, above = 0, arg = "cgw.memory_limit")
 }
 
@@ -19,7 +15,7 @@ physical_memory <- function() {
 
 # `numbers` counts the doubles that `what` needs.
 check_memory <- function(numbers, what, ways_out = NULL) {
-  limit <- memory_limit(8 * numbers)
+  limit <- memory_limit()
   if (8 * numbers > limit) {
     abort_cgw("memory", c(
       "{what} would need {format_bytes(8 * numbers)} of memory, and the limit is
@@ -35,14 +31,23 @@ format_bytes <- function(bytes) {
   format(structure(bytes, class = "object_size"), units = "auto", standard = "SI")
 }
 
-# The doubles that samplers work in, given the rows of the scale's root.
-working_numbers <- function(graph, rows, threads, chains = threads) {
-  index <- graph$index
-  dense <- tabulate(index$component[index$kind == "general"], 1L + max(index$component))
-  widest <- max(index$later) + 1
-  shared <- 2 * rows * length(graph$vertices) + 12 * entry_count(graph)
-  own <- rows * length(graph$vertices) + 30 * entry_count(graph) + 8 * widest^2
-  largest <- utils::head(sort(dense, decreasing = TRUE), threads)
-  at_once <- utils::head(rep(largest, each = min(chains, threads)), threads)
-  shared + min(chains, threads) * own + 12 * sum(at_once^2)
+# Explains the core's refusal of chains, from the doubles that they would work in and store.
+abort_chain_memory <- function(needs, settings, variables, is_search) {
+  room <- memory_limit() / 8
+  total <- needs$working + needs$stored
+  fitting <- big(floor(signif(0.95 * variables * room / total, 2L)))
+  check_memory(needs$working, "The sampler", paste(
+    "About", fitting, "variables would fit. Use fewer {.arg threads} or {.arg chains}."
+  ))
+  draws <- settings$sweeps %/% settings$thin
+  most <- floor(draws * (room - needs$working) / needs$stored)
+  check_memory(
+    total,
+    paste(counted(draws * settings$chains, "draw"), "of",
+          counted(needs$stored / draws / settings$chains, "parameter")),
+    paste(counted(most, "draw"), "a chain would fit, or about", fitting, "variables.",
+          if (is_search) "Raise {.arg thin}." else
+            "Lower {.arg iter} (with {.arg thin} for long runs), or use {.code keep_draws = FALSE}
+             for means and standard deviations only.")
+  )
 }

@@ -92,6 +92,8 @@ check_unique <- function(names, label) {
 
 # Column names in UTF-8, with blanks filled, or NULL if there are none.
 tidy_names <- function(names) {
+  names <- if (is.numeric(names)) format(names, scientific = FALSE, trim = TRUE) else
+    as.character(names)
   blank <- is.na(names) | !nzchar(names)
   if (all(blank)) {
     return(NULL)
@@ -137,4 +139,15 @@ as_square_matrix <- function(table) {
   square <- as.matrix(as.data.frame(table)[-1L])
   rownames(square) <- as_utf8(table[[1L]])
   square
+}
+
+# The number that each name is, also as `read.csv()` mangles it, or NA.
+numeric_names <- function(names) {
+  is_number <- grepl("^X?[0-9]+([.][0-9]+)?(e[+][0-9]+)?$", names)
+  as.numeric(ifelse(is_number, sub("^X", "", names), NA))
+}
+
+# Whether `names` only count their owners, and so cannot be matched to the `others`.
+is_numbering <- function(names, others) {
+  identical(names, as.character(seq_along(names))) && all(is.na(numeric_names(others)))
 }

@@ -1,48 +1,27 @@
 # The one place where R calls Rust, and where Rust's failures become conditions.
 
-# How a computation is to run.
-new_job <- function(threads = NULL, progress = NULL, label = "Computing") {
-  threads <- threads %||% getOption("cgw.threads") %||% default_threads()
-  progress <- progress %||% getOption("cgw.progress", interactive())
-  list(threads = check_count(threads, max = 1024L), progress = check_flag(progress), label = label)
-}
-
-default_threads <- function() {
-  is_checked <- !tolower(Sys.getenv("_R_CHECK_LIMIT_CORES_")) %in% c("", "false")
-  min(native("count_cores"), if (is_checked) 2L else 1024L)
-}
-
 # Spelt out, because R's checks must be able to see each symbol and count its arguments.
 call_rust <- function(name, ...) {
   switch(
     name,
     analyse_graph = .Call(wrap__analyse_graph, ..1),
-    correlation_draws = .Call(wrap__correlation_draws, ..1, ..2, ..3),
     count_cores = .Call(wrap__count_cores),
-    count_factor_entries = .Call(wrap__count_factor_entries, ..1),
     exact_mean = .Call(wrap__exact_mean, ..1, ..2, ..3),
     log_constant = .Call(wrap__log_constant, ..1, ..2, ..3, ..4),
-    log_likelihood = .Call(wrap__log_likelihood, ..1, ..2, ..3),
-    mean_precision = .Call(wrap__mean_precision, ..1, ..2, ..3),
+    matrix_draws = .Call(wrap__matrix_draws, ..1, ..2, ..3),
     point_estimate = .Call(wrap__point_estimate, ..1, ..2, ..3, ..4),
-    predict_gaps = .Call(wrap__predict_gaps, ..1, ..2, ..3),
+    row_draws = .Call(wrap__row_draws, ..1, ..2, ..3),
     sample_chains = .Call(wrap__sample_chains, ..1, ..2, ..3, ..4),
-    search_graphs = .Call(wrap__search_graphs, ..1, ..2, ..3),
     summarise_draws = .Call(wrap__summarise_draws, ..1, ..2),
-    transformed_draws = .Call(wrap__transformed_draws, ..1, ..2, ..3, ..4),
+    transformed_draws = .Call(wrap__transformed_draws, ..1, ..2, ..3),
     triangulate = .Call(wrap__triangulate, ..1, ..2),
-    whole_matrices = .Call(wrap__whole_matrices, ..1, ..2, ..3)
+    whiten_rows = .Call(wrap__whiten_rows, ..1, ..2, ..3)
   )
 }
 
 # `names` are the vertices, for messages. `failures` replaces the explanation of some kinds.
 native <- function(entry, ..., job = NULL, names = NULL, failures = list()) {
-  result <- if (is.null(job)) {
-    call_rust(entry, ...)
-  } else {
-    show <- if (job$progress) progress_reporter(job$label, environment())
-    call_rust(entry, ..., list(threads = job$threads, progress = show))
-  }
+  result <- if (is.null(job)) call_rust(entry, ...) else call_watched(entry, job, ...)
   if (is.null(result$error)) {
     return(result$value)
   }
@@ -50,20 +29,34 @@ native <- function(entry, ..., job = NULL, names = NULL, failures = list()) {
   explain(names[result$vertices], result)
 }
 
-# The bar appears only once a run has lasted, and ends with `frame`.
-progress_reporter <- function(label, frame) {
-  bar <- NULL
-  shown <- 0
-  function(share) {
-    bar <<- bar %||% cli::cli_progress_bar(label, total = 1000L, .envir = frame)
-    shown <<- max(shown, min(999, floor(1000 * share)))
-    cli::cli_progress_update(set = shown, id = bar, .envir = frame)
+# Rust calls `poll` every 100 ms. Only there may an interrupt or a time limit strike. It is held
+# until the threads have stopped, and then raised as what it was.
+call_watched <- function(entry, job, ...) {
+  list(...)
+  held <- NULL
+  hold <- function(condition) {
+    held <<- condition
+    FALSE
   }
+  show <- if (job$progress) progress_reporter(job$label, environment()) else identity
+  poll <- function(share) {
+    tryCatch(allowInterrupts({
+      Sys.sleep(0)
+      show(share)
+      !any(file.exists(as.character(job$stop_file)))
+    }), interrupt = hold, error = hold)
+  }
+  limits <- list(threads = job$threads, poll = poll, memory_limit = job$memory_limit)
+  result <- suspendInterrupts(call_rust(entry, ..., limits))
+  if (inherits(held, "interrupt")) {
+    signalCondition(held)
+    invokeRestart("abort")
+  }
+  if (is.null(held)) result else stop(held)
 }
 
 native_failures <- list(
   interrupted = function(vertices, details) {
-    rlang::interrupt()
     abort_cgw("interrupted", "The computation was interrupted.")
   },
   threads = function(vertices, details) {
@@ -99,6 +92,9 @@ native_failures <- list(
       "The covariance matrix is too close to singular to compute with, at {.val {vertices}}.",
       i = "Drop nearly collinear variables, or use a larger {.arg U} or shape."
     ))
+  },
+  memory = function(vertices, details) {
+    check_memory(details$working + details$stored, "The result", "Use a fit with fewer draws.")
   },
   internal = function(vertices, details) {
     abort_cgw("internal", "cgw met an internal error. Unless a result was edited, this is a bug.")

@@ -37,8 +37,7 @@ log_constant <- function(graph, model, tol, budget, seed, job, evidence = FALSE)
     tol = check_number(tol, above = 0), budget = check_number(budget, above = 0),
     seed = check_seed(seed), evidence = evidence
   )
-  check_memory(working_numbers(graph, model_rows(model), job$threads), "The estimator",
-               "Use fewer {.arg threads}, or a decomposable graph: see {.fn cgw_triangulate}.")
+  check_estimator_memory(graph, model, job)
   job$label <- "Estimating"
   found <- native("log_constant", native_graph(graph), model, settings, job = job,
                   names = graph$vertices)
@@ -48,6 +47,16 @@ log_constant <- function(graph, model, tol, budget, seed, job, evidence = FALSE)
   }
   warn_if_imprecise(found, tol)
   structure(found$log, se = found$se, method = if (found$simulated) "monte carlo" else "exact")
+}
+
+# Annealing runs one chain on each thread. Particles hold whole matrices of a general component.
+check_estimator_memory <- function(graph, model, job) {
+  index <- graph$index
+  widest <- max(0, tabulate(index$component[index$kind == "general"], 1L + max(index$component)))
+  rows <- NROW(model$prior_rows) + NROW(model[["rows"]])
+  own <- rows * length(graph$vertices) + 30 * entry_count(graph) + 8 * (max(index$later) + 1)^2
+  check_memory((2 + job$threads) * own + 12 * job$threads * widest^2, "The estimator",
+               "Use fewer {.arg threads}, or a decomposable graph: see {.fn cgw_triangulate}.")
 }
 
 warn_if_imprecise <- function(found, tol) {

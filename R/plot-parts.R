@@ -1,10 +1,7 @@
 # What the plots share.
 
 # Blue and red from ColorBrewer's RdBu, which colour-blind readers can tell apart.
-plot_colours <- c(low = "#2166AC", high = "#B2182B", absent = "grey78")
-
-# The most variables whose names stay legible.
-most_labels <- 40L
+plot_colours <- c(low = "#2166AC", high = "#B2182B")
 
 draw_plot <- function(plot) {
   print(plot)
@@ -12,76 +9,91 @@ draw_plot <- function(plot) {
 }
 
 plot_theme <- function() {
-  ggplot2::theme_minimal() + ggplot2::theme(panel.grid.minor = ggplot2::element_blank())
-}
-
-diagram_theme <- function() {
-  ggplot2::theme_void() + ggplot2::theme(
-    plot.margin = ggplot2::margin(18, 18, 12, 24),
-    legend.box.spacing = ggplot2::unit(24, "pt"),
-    plot.caption = ggplot2::element_text(margin = ggplot2::margin(t = 12)),
-    plot.background = ggplot2::element_rect(fill = "white", colour = NA)
+  ggplot2::theme_minimal() + ggplot2::theme(
+    panel.grid.minor = ggplot2::element_blank(), plot.title.position = "plot",
+    plot.caption.position = "plot"
   )
 }
 
-signed_scale <- function(aesthetic, title, limit, middle = "white") {
+signed_scale <- function(aesthetic, title, limit, middle = "grey92") {
   ggplot2::scale_fill_gradient2(
-    title, low = plot_colours[["low"]], mid = middle, high = plot_colours[["high"]],
-    limits = c(-limit, limit) * (1 + 1e-9), na.value = plot_colours[["absent"]],
-    aesthetics = aesthetic
+    name = title, low = plot_colours[["low"]], mid = middle, high = plot_colours[["high"]],
+    limits = c(-limit, limit) * (1 + 1e-9), na.value = "white", aesthetics = aesthetic
   )
 }
 
-segments_between <- function(nodes, from, to) {
-  data.frame(x = nodes$x[from], y = nodes$y[from], xend = nodes$x[to], yend = nodes$y[to])
+group_colours <- function(group, lightness = 55) {
+  hues <- 15 + 360 * (seq_len(nlevels(group)) - 1L) / nlevels(group)
+  stats::setNames(grDevices::hcl(hues, if (lightness > 70) 35 else 80, lightness), levels(group))
 }
 
-edge_layer <- function(edges, mapping = ggplot2::aes(), ...) {
-  ends <- ggplot2::aes(xend = .data$xend, yend = .data$yend)
-  ends[names(mapping)] <- mapping
-  ggplot2::geom_segment(ends, edges, ...)
+quantity_title <- function(what) {
+  titles <- c(partial = "Partial\ncorrelation", residual = "Residual\ncovariance",
+              residual_correlation = "Residual\ncorrelation", nu = "Degrees of freedom")
+  if (what %in% names(titles)) titles[[what]] else
+    paste0(toupper(substr(what, 1L, 1L)), substring(what, 2L))
 }
 
-node_layer <- function(nodes, is_labelled) {
-  is_labelled <- rep_len(is_labelled, nrow(nodes))
-  list(
-    ggplot2::geom_point(data = nodes[!is_labelled, ], colour = "grey15",
-                        size = min(1.5, 12 / sqrt(nrow(nodes)))),
-    ggplot2::geom_label(ggplot2::aes(label = .data$label), nodes[is_labelled, ],
-                        size = if (sum(is_labelled) <= 15L) 3.6 else 2.8, lineheight = 0.9)
-  )
+caption <- function(...) {
+  notes <- c(...)
+  ggplot2::labs(caption = if (length(notes) > 0L) paste(notes, collapse = "\n"))
 }
 
-# A matrix on the graph's vertices, with crosses at the `marked` pairs. It needs a fill scale.
-matrix_plot <- function(values, graph, marked = NULL) {
-  p <- nrow(values)
-  is_small <- p <= most_labels
-  shown <- if (is_small) seq_len(p) else neighbourly_order(graph)
-  place <- order(shown)
-  cells <- data.frame(x = place[col(values)], y = place[row(values)], value = c(values))
-  breaks <- if (is_small) seq_len(p)
-  labels <- if (is_small) graph$vertices
-  crosses <- data.frame(x = place[marked], y = place[marked[, 2:1]])
-  fill <- ggplot2::aes(fill = .data$value)
-  ggplot2::ggplot(cells, ggplot2::aes(.data$x, .data$y)) +
-    (if (is_small) ggplot2::geom_tile(fill, colour = "grey92") else ggplot2::geom_raster(fill)) +
-    ggplot2::geom_point(data = crosses, shape = 4L, size = min(3, 30 / p)) +
-    ggplot2::scale_x_continuous(NULL, breaks, labels = labels, expand = c(0, 0)) +
-    ggplot2::scale_y_reverse(NULL, breaks, labels = labels, expand = c(0, 0)) +
-    ggplot2::coord_equal() +
-    plot_theme() +
-    ggplot2::theme(
-      panel.grid = ggplot2::element_blank(),
-      axis.text = ggplot2::element_text(size = if (p > 25L) 6 else 9),
-      axis.text.x = ggplot2::element_text(angle = 90, hjust = 1, vjust = 0.5)
-    )
+# How the variables are to be shown: their `labels`, whether those `are_shown` (NA if that depends
+# on the room), their `group` as a factor or NULL, the `layout`, and the matrices' `order`.
+read_look <- function(graph, layout = "auto", group = NULL, labels = NULL, order = "cluster") {
+  names <- graph$vertices
+  look <- list(labels = names, are_shown = NA, group = read_group(group, graph),
+               order = check_option(order, c("cluster", "data")))
+  if (is.logical(labels)) {
+    look$are_shown <- check_flag(labels)
+  } else if (!is.null(labels) && !is.null(names(labels))) {
+    look$labels[match_all_names(names(labels), names, "`labels`", "the graph")] <- as_utf8(labels)
+  } else if (!is.null(labels)) {
+    look$labels <- as_utf8(labels)[vertex_places(NULL, length(labels), graph, NULL, "labels")]
+  }
+  if (is.character(layout)) {
+    look$layout <- check_option(layout, c("auto", "force", "circle", "groups"))
+    if (layout == "groups" && is.null(group)) {
+      abort_cgw("argument", "{.code layout = \"groups\"} needs {.arg group}.")
+    }
+  } else {
+    if (!is.numeric(layout) || !identical(ncol(layout), 2L) || !all(is.finite(layout))) {
+      abort_cgw("argument", "{.arg layout} must be a string, or a matrix of two coordinates.")
+    }
+    look$layout <- layout[vertex_places(rownames(layout), nrow(layout), graph, NULL, "layout"), ,
+                          drop = FALSE]
+  }
+  look
 }
 
-# Vertices by component, the largest first, and within those by densely connected groups.
-neighbourly_order <- function(graph) {
-  component <- graph$index$component
-  groups <- igraph::membership(with_own_seed(1L, igraph::cluster_louvain(graph_as_igraph(graph))))
-  order(-tabulate(component)[component], component, as.integer(groups))
+read_group <- function(group, graph) {
+  if (is.null(group)) {
+    return(NULL)
+  }
+  if (is.list(group)) {
+    titles <- ifelse(nzchar(rlang::names2(group)), names(group), seq_along(group))
+    at <- unlist(group)
+    if (!is.numeric(at)) {
+      at <- match_all_names(check_unique(as_utf8(at), "`group`"), graph$vertices, "`group`",
+                            "the graph")
+    }
+    found <- rep(titles, lengths(group))[match(seq_along(graph$vertices), at)]
+    group <- factor(found, unique(titles))
+  }
+  group <- factor(group[vertex_places(names(group), length(group), graph, NULL, "group")])
+  if (anyNA(group)) {
+    levels(group) <- c(levels(group), "Other")
+    group[is.na(group)] <- "Other"
+  }
+  group
+}
+
+with_title <- function(plot, title) {
+  if (!is.null(title) && !rlang::is_string(title)) {
+    abort_cgw("argument", "{.arg title} must be a string or {.code NULL}.")
+  }
+  plot + ggplot2::labs(title = title)
 }
 
 # Traces of an array of iterations by chains by parameters.
@@ -93,7 +105,27 @@ chains_plot <- function(draws, labels) {
   ggplot2::ggplot(table, ggplot2::aes(.data$draw, .data$value, colour = .data$chain)) +
     ggplot2::geom_line(linewidth = 0.25, alpha = 0.8) +
     ggplot2::facet_wrap("parameter", scales = "free_y", ncol = min(2L, length(labels))) +
-    ggplot2::scale_colour_viridis_d("Chain", end = 0.9) +
+    ggplot2::scale_colour_viridis_d(name = "Chain", end = 0.9) +
     ggplot2::labs(x = "Draw", y = NULL) +
     plot_theme()
+}
+
+# `table` has a `mean`, `lower` and `upper` for each of the `labels`.
+ranges_plot <- function(table, labels, axis) {
+  labels <- make.unique(labels)
+  table$label <- factor(labels, labels[order(table$mean)])
+  ggplot2::ggplot(table, ggplot2::aes(.data$mean, .data$label)) +
+    ggplot2::geom_vline(xintercept = 0, colour = "grey60") +
+    ggplot2::geom_pointrange(ggplot2::aes(xmin = .data$lower, xmax = .data$upper),
+                             colour = plot_colours[["low"]], size = 0.25) +
+    ggplot2::labs(x = chartr("\n", " ", axis), y = NULL) +
+    plot_theme()
+}
+
+# The `row` and `col` of a table as one label, in the look's words.
+pair_labels <- function(table, names, look) {
+  shown <- function(side) ifelse(side %in% names, look$labels[match(side, names)], side)
+  is_single <- is.na(table$col) | table$row == table$col
+  ifelse(is.na(table$row), "", ifelse(is_single, shown(table$row),
+                                      paste(shown(table$row), "-", shown(table$col))))
 }

@@ -9,21 +9,59 @@ print_fields <- function(title, ...) {
 describe_data <- function(data) {
   toString(c(
     paste(counted(data$n, "observation"), "of", counted(length(data$variance), "variable")),
-    if (!data$center) "mean zero",
+    if (!is.null(data$items)) paste(big(length(item_columns(data))), "ordered"),
+    if (!data$center) if (is.null(data$covariates)) "mean zero" else "no intercept",
     if (has_missing(data)) paste(counted(sum(is.na(data$x)), "missing value"), "imputed")
   ))
 }
 
-# Prints the top left corner of a covariance matrix, with dots for its structural zeros.
-print_entries <- function(title, values, graph, digits) {
-  p <- length(graph$vertices)
+# The fields on the data and on the model's latent parts.
+describe_model <- function(object) {
+  terms <- attr(object$data$covariates$terms, "term.labels")
+  c(
+    Data = describe_data(object$data),
+    Covariates = if (length(terms) > 0L) cli::ansi_strtrim(toString(terms), 70L),
+    Tails = if (identical(object$latent$family, "student")) {
+      paste0("Student's t", if (!is.null(object$nu_draws)) {
+        sprintf(", with %.1f degrees of freedom", stats::median(object$nu_draws))
+      })
+    },
+    Factors = if (!is.null(object[["loading_draws"]])) describe_factors(object)
+  )
+}
+
+describe_factors <- function(object) {
+  shares <- 100 * factor_shares(object)
+  each <- c(sprintf("%.0f%%", utils::head(shares, 6L)), if (length(shares) > 6L) "...")
+  paste0(
+    object$factors, if (object$latent$is_auto) " (learned)",
+    if (object$factors > 0L) sprintf(", with %.0f%% of the variance", sum(shares)),
+    if (object$factors > 1L) paste(":", toString(each))
+  )
+}
+
+graph_field <- function(label, graph) {
+  stats::setNames(describe_graph(graph),
+                  if (isTRUE(graph$residual)) "Residual graph" else label)
+}
+
+# Prints the top left corner of the covariance matrix, with dots for its structural zeros.
+print_corner <- function(title, object, digits) {
+  p <- length(object$graph$vertices)
   shown <- if (p <= 10L) p else 6L
-  positions <- entry_positions(graph)
-  kept <- positions[, 1L] <= shown
-  names <- graph$vertices[seq_len(shown)]
+  if (is_on_graph(object)) {
+    positions <- entry_positions(object$graph)
+    kept <- positions[, 1L] <= shown
+    values <- (object[["entries"]] %||% entry_moments(object)$mean)[kept]
+    positions <- positions[kept, , drop = FALSE]
+  } else {
+    positions <- unname(which(lower.tri(diag(shown), diag = TRUE), arr.ind = TRUE))
+    values <- by_pair(object, "covariance", positions, colMeans)
+  }
+  names <- object$graph$vertices[seq_len(shown)]
   table <- matrix(".", shown, shown, dimnames = list(names, names))
   table[upper.tri(table)] <- ""
-  table[positions[kept, , drop = FALSE]] <- significant(values[kept], digits)
+  table[positions] <- significant(values, digits)
   writeLines(c("", paste0(title, " of the covariance", if (shown < p) ", first 6 variables", ":")))
   print(table, quote = FALSE, right = TRUE)
 }

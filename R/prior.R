@@ -26,15 +26,21 @@
 #' @section The default:
 #' `U` is the diagonal of the sample variances and `alpha = 2 * k + 5`. This follows the data's
 #' units, is proper for any sample size and, in a Hasse order, has the sample variances as its mean.
-#' It pulls correlations towards zero, so with few rows and strong correlations in large cliques its
-#' intervals are too narrow; `alpha = function(k) k + 5` is weaker but inflates variances.
+#' It pulls correlations towards zero by an amount that suits small cliques. Where a clique or a hub
+#' is large for the rows, its intervals are too narrow, and in a comparison its scale can decide the
+#' Bayes factor. cgw then warns. `prior = "conjugate"` accepts the default without that warning.
 #'
 #' A component that is not decomposable gets the G-inverse Wishart with `c` 3 above the least value
 #' that is known to be proper. That is at least the largest degree plus 5, so one hub makes the
-#' prior strong everywhere. With few rows, give such a graph a lower `delta` (only the posterior
-#' must be proper) or use [cgw_triangulate()]. On these components, and whenever `delta` is given,
-#' the default `U` is each sample variance times `max(1, c - 2 * degree - 4)`, which keeps the prior
-#' mean near it.
+#' prior strong everywhere. On these components, and whenever `delta` is given, the default `U` is
+#' each sample variance times `max(1, c - 2 * degree - 4)`, which keeps the prior mean near it.
+#'
+#' @section The learned prior:
+#' `prior = "learned"` lets the data say how far to shrink, and is the better choice on real data.
+#' `U` is diagonal, with a scale for each variable, and the shapes are the default ones plus
+#' `m - 1`. The scales and the strength `m`, which runs from -1 to about 500, have proper priors
+#' that are the same for every graph, and are drawn with the rest. The sample variances set only
+#' their units. It works on any graph and in [cgw_evidence()], but draws are never exact.
 #'
 #' @seealso [cgw_shape()], and `vignette("model", package = "cgw")`.
 #' @name cgw_prior
@@ -42,9 +48,9 @@
 #' cgw_fit(S = yeast$S, n = yeast$n, graph = yeast$graph, U = 1, alpha = function(k) k + 5)
 NULL
 
-# The prior as plain data: `U` (a matrix, or a vector for a diagonal one), the `shape` of each
-# vertex (`alpha`, or `c` where the graph is not decomposable), `delta` and a `label`. Without
-# `data` there are no defaults.
+# The conjugate prior as plain data: `U` (a matrix, or a vector for a diagonal one), the `shape` of each
+# vertex (`alpha`, or `c` where the graph is not decomposable), `delta`, what was `given` and a
+# `label`. Without `data` there are no defaults.
 read_prior <- function(graph, U, alpha, delta, data = NULL, frame = NULL) {
   if (!is.null(alpha) && !is.null(delta)) {
     abort_cgw("prior", "Give {.arg alpha} or {.arg delta}, not both.")
@@ -61,6 +67,8 @@ read_prior <- function(graph, U, alpha, delta, data = NULL, frame = NULL) {
     default_shape(graph)
   }
   list(
+    kind = "conjugate",
+    given = c(U = !is.null(U), alpha = !is.null(alpha)),
     U = if (is.null(U)) default_scale(graph, shape, delta, data) else read_scale(U, graph, frame),
     shape = as.double(shape),
     delta = delta,
@@ -94,7 +102,8 @@ default_shape <- function(graph) {
 default_scale <- function(graph, shape, delta, data) {
   general <- graph$index$kind == "general"
   spent <- 2 * ifelse(general, degrees(graph), graph$index$earlier)
-  data$variance * ifelse(general | !is.null(delta), pmax(1, shape - spent - 4), 1)
+  variance <- replace(data$variance, item_columns(data), 1)
+  variance * ifelse(general | !is.null(delta), pmax(1, shape - spent - 4), 1)
 }
 
 prior_label <- function(graph, has_default_scale, alpha, delta) {
@@ -115,7 +124,7 @@ prior_label <- function(graph, has_default_scale, alpha, delta) {
 # Where each vertex is in an argument with these `names` and this `size`.
 vertex_places <- function(names, size, graph, frame, arg) {
   p <- length(graph$vertices)
-  if (!is.null(names) && graph$named) {
+  if (!is.null(names) && graph$named && !is_numbering(graph$vertices, names)) {
     return(match_all_names(graph$vertices, names, "the graph", paste0("`", arg, "`")))
   }
   if (size == p) {
@@ -186,13 +195,9 @@ read_scale <- function(U, graph, frame) {
 # What the core reads of a prior, joined to the result of `data_model()` if there are data.
 new_model <- function(graph, prior, data = list(df = 0)) {
   scale <- if (is.matrix(prior$U)) {
-    list(diagonal = numeric(nrow(prior$U)), prior_root = matrix_root(prior$U, graph$vertices, "U"))
+    list(diagonal = numeric(nrow(prior$U)), prior_rows = matrix_root(prior$U, graph$vertices, "U"))
   } else {
     list(diagonal = prior$U)
   }
   c(scale, list(shape = prior$shape), data)
-}
-
-model_rows <- function(model) {
-  NROW(model$prior_root) + NROW(model$data_root) + 2 * NROW(model$rows)
 }

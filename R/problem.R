@@ -1,11 +1,10 @@
 # Bringing data and graph together, in the data's column order.
 
 # Returns the `graph`, the `data`, and the `frame` by which the prior's arguments are read.
-read_problem <- function(x, graph, S, n, center, na, na_options = c("fail", "omit")) {
+read_problem <- function(source, graph, center, na, na_options = c("fail", "omit")) {
   if (is.null(graph)) {
     abort_cgw("argument", c("{.arg graph} is missing.", i = "To learn one, use {.fn cgw_search}."))
   }
-  source <- read_source(x, S, n)
   placed <- place_graph(graph, source)
   report_left_out(source, placed$columns)
   graph <- arrange_graph(placed, source, placed$columns)
@@ -19,7 +18,11 @@ read_problem <- function(x, graph, S, n, center, na, na_options = c("fail", "omi
 # Finds the data's column for each vertex (`places`), and the `columns` that take part.
 place_graph <- function(graph, source, arg = "graph") {
   size <- ncol(source$table)
+  graph <- own_graph(graph)
   raw <- read_graph(graph, source$names, size, arg)
+  if (!is.null(source$names) && is_numbering(raw$names, source$names)) {
+    raw$names <- NULL
+  }
   if (!is.null(raw$names) && !is.null(source$names)) {
     places <- match_all_names(
       raw$names, source$names, paste0("`", arg, "`"), paste0("`", source$arg, "`"),
@@ -31,16 +34,16 @@ place_graph <- function(graph, source, arg = "graph") {
       "The edge list {.arg {arg}} has names, and the columns of {.arg {source$arg}} have none.",
       i = layout_hint(source$table, raw$names) %||% "Name the columns, or list edges by position."
     ))
-  } else if (raw$form == "positions") {
+  } else if (raw$form != "ordered") {
     places <- seq_len(raw$size)
     columns <- union(usable_columns(source), raw$edges)
     check_sizes(raw$size, size, source, arg, raw$size <= size)
   } else {
     places <- columns <- if (raw$size == size) seq_len(size) else usable_columns(source)
     check_sizes(raw$size, length(columns), source, arg, raw$size == length(columns))
-    # An igraph made from numbered edges has the numbers as names, in order of appearance.
-    if (setequal(raw$names, seq_along(columns))) {
-      places <- columns[as.integer(raw$names)]
+    ids <- numeric_names(source$names)
+    if (setequal(ids, seq_len(size)) && is.unsorted(ids)) {
+      warn_of_numbered_columns(source$names, arg)
     }
   }
   list(raw = raw, places = places, columns = sort(columns), given = graph)
@@ -72,7 +75,8 @@ arrange_graph <- function(placed, source, columns) {
   raw <- placed$raw
   places <- match(placed$places, columns)
   names <- source$names[columns] %||% raw$names[order(places)]
-  arranged <- raw_graph(length(columns), places[raw$edges], names)
+  edges <- if (raw$form == "complete") complete_edges(length(columns)) else places[raw$edges]
+  arranged <- raw_graph(length(columns), edges, names)
   if (raw$form != "ordered") {
     return(new_graph(arranged))
   }
@@ -91,15 +95,22 @@ arrange_graph <- function(placed, source, columns) {
 # The graph of a call without data. Where it has no names, or as an edge list of positions no size,
 # it takes them from the other arguments.
 read_bare_graph <- function(graph, ...) {
-  given <- Filter(is.numeric, list(...))
+  given <- lapply(Filter(Negate(is.function), list(...)), function(values) {
+    if (is.data.frame(values)) as_square_matrix(values) else values
+  })
+  graph <- own_graph(graph)
   if (!inherits(graph, "cgw_graph")) {
-    raw <- read_graph(graph)
-    if (raw$form == "positions") {
-      raw$size <- max(raw$size, vapply(given, NROW, 1L))
+    size <- max(vapply(given, NROW, 1L), 0L)
+    raw <- read_graph(graph, Find(length, lapply(given, vector_names)), if (size > 1L) size)
+    if (raw$form %in% c("positions", "complete")) {
+      raw <- with_vertices(raw, NULL, max(raw$size, size))
     }
     graph <- new_graph(raw)
   }
   p <- length(check_format(graph)$vertices)
   names <- Find(function(names) length(names) == p, lapply(given, vector_names))
-  if (graph$named || is.null(names)) graph else cgw_graph(graph, vertices = names)
+  if (is.null(names) || graph$named && !is_numbering(graph$vertices, names)) {
+    return(graph)
+  }
+  new_graph(raw_graph(p, graph$edges, check_unique(names, "`U`")), graph$index$order)
 }

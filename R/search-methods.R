@@ -4,91 +4,141 @@
 #' Bayesian false discovery rate is at most `fdr`. That rate is the mean over the graph's edges of
 #' the probability that they are absent. Edges of equal probability enter together.
 #'
+#' With many rows, an edge can be certain and yet too small to matter. `min_correlation` counts an
+#' edge only in the draws in which its correlation is above that size.
+#'
+#' With factors, edges are those of the residuals, and the graph remembers that. A search also has
+#' the methods of a fit, such as [confint()][summary.cgw_fit], [predict()][predict.cgw_fit],
+#' [log_lik()], [cgw_draws()] and [cgw_extend()].
+#'
 #' @param search,object A [cgw_search()].
 #' @param ... Nothing. The arguments after it must be named.
 #' @param fdr A number between 0 and 1, or `NULL`: the false discovery rate.
 #' @param threshold A number from 0 to 1: the probability that an edge must exceed.
-#' @param what A string: `"covariance"`, or `"correlation"` for that matrix rescaled.
+#' @param min_correlation A number from 0 to 1: the absolute correlation that an edge must exceed.
+#' @param what A string: a quantity of [summary.cgw_fit()], or for `summary()` the `"edges"`. For
+#'   `cgw_select()`, which correlation must be large: the `"residual_correlation"` that the graph
+#'   is about, or the `"correlation"` of the variables. Without factors they are the same.
+#' @inheritParams summary.cgw_fit
 #' @returns
 #' * `cgw_select()`: a [cgw_graph()], ready for [cgw_fit()].
-#' * `summary()`: a data frame, most probable edge first, with the columns `from`, `to`,
-#'   `probability`, `spread` (its range over the chains), `correlation` (model-averaged) and `fdr`
-#'   (of the graph that ends with that edge).
-#' * `coef()`: the model-averaged covariance matrix, in the data's units.
+#' * `summary()` and `as.data.frame()`: a data frame, most probable edge first, with the columns
+#'   `from`, `to`, `probability`, `spread` (its range over the chains), `correlation` (of the
+#'   variables) and `fdr` (of the graph that ends with that edge). With factors it also has
+#'   `residual_correlation`. For another `what`, it is the table of [summary.cgw_fit()].
+#' * `coef()`: the posterior mean, averaged over graphs. The correlation is that of the mean
+#'   covariance.
 #' @export
 #' @examples
 #' search <- cgw_search(S = yeast$S, n = yeast$n, seed = 1)
 #' head(summary(search))
 #' cgw_select(search, fdr = 0.01)
-cgw_select <- function(search, ..., fdr = NULL, threshold = 0.5) {
+#' cgw_select(search, min_correlation = 0.5)
+cgw_select <- function(search, ..., fdr = NULL, threshold = 0.5, min_correlation = 0,
+                       what = c("residual_correlation", "correlation")) {
   check_dots(...)
   search <- check_class(search, "cgw_search")
+  what <- check_option(what, c("residual_correlation", "correlation"))
   if (!is.null(fdr) && !missing(threshold)) {
     abort_cgw("argument", "Give {.arg fdr} or {.arg threshold}, not both.")
   }
-  edges <- ranked_edges(search, if (is.null(fdr)) threshold else 0)
+  tally <- search$tally
+  is_of_variables <- what == "correlation" && search$latent$factors > 0L
+  if (check_share(min_correlation) > 0 || is_of_variables) {
+    pairs <- if (is_of_variables) all_pairs(nrow(search$inclusion)) else tally$ends
+    is_large <- function(draws) colMeans(abs(draws) > min_correlation)
+    tally <- list(ends = pairs, probability = by_pair(search, what, pairs, is_large))
+  }
+  edges <- ranked_edges(tally, if (is.null(fdr)) check_share(threshold) else 0)
   kept <- edges$fdr <= if (is.null(fdr)) 1 else check_number(fdr, 0, 1)
   names <- if (search$named) rownames(search$inclusion)
-  new_graph(raw_graph(nrow(search$inclusion), edges$ends[kept, ], names))
+  graph <- new_graph(raw_graph(nrow(search$inclusion), edges$ends[kept, ], names))
+  graph$residual <- if (search$factors > 0L && !is_of_variables) TRUE
+  graph
 }
 
 # The edges above a probability, best first.
-ranked_edges <- function(search, threshold) {
-  if (!is_number(threshold) || threshold < 0 || threshold > 1) {
-    abort_cgw("argument", "{.arg threshold} must be a number from 0 to 1.")
-  }
-  inclusion <- unname(search$inclusion)
-  ends <- which(upper.tri(inclusion) & inclusion > threshold, arr.ind = TRUE)
-  ends <- unname(ends[order(inclusion[ends], decreasing = TRUE), , drop = FALSE])
-  probability <- inclusion[ends]
+ranked_edges <- function(tally, threshold) {
+  at <- which(tally$probability > threshold)
+  at <- at[order(-tally$probability[at], tally$ends[at, 2L], tally$ends[at, 1L])]
+  probability <- tally$probability[at]
   last_tied <- rank(-probability, ties.method = "max")
-  list(ends = ends, probability = probability, fdr = cumsum(1 - probability)[last_tied] / last_tied)
+  list(ends = tally$ends[at, , drop = FALSE], probability = probability, spread = tally$spread[at],
+       fdr = cumsum(1 - probability)[last_tied] / last_tied)
+}
+
+# The correlation at some pairs that the mean covariance implies: of the variables or the residuals.
+search_correlations <- function(search, pairs, what = "covariance") {
+  if (!is.null(search[["covariance"]])) {
+    return(stats::cov2cor(search$covariance)[pairs])
+  }
+  vertices <- seq_along(search$graph$vertices)
+  sd <- sqrt(by_pair(search, what, cbind(vertices, vertices), colMeans))
+  by_pair(search, what, pairs, colMeans) / (sd[pairs[, 1L]] * sd[pairs[, 2L]])
 }
 
 #' @rdname cgw_select
 #' @export
-summary.cgw_search <- function(object, threshold = 0, ...) {
+summary.cgw_search <- function(object, threshold = 0, ..., what = "edges", prob = 0.95) {
   check_dots(...)
-  edges <- ranked_edges(check_format(object), threshold)
-  names <- rownames(object$inclusion)
-  data.frame(
+  object <- check_format(object)
+  if (check_option(what, c("edges", names(quantity_symbols))) != "edges") {
+    return(summarise_posterior(object, what, check_number(prob, 0, 1))$table)
+  }
+  edges <- ranked_edges(object$tally, check_share(threshold))
+  names <- object$graph$vertices
+  table <- data.frame(
     from = names[edges$ends[, 1L]], to = names[edges$ends[, 2L]], probability = edges$probability,
-    spread = object$spread[edges$ends],
-    correlation = stats::cov2cor(object$covariance)[edges$ends], fdr = edges$fdr
+    spread = edges$spread, correlation = search_correlations(object, edges$ends), fdr = edges$fdr
   )
+  if (object$latent$factors > 0L) {
+    table$residual_correlation <- search_correlations(object, edges$ends, "residual")
+  }
+  table
+}
+
+#' @export
+as.data.frame.cgw_search <- function(x, ...) {
+  summary(x)
 }
 
 #' @rdname cgw_select
 #' @export
-coef.cgw_search <- function(object, what = "covariance", ...) {
+coef.cgw_search <- function(object, what = "covariance", ..., sparse = FALSE) {
   check_dots(...)
-  covariance <- check_format(object)$covariance
-  if (check_option(what, c("covariance", "correlation")) == "covariance") covariance else
-    stats::cov2cor(covariance)
-}
-
-#' @export
-nobs.cgw_search <- function(object, ...) {
-  object$data$n
+  object <- check_format(object)
+  sources <- c(covariance = "covariance", correlation = "covariance", residual = "residual",
+               residual_correlation = "residual")
+  if (!check_what(what) %in% names(sources)) {
+    return(posterior_mean(object, what, check_flag(sparse)))
+  }
+  mean <- object[["covariance"]] %||% mean_matrix(object, sources[[what]])
+  if (is_scaled(what)) {
+    mean <- stats::cov2cor(mean)
+  }
+  if (check_flag(sparse)) Matrix::Matrix(mean, sparse = TRUE, doDiag = FALSE) else mean
 }
 
 #' @export
 print.cgw_search <- function(x, digits = 3L, ...) {
-  edges <- summary(x, threshold = 0.5)
+  search <- check_format(x)
+  edges <- summary(search, threshold = 0.5)
+  nominal <- paste("nominal edge probability", format(x$edge_prob, digits = digits))
   print_fields(
     "Covariance graph search",
-    Data = describe_data(x$data),
-    Prior = paste("nominal edge probability", format(x$edge_prob, digits = digits)),
+    describe_model(search),
+    Prior = toString(c(search$prior$kind, if (search$prior$is_fixed) nominal)),
     Sweeps = paste(counted(x$chains, "chain"), "of", big(x$iter), "after", big(x$warmup),
                    "of warm-up"),
-    "Median graph" = describe_graph(x$graph),
+    graph_field("Median graph", x$graph),
     "Expected false edges" = format(round(sum(1 - edges$probability), 1L)),
     "Chains disagree on" = if (x$disputed > 0L) counted(x$disputed, "edge")
   )
   if (nrow(edges) > 0L) {
-    writeLines(c("", if (nrow(edges) > 10L) "The 10 most probable edges:" else "Edges:"))
-    best <- order(-edges$probability, -abs(edges$correlation))
-    print(utils::head(edges[best, c(1:3, 5L)], 10L), digits = digits, row.names = FALSE)
+    kind <- if (search$factors > 0L) "edges of the residuals:" else "edges:"
+    writeLines(c("", paste(if (nrow(edges) > 10L) "The 10 most probable" else "The", kind)))
+    best <- order(-edges$probability, -abs(edges$residual_correlation %||% edges$correlation))
+    print(utils::head(edges[best, -c(4L, 6L)], 10L), digits = digits, row.names = FALSE)
   }
   invisible(x)
 }

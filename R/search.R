@@ -1,142 +1,134 @@
 #' Learn the graph from data
 #'
 #' Runs Markov chains over all graphs, decomposable or not, together with the covariance matrix. The
-#' zeros are exact, and there may be more variables than rows.
+#' zeros are exact, and there may be more variables than rows. **On real data, use
+#' `factors = "auto"`**: no sparse graph can hold a correlation that most variables share, so
+#' without factors it is erased. See [cgw_model].
 #'
 #' @section The prior:
-#' The data are standardised. The joint prior of the graph and \eqn{\Sigma} is proportional to
+#' Under `"learned"`, the data choose the share of edges, the typical size of an edge, and a scale
+#' for each variable. An edge's covariance has a normal slab, whose width is at least 0.15 on about
+#' the scale of a correlation, so that many rows cannot fill the graph with trifles.
+#' `vignette("model")` has the density.
+#'
+#' Under `"flat"`, the data are standardised and the joint prior of the graph and \eqn{\Sigma} is
+#' proportional to
 #' \deqn{w^{|E|} |\Sigma|^{-5/2} \exp(-\mathrm{tr}(\Sigma^{-1})/2),}{w^edges |Sigma|^(-5/2)
 #' exp(-tr(Sigma^-1) / 2),}
-#' with `w = edge_prob / (1 - edge_prob) / 2`. That is like a flat slab on each correlation, but it
-#' is not normalised graph by graph, and on its own it is improper. So `edge_prob` is only a nominal
-#' probability: large cliques get less prior mass than independent edges would give them, so with
-#' few rows they are split, and the variances within them are somewhat inflated. Degrees
-#' are kept below `(df + 3) / 2`, which makes the posterior proper. The results differ from those of
-#' [cgw_compare()], which gives each graph a proper prior.
+#' with `w = edge_prob / (1 - edge_prob) / 2`. On its own that is improper. Degrees are kept below
+#' `(df + 3) / 2`, which makes the posterior proper.
+#'
+#' Neither is normalised graph by graph. So `edge_prob` is only a nominal probability, large cliques
+#' get less prior mass than independent edges would give them, and results differ from those of
+#' [cgw_compare()].
 #'
 #' @section Using the result:
-#' Fitting the chosen graph to the same data understates uncertainty, because it treats the graph as
-#' known. The model-averaged covariance from `coef()` does not.
+#' A search keeps draws, so it has the estimates, intervals and predictions of a fit, averaged over
+#' graphs. Fitting the chosen graph to the same data understates uncertainty, because it treats the
+#' graph as known.
 #'
-#' The chains add and drop single edges, join a variable to a whole cluster or part it from one, and
-#' split and merge cliques. They can still stay in different modes, above all when one factor drives
-#' many variables, as with stock returns. The search warns when two chains' probabilities of an edge
-#' differ by more than one half. Such edges are uncertain, and their averages are not reliable.
+#' The chains add and drop single edges, join a variable to a whole set or part it from one, and
+#' split and merge cliques. They propose likely pairs in every sweep, and the others now and then.
+#' They can still stay in different modes. An edge is *disputed* when two chains' probabilities of
+#' it differ by more than one half, and the search warns when over 2% of its edges are. It also
+#' warns of misfit, as [cgw_fit()] does.
 #'
-#' @inheritParams cgw_evidence
 #' @inheritParams cgw_fit
-#' @param edge_prob A number between 0 and 1: the nominal prior probability of an edge. `NULL` means
-#'   `min(0.5, 2 / (p - 1))`, or two edges at each vertex.
+#' @param prior A string: `"learned"` or `"flat"`.
+#' @param edge_prob A number between 0 and 1: the nominal prior probability of an edge, which then
+#'   stays fixed. `NULL` means `min(0.5, 2 / (p - 1))`, or two edges at each vertex, which the
+#'   learned prior takes only as its first guess.
 #' @param include,exclude Graphs in any form, or `NULL`: the edges to force in and out.
 #' @param iter A whole number: the sweeps that each chain counts.
 #' @param warmup A whole number: the sweeps that each chain discards first.
+#' @param thin A whole number: the sweeps from one kept draw to the next. `NULL` keeps about 100 MB
+#'   of draws, and at least 50 a chain. Edges are counted in every sweep.
 #' @returns A list of class `cgw_search`:
-#' * `inclusion`: the matrix of the edges' posterior probabilities, with a zero diagonal.
+#' * `inclusion`: the matrix of the edges' posterior probabilities, with a zero diagonal. Above
+#'   2,000 variables it is a sparse `Matrix`.
 #' * `graph`: the [cgw_graph()] of the edges above one half.
+#' * `factors`: the number of factors in use.
 #' * `sizes`: the number of edges after each sweep, with a column for each chain.
 #' * `disputed`: the number of edges on which the chains disagree.
 #'
 #' See [cgw_select()] for its methods and for other graphs.
+#' @references
+#' Wang, H. (2015). Scaling it up: stochastic search structure learning in graphical models.
+#' *Bayesian Analysis* 10, 351-377.
 #' @export
 #' @examples
-#' search <- cgw_search(S = yeast$S, n = yeast$n, seed = 1)
-#' search
-#' round(search$inclusion, 2)
-cgw_search <- function(x = NULL, ..., edge_prob = NULL, include = NULL, exclude = NULL, S = NULL,
-                       n = NULL, center = TRUE, na = c("fail", "omit"), chains = 4, iter = 1000,
-                       warmup = 500, seed = NULL, threads = NULL, progress = NULL) {
+#' found <- cgw_search(S = yeast$S, n = yeast$n, factors = "auto", seed = 1)
+#' found
+#' round(coef(found, "correlation"), 2)
+cgw_search <- function(x = NULL, ..., factors = 0, prior = c("learned", "flat"), edge_prob = NULL,
+                       include = NULL, exclude = NULL, covariates = NULL,
+                       family = c("normal", "student"), ordinal = NULL, S = NULL, n = NULL,
+                       center = TRUE, na = c("impute", "omit", "fail"), chains = 4, iter = 1000,
+                       warmup = 500, thin = NULL, seed = NULL, threads = NULL, progress = NULL,
+                       backend = c("threads", "future")) {
   check_dots(...)
-  schedule <- list(
-    chains = check_count(chains), iter = check_count(iter), warmup = check_count(warmup, 0L),
-    seed = check_seed(seed)
+  backend <- check_option(backend, c("threads", "future"))
+  kind <- check_option(prior %||% "learned", c("learned", "flat"), "prior")
+  settings <- list(
+    chains = check_count(chains), sweeps = check_count(iter), warmup = check_count(warmup, 0L),
+    keep_draws = TRUE, allow_exact = FALSE, seed = check_seed(seed)
   )
   job <- new_job(threads, progress, "Searching")
-  source <- read_source(x, S, n)
+  source <- read_source(x, S, n, covariates, ordinal)
   columns <- usable_columns(source)
-  labels <- source$names[columns] %||% as.character(seq_along(columns))
-  data <- read_data(source, columns, labels, center, na)
-  forced <- list(
-    include = forced_edges(include, source, columns, "include"),
-    exclude = forced_edges(exclude, source, columns, "exclude")
+  graph <- new_graph(raw_graph(length(columns), integer(),
+                               check_unique(source$names[columns], paste0("`", source$arg, "`"))))
+  data <- read_data(source, columns, graph$vertices, center, na, c("impute", "omit", "fail"))
+  setup <- list(
+    graph = graph, data = data, latent = read_latent(data, factors, family, is_search = TRUE),
+    edge_prob = check_number(edge_prob %||% min(0.5, 2 / (length(columns) - 1)), 0, 1, "edge_prob"),
+    prior = list(kind = kind, is_fixed = !is.null(edge_prob) || kind == "flat",
+                 include = forced_edges(include, source, columns, "include"),
+                 exclude = forced_edges(exclude, source, columns, "exclude"))
   )
-  edge_prob <- edge_prob %||% min(0.5, 2 / (length(labels) - 1))
-  settings <- c(schedule, search_target(data, check_number(edge_prob, 0, 1), forced, labels))
-  check_memory((6 + 8 * chains + 12 * min(chains,
-                                          job$threads)) * length(labels)^2 + 3 * chains * iter,
-               "The search", "Use fewer variables, {.arg chains} or {.arg threads}.")
-  model <- data_model(data)
-  warn_suspect_columns(data, model, labels)
-  root <- model$data_root / rep(sqrt(data$variance), each = nrow(model$data_root))
-  tallies <- native("search_graphs", root, settings, job = job, names = labels)
-  new_search(tallies, data, labels, !is.null(source$names), c(schedule, edge_prob = edge_prob))
-}
-
-# The moves that the search makes besides single edges. Benchmarks switch them off to compare.
-search_moves <- function() {
-  getOption("cgw.internal.search_moves", list(sets = TRUE, cliques = TRUE, warm_start = TRUE))
-}
-
-forced_edges <- function(graph, source, columns, arg) {
-  if (is.null(graph)) {
-    return(matrix(integer(), 0L, 2L))
-  }
-  placed <- place_graph(graph, source, arg)
-  ends <- matrix(match(placed$places[placed$raw$edges], columns), ncol = 2L)
-  if (anyNA(ends)) {
-    abort_cgw("graph", "{.arg {arg}} has an edge to an empty column.")
-  }
-  new_graph(raw_graph(length(columns), ends, NULL))$edges
-}
-
-search_target <- function(data, edge_prob, forced, labels) {
-  p <- length(labels)
-  exponent <- data$df + 5
-  largest_degree <- min(p - 1, ceiling(exponent / 2) - 2)
-  edges <- rbind(forced$include, forced$exclude)
-  twice <- anyDuplicated(c(edges %*% c(p, 1)))
-  if (twice > 0L) {
-    abort_cgw("graph", "The edge between {.val {labels[edges[twice, ]]}} is in both {.arg include}
-                        and {.arg exclude}.")
-  }
-  crowded <- tabulate(forced$include, p) > largest_degree
-  if (any(crowded)) {
-    abort_cgw("improper", "With {data$n} observations a variable can have at most {largest_degree}
-                           edges, and {.arg include} gives more to {some_of(labels[crowded])}.")
-  }
-  c(forced, search_moves(), list(
-    size = p, exponent = exponent, largest_degree = largest_degree,
-    log_edge_weight = stats::qlogis(edge_prob) - log(2)
-  ))
-}
-
-new_search <- function(tallies, data, labels, named, settings) {
-  part <- function(name) lapply(tallies, `[[`, name)
-  square <- function(values) matrix(values, length(labels), dimnames = list(labels, labels))
-  average <- function(name) square(Reduce(`+`, part(name)) / length(tallies))
-  spread <- square(do.call(pmax, part("inclusion")) - do.call(pmin, part("inclusion")))
-  search <- structure(
-    c(
-      list(
-        inclusion = average("inclusion"),
-        covariance = average("mean") * tcrossprod(sqrt(data$variance)),
-        spread = spread,
-        disputed = sum(spread > 0.5) %/% 2L,
-        sizes = do.call(cbind, part("sizes")),
-        data = data[c("n", "center", "variance")],
-        named = named
-      ),
-      settings,
-      list(format_version = format_version)
-    ),
-    class = "cgw_search"
-  )
-  search$graph <- cgw_select(search)
-  if (search$disputed > 0L) {
-    warn_cgw("convergence", c(
-      "The chains disagree on {search$disputed} edge{?s}, by more than 0.5 in probability.",
-      i = "The column {.field spread} of {.fn summary} shows which. Raise {.arg iter} or
-           {.arg chains}, and see {.code ?cgw_search}."
-    ))
-  }
+  settings$thin <- check_count(thin %||% default_thin(setup, settings), 1L, settings$sweeps, "thin")
+  model <- chain_model(setup)
+  warn_suspect_columns(data, graph$vertices)
+  warn_if_unobserved(data)
+  run <- run_chains(graph, model, settings, job, backend)
+  search <- new_search(run, c(setup, settings))
+  warn_if_out_of_factors(search)
+  warn_if_misfit(search)
   search
+}
+
+default_thin <- function(setup, settings) {
+  # A draw has about two edges at each variable, each of the size of two numbers.
+  each <- 5 + setup$latent$factors + max(0, category_counts(setup$data)) +
+    needs_rows(setup$data, setup$latent) * design_size(setup$data)
+  room <- min(1e8, memory_limit() / 4) / (8 * each * length(setup$graph$vertices) * settings$chains)
+  steps <- c(outer(c(1, 2, 5), 10^(0:8)))
+  steps <- steps[settings$sweeps %/% steps >= min(50, settings$sweeps)]
+  c(steps[settings$sweeps / steps <= room], max(steps))[[1L]]
+}
+
+new_search <- function(run, setup) {
+  tally <- tally_edges(run$edge_draws)
+  names <- setup$graph$vertices
+  inclusion <- entries_to_matrix(tally$probability, tally$ends, names, length(names) > 2000L)
+  sizes <- do.call(cbind, lapply(run$edge_draws, `[[`, "sizes"))
+  fields <- list(inclusion = inclusion, tally = tally, disputed = sum(tally$spread > 0.5),
+                 sizes = sizes, iter = nrow(sizes), named = setup$graph$named,
+                 edge_prob = setup$edge_prob)
+  search <- with_factors(new_posterior(run, setup, fields, "cgw_search"))
+  search$graph <- cgw_select(search)
+  if (search$disputed > 0.02 * nrow(search$graph$edges)) warn_of_disputes(search) else
+    warn_if_unconverged(search)
+  search
+}
+
+# The pairs that any sweep had, with their `probability` and its `spread` over the chains.
+tally_edges <- function(chains) {
+  ends <- distinct_pairs(do.call(rbind, lapply(chains, `[[`, "seen")))
+  shares <- lapply(chains, function(chain) {
+    at <- match(pair_keys(chain$seen), pair_keys(ends))
+    replace(numeric(nrow(ends)), sort(unique(at)), rowsum(chain$counts, at)) / length(chain$sizes)
+  })
+  list(ends = ends, probability = Reduce(`+`, shares) / length(shares),
+       spread = do.call(pmax, shares) - do.call(pmin, shares))
 }

@@ -1,6 +1,6 @@
 #' Add edges until a graph is decomposable
 #'
-#' A decomposable graph allows a shape for each vertex, and is sampled in linear time. The price is
+#' A decomposable graph allows a shape for each vertex, and is sampled fastest. The price is
 #' that the added edges' covariances are no longer fixed at zero.
 #'
 #' Vertices are eliminated by least fill, and edges that turn out to be needless are taken out
@@ -20,7 +20,7 @@ cgw_triangulate <- function(graph) {
     added <- native("triangulate", native_graph(graph), job = new_job(1L, FALSE))
     raw <- read_graph(graph)
     raw$edges <- rbind(raw$edges, added)
-    graph <- new_graph(raw)
+    graph <- utils::modifyList(new_graph(raw), list(residual = graph$residual))
   }
   graph$added <- data.frame(from = graph$vertices[added[, 1L]], to = graph$vertices[added[, 2L]])
   graph

@@ -3,33 +3,43 @@
 \name{as.matrix.cgw_fit}
 \alias{as.matrix.cgw_fit}
 \alias{as.array.cgw_fit}
-\title{The draws of a fit}
+\alias{as.data.frame.cgw_fit}
+\alias{vcov.cgw_fit}
+\title{The draws of the parameters}
 \usage{
 \method{as.matrix}{cgw_fit}(x, what = "covariance", ...)
 
 \method{as.array}{cgw_fit}(x, what = "covariance", ...)
+
+\method{as.data.frame}{cgw_fit}(x, row.names = NULL, optional = FALSE, ..., what = "covariance")
+
+\method{vcov}{cgw_fit}(object, what = "covariance", ...)
 }
 \arguments{
-\item{x}{A \code{\link[=cgw_fit]{cgw_fit()}}.}
+\item{x, object}{A \code{\link[=cgw_fit]{cgw_fit()}} or a \code{\link[=cgw_search]{cgw_search()}}.}
 
-\item{what}{A string: \code{"covariance"}, \code{"correlation"}, \code{"precision"}, \code{"cholesky"} or
-\code{"regression"}. See \code{\link[=summary.cgw_fit]{summary.cgw_fit()}}.}
+\item{what}{A string: the quantity. See \code{\link[=summary.cgw_fit]{summary.cgw_fit()}}.}
 
 \item{...}{Nothing.}
+
+\item{row.names, optional}{Not used.}
 }
 \value{
-\code{as.matrix()} gives a row for each draw, one chain after another. \code{as.array()} gives
-iterations by chains by parameters.
+\code{as.matrix()} gives a row for each draw, one chain after another, and so does
+\code{as.data.frame()} of a fit. \code{as.array()} gives iterations by chains by parameters. \code{vcov()}
+gives the posterior covariance of the parameters, which is not the estimate of the covariance
+of the variables: that is \link[=summary.cgw_fit]{coef()}.
 }
 \description{
 These give the draws of the free entries only, in the order of \link[=summary.cgw_fit]{summary()} and
 with names such as \code{Sigma[GAL4,GAL11]}. Brackets and commas in variables' names are replaced
-there, since other packages read them as indices.
+there, since other packages read them as indices. For whole matrices, see \code{\link[=cgw_draws]{cgw_draws()}}.
 }
 \details{
-A fit also converts with \code{coda::as.mcmc.list()}, \code{coda::as.mcmc()} (one chain) and every
-\verb{posterior::as_draws_*()}, each of which takes \code{what}. \code{posterior::as_draws_rvars(fit)$Sigma} is
-the whole symmetric matrix, zeros included. bayesplot's \verb{mcmc_*()} functions take a fit as it is.
+A fit or a search also converts with \code{coda::as.mcmc.list()}, \code{coda::as.mcmc()} (one chain) and
+every \verb{posterior::as_draws_*()}, each of which takes \code{what}.
+\code{posterior::as_draws_rvars(fit)$Sigma} is the whole symmetric matrix, zeros included. bayesplot's
+\verb{mcmc_*()} functions take either as it is.
 }
 \examples{
 fit <- cgw_fit(S = yeast$S, n = yeast$n, graph = yeast$graph, seed = 1)

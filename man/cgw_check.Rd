@@ -7,7 +7,7 @@
 cgw_check(fit, fdr = 0.05)
 }
 \arguments{
-\item{fit}{A \code{\link[=cgw_fit]{cgw_fit()}}.}
+\item{fit}{A \code{\link[=cgw_fit]{cgw_fit()}}, \code{\link[=cgw_search]{cgw_search()}} or \code{\link[=cgw_mle]{cgw_mle()}}.}
 
 \item{fdr}{A number between 0 and 1: the false discovery rate.}
 }
@@ -17,15 +17,22 @@ A data frame with a row for each contradicted pair, worst first, and the columns
 }
 \description{
 A posterior predictive check of each pair without an edge, with its sample correlation as the
-statistic. Under every posterior draw such a pair is independent, so the predictive distribution
-is known exactly and nothing is simulated. The tail probabilities are adjusted by the method of
-Benjamini and Hochberg.
+statistic. Under the model such a pair is independent, so the predictive distribution is known
+exactly. The tail probabilities are adjusted by the method of Benjamini and Hochberg (1995).
 }
 \details{
-Missing values are filled in from 20 posterior draws, and the results averaged. That is valid if
-they are missing at random, and errs towards passing the graph.
+Covariates are taken out first. Missing values, factors and the weights of heavy tails are drawn
+under 20 posterior draws, and the latent values behind categories under the last draw of each
+chain. The results are averaged, which errs towards passing the graph (Johnson 2007). With
+factors the correlations are those of the residuals. A search is checked on its median graph.
 }
 \examples{
-chain <- data.frame(from = c("mpg", "wt", "hp"), to = c("wt", "hp", "qsec"))
-cgw_check(cgw_fit(mtcars, chain, seed = 1))
+cgw_check(cgw_mle(mtcars, "mpg + hp ~~ wt; hp ~~ qsec"))
+}
+\references{
+Benjamini, Y. and Hochberg, Y. (1995). Controlling the false discovery rate. \emph{Journal of the
+Royal Statistical Society B} 57, 289-300.
+
+Johnson, V. E. (2007). Bayesian model assessment using pivotal quantities. \emph{Bayesian Analysis} 2,
+719-734.
 }

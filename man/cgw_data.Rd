@@ -5,17 +5,39 @@
 \title{Data that cgw accepts}
 \description{
 All functions read data in the same way. What they change is reported in a message of class
-\code{cgw_message}, and what they cannot be sure of is an error that names the fix.
+\code{cgw_message}. What looks wrong draws a warning, and what cannot be read is an error that names
+the fix.
 }
 \section{Observations}{
 
 \code{x} is a matrix, data frame, tibble, data table or time series, with a column for each variable.
+Of an \code{ExpressionSet} or a \code{SummarizedExperiment}, the genes are the variables, and a formula in
+\code{covariates} can name the samples' annotations.
 \itemize{
-\item Columns that the graph lacks are left out, so identifiers and dates need not be dropped.
+\item Columns that the graph lacks are left out. A search has no graph, so drop identifiers and dates
+before one.
 \item Wholly empty rows are left out. So are wholly empty columns, unless the graph names them.
 \item Text is converted if every value is a plain number or blank. Decimal commas and marks such as
-\code{"n/a"} are errors, as are factors, \code{NaN}, \code{Inf} and constant columns.
-\item Collinear columns and a column of row numbers draw a warning.
+\code{"n/a"} are errors, as are \code{NaN}, \code{Inf} and constant columns.
+\item Ordered factors, factors with two levels and logical columns are ordered categories: see
+\link{cgw_model}. Other factors are errors.
+\item The user-missing values and ranges of haven's labelled columns are missing.
+}
+}
+
+\section{Warnings}{
+
+Each has a class of its own, such as \code{cgw_warning_outlier}, by which it can be silenced.\tabular{ll}{
+   Class \tab Seen in the data \cr
+   \code{code} \tab A value such as 999 or -9999 apart from the rest, or labelled as a refusal \cr
+   \code{outlier} \tab Values further from the rest than three times the rest's range \cr
+   \code{totals} \tab A row that is the sum of the others, or a last row that is their mean \cr
+   \code{serial} \tab Columns that wander from row to row, as prices do \cr
+   \code{groups} \tab A grouped tibble, whose groups are pooled \cr
+   \code{collinear} \tab Columns that others determine \cr
+   \code{identifier} \tab A column of row numbers \cr
+   \code{unobserved} \tab A pair of variables that no row has together \cr
+   \code{covariance} \tab Rows named like the columns, as in a correlation matrix \cr
 }
 }
 
@@ -23,7 +45,9 @@ All functions read data in the same way. What they change is reported in a messa
 
 \verb{S = cov(x), n = nrow(x)} gives the same result as \code{x}. With \code{center = FALSE}, \code{S} is
 \code{crossprod(x) / n}. One triangle is enough, the first column may hold the names, and triangles
-that differ by up to 0.01 on the correlation scale are averaged. \code{S} may be singular.
+that differ by up to 0.01 on the correlation scale are averaged. \code{S} may be singular. Pairwise or
+polychoric correlations can be indefinite, which is an error: pass the rows themselves, or the
+nearest valid matrix from \code{\link[Matrix:nearPD]{Matrix::nearPD()}}.
 }
 
 \section{Names}{
@@ -36,8 +60,8 @@ Results come in that order and with the data's names.
 
 \section{Missing values}{
 
-\code{\link[=cgw_fit]{cgw_fit()}} imputes \code{NA}s inside its samplers, which is valid if they are missing at random.
-Other functions need complete rows, and offer \code{na = "omit"}.
+\code{\link[=cgw_fit]{cgw_fit()}} and \code{\link[=cgw_search]{cgw_search()}} impute \code{NA}s inside their samplers, which is valid if they are
+missing at random. Other functions need complete rows, and offer \code{na = "omit"}.
 }
 
 \examples{

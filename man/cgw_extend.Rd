@@ -18,11 +18,11 @@ cgw_extend(
 cgw_combine(...)
 }
 \arguments{
-\item{fit}{A \code{\link[=cgw_fit]{cgw_fit()}}.}
+\item{fit}{A \code{\link[=cgw_fit]{cgw_fit()}} or a \code{\link[=cgw_search]{cgw_search()}}.}
 
-\item{iter}{A whole number: the draws to add to each chain.}
+\item{iter}{A whole number: the draws to add to each chain of a fit, or the sweeps of a search.}
 
-\item{...}{For \code{cgw_combine()}, fits or one list of fits, with the same data, graph, prior,
+\item{...}{For \code{cgw_combine()}, results or one list of them, with the same data, model, prior,
 \code{iter} and \code{thin}. For \code{cgw_extend()}, nothing.}
 
 \item{seed}{A whole number, or \code{NULL} to take one from R's generator. It fixes the result
@@ -38,11 +38,11 @@ workers that have cgw installed. The draws are those of a local run, provided th
 processors have the same vector instructions.}
 }
 \value{
-A \code{\link[=cgw_fit]{cgw_fit()}}.
+An object of the same class.
 }
 \description{
 \code{cgw_extend()} continues each chain from where it stopped, with no new warm-up. \code{cgw_combine()}
-joins the chains of fits that were run apart, with different seeds.
+joins the chains of fits or searches that were run apart, with different seeds.
 }
 \examples{
 first <- cgw_fit(S = yeast$S, n = yeast$n, graph = yeast$graph, chains = 2, seed = 1)

@@ -11,6 +11,11 @@ cgw_fit(
   alpha = NULL,
   ...,
   delta = NULL,
+  prior = NULL,
+  factors = 0,
+  covariates = NULL,
+  family = c("normal", "student"),
+  ordinal = NULL,
   S = NULL,
   n = NULL,
   center = TRUE,
@@ -30,7 +35,8 @@ cgw_fit(
 \arguments{
 \item{x}{A matrix, data frame or time series with a column for each variable. See \link{cgw_data}.}
 
-\item{graph}{An igraph, an adjacency matrix, an edge list or a \code{cgw_graph}. See \code{\link[=cgw_graph]{cgw_graph()}}.}
+\item{graph}{A graph in any of the forms in \code{\link[=cgw_graph]{cgw_graph()}}. A \code{\link[=cgw_search]{cgw_search()}} gives its graph, and
+also its factors, family, ordered columns and covariates unless those are given.}
 
 \item{U}{A matrix, vector or number: the scale. See \link{cgw_prior}.}
 
@@ -39,6 +45,21 @@ cgw_fit(
 \item{...}{Nothing. The arguments after it must be named.}
 
 \item{delta}{A number, in place of \code{alpha}: the parameter of the G-inverse Wishart.}
+
+\item{prior}{A string or \code{NULL}: the paper's \code{"conjugate"} prior, or one whose scales and
+strength are \code{"learned"}. \code{NULL} means conjugate, unless the model has factors, heavy tails or
+ordered columns and none of \code{U}, \code{alpha} and \code{delta} is given. See \link{cgw_prior}.}
+
+\item{factors}{A whole number of latent factors, or \code{"auto"}. The graph is then that of the
+residuals. See \link{cgw_model}.}
+
+\item{covariates}{A one-sided formula on columns of \code{x}, a data frame or matrix with a row for
+each of \code{x}, or \code{NULL}: what the means depend on.}
+
+\item{family}{A string: \code{"normal"}, or \code{"student"} for heavy tails.}
+
+\item{ordinal}{A character vector, \code{TRUE} for all, or \code{NULL}: the numeric columns that are
+ordered categories. Ordered factors, two-level factors and logical columns are so without it.}
 
 \item{S}{A matrix, in place of \code{x}: the sample covariance.}
 
@@ -79,39 +100,46 @@ A list of class \code{cgw_fit}. It is plain R data, which \code{\link[=saveRDS]{
 \item \code{method}: \code{"exact"}, \code{"gibbs"}, or \code{"mixed"} if components differ.
 \item \code{algorithm}: \code{"exact"}, \code{"block"} or \code{"row"} for each variable.
 \item \code{graph}: the \code{\link[=cgw_graph]{cgw_graph()}}, in the data's column order.
+\item \code{factors}: the number of factors in use.
 \item \code{chains}, \code{iter}, \code{warmup}, \code{thin} and \code{seed}: as run.
 }
 
-Reach the rest through \link[=summary.cgw_fit]{summary()}, \link[=as.matrix.cgw_fit]{as.matrix()},
-\link[=plot.cgw_fit]{plot()}, \link[=predict.cgw_fit]{predict()}, \code{\link[=log_lik]{log_lik()}} and \code{\link[=cgw_extend]{cgw_extend()}}.
+Reach the rest through \link[=summary.cgw_fit]{summary()}, \code{\link[=cgw_draws]{cgw_draws()}}, \link[=plot.cgw_fit]{plot()},
+\link[=predict.cgw_fit]{predict()}, \code{\link[=log_lik]{log_lik()}}, \link[=update.cgw_fit]{update()} and \code{\link[=cgw_extend]{cgw_extend()}}.
 }
 \description{
 Draws from the posterior of a covariance matrix that is zero wherever the graph has no edge. The
-rows are independent and normal, and the mean has a flat prior unless it is known to be zero.
-There may be more variables than rows.
+rows are independent, and the mean has a flat prior unless it is known to be zero. There may be
+more variables than rows. \link{cgw_model} adds factors, covariates, heavy tails and ordered
+categories. To learn the graph, use \code{\link[=cgw_search]{cgw_search()}}.
 }
 \section{Algorithms}{
 
 Each connected component gets the fastest that applies.\tabular{lll}{
    Component \tab Algorithm \tab Cost of a draw \cr
    In a Hasse order \tab Independent exact draws \tab About linear in the edges \cr
-   Decomposable \tab Block Gibbs sampler \tab Linear in the edges and the rows \cr
-   Any other \tab Row Gibbs sampler \tab Cubic in the vertices \cr
+   Decomposable \tab Block Gibbs sampler \tab Linear in the vertices, for cliques of a given size \cr
+   Any other \tab Row Gibbs sampler \tab Linear in the vertices, for a given treewidth \cr
 }
 
 
-Missing values are drawn in turn with the parameters, so their components always use a Gibbs
-sampler.
+Missing values, the learned prior and other latent parts are drawn in turn with the covariance,
+so they always make the draws a Markov chain.
 }
 
-\section{Convergence}{
+\section{Warnings}{
 
-Chains start apart. The fit warns when the split R-hat of any entry is above 1.1, or above what
-chance explains among that many entries in chains of that length. This catches gross failure
-only: \link[=summary.cgw_fit]{summary()} has the finer rank-normalised R-hat and effective sample
-sizes. Chains mix slowly, or find different modes, when the graph omits strong correlations.
-\code{\link[=cgw_check]{cgw_check()}} finds those. Gibbs chains can also mix slowly round a vertex with more neighbours
-than the data have rows. Exact draws are not affected.
+\itemize{
+\item \strong{Misfit.} After every fit the residuals are set against the model. It warns if the graph's
+zeros leave a common factor or many correlations unexplained, and if a normal model meets
+clearly heavy tails. \code{\link[=cgw_check]{cgw_check()}} lists the pairs at fault.
+\item \strong{Prior.} It warns where the default prior is known to mislead. See \link{cgw_prior}.
+\item \strong{Convergence.} Chains start apart. It warns when the split R-hat of any entry is above 1.1,
+or above what chance explains among that many entries in chains of that length. This catches
+gross failure only: \link[=summary.cgw_fit]{summary()} has the finer rank-normalised R-hat and
+effective sample sizes. Chains mix slowly, or find different modes, when the graph omits strong
+correlations. Factors then help, and longer runs seldom do.
+}
 }
 
 \examples{
@@ -122,4 +150,11 @@ head(summary(fit))
 # From a data frame with missing values
 edges <- data.frame(from = "Ozone", to = c("Solar.R", "Wind", "Temp"))
 coef(cgw_fit(airquality, rbind(edges, c("Wind", "Temp")), seed = 1), what = "correlation")
+}
+\references{
+Khare, K. and Rajaratnam, B. (2011). Wishart distributions for decomposable covariance graph
+models. \emph{The Annals of Statistics} 39, 514-555. \doi{10.1214/10-AOS841}
+
+Silva, R. and Ghahramani, Z. (2009). The hidden life of latent variables: Bayesian learning with
+mixed graph models. \emph{Journal of Machine Learning Research} 10, 1187-1238.
 }

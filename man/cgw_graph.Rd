@@ -7,7 +7,7 @@
 cgw_graph(graph, order = NULL, vertices = NULL)
 }
 \arguments{
-\item{graph}{An igraph, an adjacency matrix, an edge list or a \code{cgw_graph}. See \code{\link[=cgw_graph]{cgw_graph()}}.}
+\item{graph}{An igraph, an adjacency matrix, an edge list or another form in \code{\link[=cgw_graph]{cgw_graph()}}.}
 
 \item{order}{A character or integer vector, or \code{NULL}: every vertex once, by name or position,
 the first vertex first.}
@@ -16,8 +16,8 @@ the first vertex first.}
 in which results are to list them.}
 }
 \value{
-A list of class \code{cgw_graph}, which has \link[=plot.cgw_graph]{plot()}, \code{\link[=as.matrix]{as.matrix()}} and
-\code{\link[igraph:as.igraph]{igraph::as.igraph()}} methods:
+A list of class \code{cgw_graph}, which has \link[=plot.cgw_graph]{plot()}, \code{\link[=as.matrix]{as.matrix()}},
+\code{\link[=as.data.frame]{as.data.frame()}} and \code{\link[igraph:as.igraph]{igraph::as.igraph()}} methods:
 \itemize{
 \item \code{vertices} and \code{order}: the names, in the two orders.
 \item \code{edges}: a two-column matrix of positions in \code{vertices}.
@@ -27,6 +27,7 @@ running intersection property, and a separator is listed as often as it occurs.
 \item \code{hasse}: if the graph is homogeneous, its Hasse diagram. \code{nodes} lists the classes of vertices
 with the same neighbours, and \code{parent} gives the node above each, or \code{NA}.
 \item \code{cycle}: if the graph is not decomposable, a cycle without a chord.
+\item \code{residual}: \code{TRUE} if it is the graph of what factors leave, and otherwise absent.
 }
 }
 \description{
@@ -42,11 +43,20 @@ the names. Any non-zero entry is an edge, the diagonal is ignored and one triang
 \item An \strong{edge list}: a matrix or data frame of names or of column positions. The ends are the
 columns \code{from} and \code{to}, or else the first two. Loops and repeats are dropped. A list of names
 has only the vertices that it mentions, and takes their order from the data.
-\item A \code{cgw_graph}.
+\item \strong{\code{"complete"}} or \strong{\code{"empty"}}, on all the variables of the data.
+\item A \strong{list of sets} of names, such as the items of each scale. Each set is a clique.
+\item \strong{lavaan's syntax} for covariances, such as \code{"a ~~ b + c; c ~~ d"}.
+\item An object of the \strong{network} or \strong{graph} package.
+\item A \code{cgw_graph}, or a search, fit or estimate, which stands for its graph.
 }
 
+Numbers are positions, unless the data's columns are named by numbers. A network from qgraph,
+bootnet or huge is refused: its missing edges are zero \emph{partial} correlations, which is another
+model.
+
 An edge of weight 0 is no edge, and other weights are not used. In an edge list the weights are
-the column \code{weight}, \code{value} or \code{Freq}, or an unnamed third column.
+the column \code{weight}, \code{value} or \code{Freq}, or an unnamed third column. Weights that look like uncut
+correlations or probabilities draw a warning.
 }
 
 \section{The order}{

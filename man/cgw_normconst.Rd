@@ -19,7 +19,8 @@ cgw_normconst(
 )
 }
 \arguments{
-\item{graph}{An igraph, an adjacency matrix, an edge list or a \code{cgw_graph}. See \code{\link[=cgw_graph]{cgw_graph()}}.}
+\item{graph}{A graph in any of the forms in \code{\link[=cgw_graph]{cgw_graph()}}. A \code{\link[=cgw_search]{cgw_search()}} gives its graph, and
+also its factors, family, ordered columns and covariates unless those are given.}
 
 \item{U}{A matrix, vector or number: the scale. See \link{cgw_prior}.}
 

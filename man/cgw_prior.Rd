@@ -37,15 +37,23 @@ a Hasse order these conditions are necessary too. A fit needs only the posterior
 
 \code{U} is the diagonal of the sample variances and \code{alpha = 2 * k + 5}. This follows the data's
 units, is proper for any sample size and, in a Hasse order, has the sample variances as its mean.
-It pulls correlations towards zero, so with few rows and strong correlations in large cliques its
-intervals are too narrow; \code{alpha = function(k) k + 5} is weaker but inflates variances.
+It pulls correlations towards zero by an amount that suits small cliques. Where a clique or a hub
+is large for the rows, its intervals are too narrow, and in a comparison its scale can decide the
+Bayes factor. cgw then warns. \code{prior = "conjugate"} accepts the default without that warning.
 
 A component that is not decomposable gets the G-inverse Wishart with \code{c} 3 above the least value
 that is known to be proper. That is at least the largest degree plus 5, so one hub makes the
-prior strong everywhere. With few rows, give such a graph a lower \code{delta} (only the posterior
-must be proper) or use \code{\link[=cgw_triangulate]{cgw_triangulate()}}. On these components, and whenever \code{delta} is given,
-the default \code{U} is each sample variance times \code{max(1, c - 2 * degree - 4)}, which keeps the prior
-mean near it.
+prior strong everywhere. On these components, and whenever \code{delta} is given, the default \code{U} is
+each sample variance times \code{max(1, c - 2 * degree - 4)}, which keeps the prior mean near it.
+}
+
+\section{The learned prior}{
+
+\code{prior = "learned"} lets the data say how far to shrink, and is the better choice on real data.
+\code{U} is diagonal, with a scale for each variable, and the shapes are the default ones plus
+\code{m - 1}. The scales and the strength \code{m}, which runs from -1 to about 500, have proper priors
+that are the same for every graph, and are drawn with the rest. The sample variances set only
+their units. It works on any graph and in \code{\link[=cgw_evidence]{cgw_evidence()}}, but draws are never exact.
 }
 
 \examples{

@@ -7,19 +7,26 @@
 cgw_search(
   x = NULL,
   ...,
+  factors = 0,
+  prior = c("learned", "flat"),
   edge_prob = NULL,
   include = NULL,
   exclude = NULL,
+  covariates = NULL,
+  family = c("normal", "student"),
+  ordinal = NULL,
   S = NULL,
   n = NULL,
   center = TRUE,
-  na = c("fail", "omit"),
+  na = c("impute", "omit", "fail"),
   chains = 4,
   iter = 1000,
   warmup = 500,
+  thin = NULL,
   seed = NULL,
   threads = NULL,
-  progress = NULL
+  progress = NULL,
+  backend = c("threads", "future")
 )
 }
 \arguments{
@@ -27,10 +34,24 @@ cgw_search(
 
 \item{...}{Nothing. The arguments after it must be named.}
 
-\item{edge_prob}{A number between 0 and 1: the nominal prior probability of an edge. \code{NULL} means
-\code{min(0.5, 2 / (p - 1))}, or two edges at each vertex.}
+\item{factors}{A whole number of latent factors, or \code{"auto"}. The graph is then that of the
+residuals. See \link{cgw_model}.}
+
+\item{prior}{A string: \code{"learned"} or \code{"flat"}.}
+
+\item{edge_prob}{A number between 0 and 1: the nominal prior probability of an edge, which then
+stays fixed. \code{NULL} means \code{min(0.5, 2 / (p - 1))}, or two edges at each vertex, which the
+learned prior takes only as its first guess.}
 
 \item{include, exclude}{Graphs in any form, or \code{NULL}: the edges to force in and out.}
+
+\item{covariates}{A one-sided formula on columns of \code{x}, a data frame or matrix with a row for
+each of \code{x}, or \code{NULL}: what the means depend on.}
+
+\item{family}{A string: \code{"normal"}, or \code{"student"} for heavy tails.}
+
+\item{ordinal}{A character vector, \code{TRUE} for all, or \code{NULL}: the numeric columns that are
+ordered categories. Ordered factors, two-level factors and logical columns are so without it.}
 
 \item{S}{A matrix, in place of \code{x}: the sample covariance.}
 
@@ -38,13 +59,16 @@ cgw_search(
 
 \item{center}{A flag: is the mean unknown? If not, it is zero.}
 
-\item{na}{A string: \code{"fail"} on missing values, or \code{"omit"} their rows.}
+\item{na}{A string: \code{"impute"} missing values, \code{"omit"} their rows, or \code{"fail"}.}
 
 \item{chains}{A whole number of chains.}
 
 \item{iter}{A whole number: the sweeps that each chain counts.}
 
 \item{warmup}{A whole number: the sweeps that each chain discards first.}
+
+\item{thin}{A whole number: the sweeps from one kept draw to the next. \code{NULL} keeps about 100 MB
+of draws, and at least 50 a chain. Edges are counted in every sweep.}
 
 \item{seed}{A whole number, or \code{NULL} to take one from R's generator. It fixes the result
 whatever the threads, and leaves R's generator alone.}
@@ -53,12 +77,18 @@ whatever the threads, and leaves R's generator alone.}
 
 \item{progress}{A flag: show a bar on long runs? \code{NULL} means the option \code{cgw.progress}, or else
 whether the session is interactive.}
+
+\item{backend}{A string. \code{"future"} runs each chain through the current \code{\link[future:plan]{future::plan()}}, on
+workers that have cgw installed. The draws are those of a local run, provided that all
+processors have the same vector instructions.}
 }
 \value{
 A list of class \code{cgw_search}:
 \itemize{
-\item \code{inclusion}: the matrix of the edges' posterior probabilities, with a zero diagonal.
+\item \code{inclusion}: the matrix of the edges' posterior probabilities, with a zero diagonal. Above
+2,000 variables it is a sparse \code{Matrix}.
 \item \code{graph}: the \code{\link[=cgw_graph]{cgw_graph()}} of the edges above one half.
+\item \code{factors}: the number of factors in use.
 \item \code{sizes}: the number of edges after each sweep, with a column for each chain.
 \item \code{disputed}: the number of edges on which the chains disagree.
 }
@@ -67,34 +97,48 @@ See \code{\link[=cgw_select]{cgw_select()}} for its methods and for other graphs
 }
 \description{
 Runs Markov chains over all graphs, decomposable or not, together with the covariance matrix. The
-zeros are exact, and there may be more variables than rows.
+zeros are exact, and there may be more variables than rows. \strong{On real data, use
+\code{factors = "auto"}}: no sparse graph can hold a correlation that most variables share, so
+without factors it is erased. See \link{cgw_model}.
 }
 \section{The prior}{
 
-The data are standardised. The joint prior of the graph and \eqn{\Sigma} is proportional to
+Under \code{"learned"}, the data choose the share of edges, the typical size of an edge, and a scale
+for each variable. An edge's covariance has a normal slab, whose width is at least 0.15 on about
+the scale of a correlation, so that many rows cannot fill the graph with trifles.
+\code{vignette("model")} has the density.
+
+Under \code{"flat"}, the data are standardised and the joint prior of the graph and \eqn{\Sigma} is
+proportional to
 \deqn{w^{|E|} |\Sigma|^{-5/2} \exp(-\mathrm{tr}(\Sigma^{-1})/2),}{w^edges |Sigma|^(-5/2)
 exp(-tr(Sigma^-1) / 2),}
-with \code{w = edge_prob / (1 - edge_prob) / 2}. That is like a flat slab on each correlation, but it
-is not normalised graph by graph, and on its own it is improper. So \code{edge_prob} is only a nominal
-probability: large cliques get less prior mass than independent edges would give them, so with
-few rows they are split, and the variances within them are somewhat inflated. Degrees
-are kept below \code{(df + 3) / 2}, which makes the posterior proper. The results differ from those of
-\code{\link[=cgw_compare]{cgw_compare()}}, which gives each graph a proper prior.
+with \code{w = edge_prob / (1 - edge_prob) / 2}. On its own that is improper. Degrees are kept below
+\code{(df + 3) / 2}, which makes the posterior proper.
+
+Neither is normalised graph by graph. So \code{edge_prob} is only a nominal probability, large cliques
+get less prior mass than independent edges would give them, and results differ from those of
+\code{\link[=cgw_compare]{cgw_compare()}}.
 }
 
 \section{Using the result}{
 
-Fitting the chosen graph to the same data understates uncertainty, because it treats the graph as
-known. The model-averaged covariance from \code{coef()} does not.
+A search keeps draws, so it has the estimates, intervals and predictions of a fit, averaged over
+graphs. Fitting the chosen graph to the same data understates uncertainty, because it treats the
+graph as known.
 
-The chains add and drop single edges, join a variable to a whole cluster or part it from one, and
-split and merge cliques. They can still stay in different modes, above all when one factor drives
-many variables, as with stock returns. The search warns when two chains' probabilities of an edge
-differ by more than one half. Such edges are uncertain, and their averages are not reliable.
+The chains add and drop single edges, join a variable to a whole set or part it from one, and
+split and merge cliques. They propose likely pairs in every sweep, and the others now and then.
+They can still stay in different modes. An edge is \emph{disputed} when two chains' probabilities of
+it differ by more than one half, and the search warns when over 2\% of its edges are. It also
+warns of misfit, as \code{\link[=cgw_fit]{cgw_fit()}} does.
 }
 
 \examples{
-search <- cgw_search(S = yeast$S, n = yeast$n, seed = 1)
-search
-round(search$inclusion, 2)
+found <- cgw_search(S = yeast$S, n = yeast$n, factors = "auto", seed = 1)
+found
+round(coef(found, "correlation"), 2)
+}
+\references{
+Wang, H. (2015). Scaling it up: stochastic search structure learning in graphical models.
+\emph{Bayesian Analysis} 10, 351-377.
 }

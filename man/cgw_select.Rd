@@ -6,11 +6,18 @@
 \alias{coef.cgw_search}
 \title{Edges and graphs from a search}
 \usage{
-cgw_select(search, ..., fdr = NULL, threshold = 0.5)
+cgw_select(
+  search,
+  ...,
+  fdr = NULL,
+  threshold = 0.5,
+  min_correlation = 0,
+  what = c("residual_correlation", "correlation")
+)
 
-\method{summary}{cgw_search}(object, threshold = 0, ...)
+\method{summary}{cgw_search}(object, threshold = 0, ..., what = "edges", prob = 0.95)
 
-\method{coef}{cgw_search}(object, what = "covariance", ...)
+\method{coef}{cgw_search}(object, what = "covariance", ..., sparse = FALSE)
 }
 \arguments{
 \item{search, object}{A \code{\link[=cgw_search]{cgw_search()}}.}
@@ -21,15 +28,23 @@ cgw_select(search, ..., fdr = NULL, threshold = 0.5)
 
 \item{threshold}{A number from 0 to 1: the probability that an edge must exceed.}
 
-\item{what}{A string: \code{"covariance"}, or \code{"correlation"} for that matrix rescaled.}
+\item{min_correlation}{A number from 0 to 1: the absolute correlation that an edge must exceed.}
+
+\item{what}{A string: a quantity of \code{\link[=summary.cgw_fit]{summary.cgw_fit()}}, or for \code{summary()} the \code{"edges"}. For
+\code{cgw_select()}, which correlation must be large: the \code{"residual_correlation"} that the graph
+is about, or the \code{"correlation"} of the variables. Without factors they are the same.}
+
+\item{sparse}{A flag: return a sparse \code{Matrix}?}
 }
 \value{
 \itemize{
 \item \code{cgw_select()}: a \code{\link[=cgw_graph]{cgw_graph()}}, ready for \code{\link[=cgw_fit]{cgw_fit()}}.
-\item \code{summary()}: a data frame, most probable edge first, with the columns \code{from}, \code{to},
-\code{probability}, \code{spread} (its range over the chains), \code{correlation} (model-averaged) and \code{fdr}
-(of the graph that ends with that edge).
-\item \code{coef()}: the model-averaged covariance matrix, in the data's units.
+\item \code{summary()} and \code{as.data.frame()}: a data frame, most probable edge first, with the columns
+\code{from}, \code{to}, \code{probability}, \code{spread} (its range over the chains), \code{correlation} (of the
+variables) and \code{fdr} (of the graph that ends with that edge). With factors it also has
+\code{residual_correlation}. For another \code{what}, it is the table of \code{\link[=summary.cgw_fit]{summary.cgw_fit()}}.
+\item \code{coef()}: the posterior mean, averaged over graphs. The correlation is that of the mean
+covariance.
 }
 }
 \description{
@@ -37,8 +52,17 @@ cgw_select(search, ..., fdr = NULL, threshold = 0.5)
 Bayesian false discovery rate is at most \code{fdr}. That rate is the mean over the graph's edges of
 the probability that they are absent. Edges of equal probability enter together.
 }
+\details{
+With many rows, an edge can be certain and yet too small to matter. \code{min_correlation} counts an
+edge only in the draws in which its correlation is above that size.
+
+With factors, edges are those of the residuals, and the graph remembers that. A search also has
+the methods of a fit, such as \link[=summary.cgw_fit]{confint()}, \link[=predict.cgw_fit]{predict()},
+\code{\link[=log_lik]{log_lik()}}, \code{\link[=cgw_draws]{cgw_draws()}} and \code{\link[=cgw_extend]{cgw_extend()}}.
+}
 \examples{
 search <- cgw_search(S = yeast$S, n = yeast$n, seed = 1)
 head(summary(search))
 cgw_select(search, fdr = 0.01)
+cgw_select(search, min_correlation = 0.5)
 }

@@ -7,7 +7,7 @@
 cgw_shape(graph, ..., delta = NULL, cliques = NULL, separators = NULL)
 }
 \arguments{
-\item{graph}{An igraph, an adjacency matrix, an edge list or a \code{cgw_graph}. See \code{\link[=cgw_graph]{cgw_graph()}}.}
+\item{graph}{An igraph, an adjacency matrix, an edge list or another form in \code{\link[=cgw_graph]{cgw_graph()}}.}
 
 \item{...}{Nothing. The arguments after it must be named.}
 

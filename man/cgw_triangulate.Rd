@@ -7,14 +7,14 @@
 cgw_triangulate(graph)
 }
 \arguments{
-\item{graph}{An igraph, an adjacency matrix, an edge list or a \code{cgw_graph}. See \code{\link[=cgw_graph]{cgw_graph()}}.}
+\item{graph}{An igraph, an adjacency matrix, an edge list or another form in \code{\link[=cgw_graph]{cgw_graph()}}.}
 }
 \value{
 A \code{\link[=cgw_graph]{cgw_graph()}} with one more element, \code{added}: a data frame of the new edges, with
 columns \code{from} and \code{to}.
 }
 \description{
-A decomposable graph allows a shape for each vertex, and is sampled in linear time. The price is
+A decomposable graph allows a shape for each vertex, and is sampled fastest. The price is
 that the added edges' covariances are no longer fixed at zero.
 }
 \details{

@@ -11,6 +11,7 @@ log_lik(object, ...)
   object,
   newdata = NULL,
   ...,
+  ndraws = NULL,
   mean = NULL,
   seed = NULL,
   threads = NULL,
@@ -18,14 +19,16 @@ log_lik(object, ...)
 )
 }
 \arguments{
-\item{object}{A \code{\link[=cgw_fit]{cgw_fit()}}.}
+\item{object}{A \code{\link[=cgw_fit]{cgw_fit()}} or a \code{\link[=cgw_search]{cgw_search()}}.}
 
 \item{...}{Nothing. The arguments after it must be named.}
 
-\item{newdata}{A matrix, data frame or named vector with all the fit's variables, or \code{NULL} for
-the data that were fitted.}
+\item{newdata}{A matrix, data frame or named vector with all the variables and covariates, or
+\code{NULL} for the data that were fitted. For simulation, only the covariates are needed.}
 
-\item{mean}{A numeric vector or \code{NULL}: the sample means. A fit from \code{S} with an unknown mean
+\item{ndraws}{A whole number of draws, spread evenly through the chains, or \code{NULL} for all.}
+
+\item{mean}{A numeric vector or \code{NULL}: the sample means. A result from \code{S} with an unknown mean
 needs them, and no other takes them.}
 
 \item{seed}{A whole number for the draws of the mean. \code{NULL} derives it from the fit's own, so
@@ -41,17 +44,27 @@ A matrix with a row for each draw and a column for each row of data.
 }
 \description{
 The log density of each row's observed values under each posterior draw. An unknown mean is drawn
-along with the covariance.
+along with the covariance. The probability of a row's ordered categories is simulated, by the
+method of Geweke, Hajivassiliou and Keane with 16 particles. That is slow for thousands of rows,
+so use \code{ndraws} there.
 }
 \details{
 \code{loo::loo(fit)} uses it for approximate leave-one-out cross-validation, and \code{loo::waic(fit)}
-works too. Unlike the evidence, these allow missing values and improper priors. They are
-unreliable when there are many parameters for each row, and loo then warns.
+works too. Unlike the evidence, these allow latent parts, missing values and improper priors.
+They are unreliable when there are many parameters for each row, and loo then warns. Both take
+\code{ndraws}. A result from \code{S} needs \code{mean}, and the rows behind \code{S} as \code{newdata}.
+
+\code{loo::loo(fit1, fit2)} compares several fits, as \code{loo::loo_compare()} does. Either warns if they
+are not of the same variables and rows, on the same scale.
 }
 \examples{
-fit <- cgw_fit(trees, matrix(1, 3, 3), seed = 1)
+fit <- cgw_fit(trees, "complete", seed = 1)
 dim(log_lik(fit))
 \dontshow{if (requireNamespace("loo", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}
 loo::loo(fit)
 \dontshow{\}) # examplesIf}
+}
+\references{
+Vehtari, A., Gelman, A. and Gabry, J. (2017). Practical Bayesian model evaluation using
+leave-one-out cross-validation and WAIC. \emph{Statistics and Computing} 27, 1413-1432.
 }

@@ -2,20 +2,27 @@
 % Please edit documentation in R/plot-fit.R
 \name{plot.cgw_fit}
 \alias{plot.cgw_fit}
-\title{Plot a fit}
+\alias{plot.cgw_search}
+\title{Plot a fit, a search or an estimate}
 \usage{
 \method{plot}{cgw_fit}(
   x,
-  type = c("graph", "heatmap", "intervals", "trace", "hasse", "check"),
+  type = "graph",
   ...,
   what = NULL,
   parm = NULL,
   prob = 0.95,
-  fdr = 0.05
+  fdr = 0.05,
+  min_correlation = NULL,
+  layout = "auto",
+  group = NULL,
+  labels = NULL,
+  order = "cluster",
+  title = NULL
 )
 }
 \arguments{
-\item{x}{A \code{\link[=cgw_fit]{cgw_fit()}}.}
+\item{x}{A \code{\link[=cgw_fit]{cgw_fit()}}, \code{\link[=cgw_search]{cgw_search()}} or \code{\link[=cgw_mle]{cgw_mle()}}.}
 
 \item{type}{A string from the table.}
 
@@ -29,6 +36,22 @@ correlation, or the covariance for traces and for a graph without edges.}
 \item{prob}{A number: the probability of the intervals.}
 
 \item{fdr}{A number: the false discovery rate of the check.}
+
+\item{min_correlation}{A number from 0 to 1, or \code{NULL}: the weakest edge to draw.}
+
+\item{layout}{A string or a matrix of two coordinates for each variable. \code{"auto"} and \code{"force"}
+put related variables together, and the first keeps small dense graphs on a circle. \code{"circle"}
+has one circle, and \code{"groups"} one for each group.}
+
+\item{group}{A vector with each variable's group, a named list of sets of variables, or \code{NULL}.
+Groups get colours, and lie together in a heat map.}
+
+\item{labels}{A character vector to show in place of the names, a flag to show all names or none,
+or \code{NULL}. A named vector may replace only some.}
+
+\item{order}{A string: order a heat map by \code{"cluster"}, or as the \code{"data"} are.}
+
+\item{title}{A string or \code{NULL}.}
 }
 \value{
 The ggplot, invisibly.
@@ -40,21 +63,24 @@ only returns it.
 \details{
 \tabular{ll}{
    \code{type} \tab Shows \cr
-   \code{"graph"} \tab The graph, with edges by posterior correlation, dashed if their interval holds 0 \cr
-   \code{"heatmap"} \tab The posterior mean, with structural zeros in grey \cr
+   \code{"graph"} \tab The graph, with edges by correlation. Doubtful ones are dashed \cr
+   \code{"heatmap"} \tab The posterior mean of a matrix, with exact zeros in white \cr
+   \code{"loadings"} \tab The standardised loadings of the factors \cr
+   \code{"inclusion"} \tab The edge probabilities of a search \cr
    \code{"intervals"} \tab Means and intervals: of all parameters, or the 40 largest \cr
-   \code{"trace"} \tab The chains: of the six parameters with the largest R-hat \cr
+   \code{"trace"} \tab The chains: of the six parameters with the largest R-hat, or a search's size \cr
    \code{"hasse"} \tab The Hasse diagram of a homogeneous graph \cr
    \code{"check"} \tab The sample correlations that the graph sets to zero. See \code{\link[=cgw_check]{cgw_check()}} \cr
+   \code{"predictive"} \tab The sample correlations against those of simulated data \cr
 }
 
 
-Names are left out where there are too many to read. Matrices of more than 40 variables are
-reordered so that neighbours lie together.
+A large graph is drawn without its lone vertices and with only its strongest edges, three for
+each variable. Where not all names fit, some are left out. Captions say what is not shown.
 }
 \examples{
 fit <- cgw_fit(S = yeast$S, n = yeast$n, graph = yeast$graph, seed = 1)
-plot(fit)
+plot(fit, group = list(regulators = c("GAL11", "GAL4", "GAL80", "GAL3")), title = "Yeast")
 plot(fit, type = "heatmap")
 plot(fit, type = "intervals")
 }

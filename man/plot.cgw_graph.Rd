@@ -2,30 +2,44 @@
 % Please edit documentation in R/plot-graph.R
 \name{plot.cgw_graph}
 \alias{plot.cgw_graph}
-\alias{plot.cgw_search}
-\title{Plot a graph or a search}
+\title{Plot a graph}
 \usage{
-\method{plot}{cgw_graph}(x, type = c("graph", "hasse"), ...)
-
-\method{plot}{cgw_search}(x, type = c("graph", "inclusion", "trace"), ...)
+\method{plot}{cgw_graph}(
+  x,
+  type = c("graph", "hasse"),
+  ...,
+  layout = "auto",
+  group = NULL,
+  labels = NULL,
+  title = NULL
+)
 }
 \arguments{
-\item{x}{A \code{\link[=cgw_graph]{cgw_graph()}} or a \code{\link[=cgw_search]{cgw_search()}}.}
+\item{x}{A \code{\link[=cgw_graph]{cgw_graph()}}.}
 
-\item{type}{A string. For a graph, \code{"graph"} or its \code{"hasse"} diagram. For a search, the median
-\code{"graph"} with edges by model-averaged correlation, the matrix of \code{"inclusion"} probabilities,
-or the \code{"trace"} of the number of edges.}
+\item{type}{A string: the \code{"graph"}, or the \code{"hasse"} diagram of a homogeneous one.}
 
-\item{...}{Nothing.}
+\item{...}{Nothing. The arguments after it must be named.}
+
+\item{layout}{A string or a matrix of two coordinates for each variable. \code{"auto"} and \code{"force"}
+put related variables together, and the first keeps small dense graphs on a circle. \code{"circle"}
+has one circle, and \code{"groups"} one for each group.}
+
+\item{group}{A vector with each variable's group, a named list of sets of variables, or \code{NULL}.
+Groups get colours, and lie together in a heat map.}
+
+\item{labels}{A character vector to show in place of the names, a flag to show all names or none,
+or \code{NULL}. A named vector may replace only some.}
+
+\item{title}{A string or \code{NULL}.}
 }
 \value{
 The ggplot, invisibly.
 }
 \description{
-Each plot is a ggplot. \code{plot()} draws it, and \code{ggplot2::autoplot()} only returns it.
+The plot is a ggplot. \code{plot()} draws it, and \code{ggplot2::autoplot()} only returns it.
 }
 \examples{
-plot(yeast$graph)
-plot(cgw_graph(data.frame(from = c("a", "a", "a", "b"), to = c("b", "c", "d", "c"))), "hasse")
-plot(cgw_search(S = yeast$S, n = yeast$n, seed = 1), "inclusion")
+plot(yeast$graph, layout = "force")
+plot(cgw_graph("a ~~ b + c + d; b ~~ c"), "hasse")
 }

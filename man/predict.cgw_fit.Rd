@@ -3,6 +3,8 @@
 \name{predict.cgw_fit}
 \alias{predict.cgw_fit}
 \alias{simulate.cgw_fit}
+\alias{posterior_predict}
+\alias{posterior_predict.cgw_fit}
 \title{Predict missing values, and simulate new data}
 \usage{
 \method{predict}{cgw_fit}(
@@ -23,16 +25,30 @@
   seed = NULL,
   ...,
   n = nobs(object),
+  newdata = NULL,
   mean = NULL,
+  threads = NULL,
+  progress = NULL
+)
+
+posterior_predict(object, ...)
+
+\method{posterior_predict}{cgw_fit}(
+  object,
+  newdata = NULL,
+  ...,
+  ndraws = NULL,
+  mean = NULL,
+  seed = NULL,
   threads = NULL,
   progress = NULL
 )
 }
 \arguments{
-\item{object}{A \code{\link[=cgw_fit]{cgw_fit()}}.}
+\item{object}{A \code{\link[=cgw_fit]{cgw_fit()}}, \code{\link[=cgw_search]{cgw_search()}} or \code{\link[=cgw_mle]{cgw_mle()}}.}
 
-\item{newdata}{A matrix, data frame or named vector with all the fit's variables, or \code{NULL} for
-the data that were fitted.}
+\item{newdata}{A matrix, data frame or named vector with all the variables and covariates, or
+\code{NULL} for the data that were fitted. For simulation, only the covariates are needed.}
 
 \item{...}{Nothing. The arguments after it must be named.}
 
@@ -40,7 +56,7 @@ the data that were fitted.}
 
 \item{prob}{A number: their probability.}
 
-\item{mean}{A numeric vector or \code{NULL}: the sample means. A fit from \code{S} with an unknown mean
+\item{mean}{A numeric vector or \code{NULL}: the sample means. A result from \code{S} with an unknown mean
 needs them, and no other takes them.}
 
 \item{seed}{A whole number, or \code{NULL} to take one from R's generator. It fixes the result
@@ -53,23 +69,29 @@ whether the session is interactive.}
 
 \item{nsim}{A whole number of data sets.}
 
-\item{n}{A whole number: the rows of each.}
+\item{n}{A whole number: the rows of each. With covariates, there is one for each of theirs.}
+
+\item{ndraws}{A whole number of draws, spread evenly through the chains, or \code{NULL} for all.}
 }
 \value{
 \code{predict()} gives a matrix with the fit's columns or, with \code{interval = TRUE}, a list of
 three: \code{fit}, \code{lower} and \code{upper}. Observed values are the same in all. \code{simulate()} gives a
-list of \code{nsim} matrices.
+list of \code{nsim} matrices, or of data frames if the data had factors or logical columns.
+\code{posterior_predict()} gives an array of draws by rows by variables, by default with 100 draws.
 }
 \description{
 \code{predict()} fills each \code{NA} in \code{newdata} with its posterior predictive mean, given the other
-values in its row. \code{simulate()} draws whole data sets, each from one posterior draw.
+values in its row. \code{simulate()} and \code{posterior_predict()} draw whole data sets, each from one
+posterior draw. All three honour covariates, heavy tails and ordered categories, and for a search
+they average over graphs.
 }
 \details{
 Intervals are quantiles of one simulated value for each posterior draw, so they include the
-uncertainty of the covariance and of the mean. New rows do not update the posterior.
+uncertainty of the covariance and of the mean. Those of a \code{\link[=cgw_mle]{cgw_mle()}} treat the estimate as
+known. New rows do not update the posterior.
 }
 \examples{
-fit <- cgw_fit(trees, matrix(1, 3, 3), seed = 1)
+fit <- cgw_fit(trees, "complete", seed = 1)
 predict(fit, c(Girth = 14, Height = 75, Volume = NA), interval = TRUE, seed = 1)
 simulate(fit, n = 3, seed = 1)
 }

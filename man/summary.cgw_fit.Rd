@@ -19,10 +19,9 @@
 \method{glance}{cgw_fit}(x, ...)
 }
 \arguments{
-\item{object, x}{A \code{\link[=cgw_fit]{cgw_fit()}}.}
+\item{object, x}{A \code{\link[=cgw_fit]{cgw_fit()}}. A \code{\link[=cgw_search]{cgw_search()}} has the same methods: see \code{\link[=cgw_select]{cgw_select()}}.}
 
-\item{what}{A string: \code{"covariance"}, \code{"correlation"}, \code{"precision"}, \code{"cholesky"} or
-\code{"regression"}. See \code{\link[=summary.cgw_fit]{summary.cgw_fit()}}.}
+\item{what}{A string: the quantity. See \code{\link[=summary.cgw_fit]{summary.cgw_fit()}}.}
 
 \item{prob, level, conf.level}{A number: the probability of the equal-tailed interval.}
 
@@ -37,7 +36,8 @@
 \item \code{summary()}: a data frame with a row for each parameter and the columns \code{row}, \code{col}, \code{mean},
 \code{sd}, \code{lower}, \code{upper}, \code{rhat}, \code{ess_bulk} and \code{ess_tail}. The last three are those of Vehtari
 and others (2021), as in the posterior package.
-\item \code{coef()}: the posterior mean, as a named matrix.
+\item \code{coef()}: the posterior mean, as a named matrix or vector. The loadings have the attribute
+\code{share}: each factor's share of the variance of the standardised variables.
 \item \code{confint()}: a matrix of lower and upper limits.
 \item \code{tidy()}: the summary under broom's column names. \code{glance()}: one row on the whole fit.
 }
@@ -49,24 +49,42 @@ has only the mean, standard deviation and classical split R-hat of the covarianc
 \section{Quantities}{
 \tabular{lll}{
    \code{what} \tab Parameters \tab Names of draws \cr
-   \code{"covariance"} \tab The variances and the edges' covariances \tab \code{Sigma[row,col]} \cr
-   \code{"correlation"} \tab The edges' correlations \tab \code{Rho[row,col]} \cr
-   \code{"precision"} \tab The inverse, on the diagonal and the edges \tab \code{Omega[row,col]} \cr
+   \code{"covariance"} \tab The variables' covariance, factors included \tab \code{Sigma[row,col]} \cr
+   \code{"correlation"} \tab Their correlations \tab \code{Rho[row,col]} \cr
+   \code{"precision"} \tab The inverse of the covariance \tab \code{Omega[row,col]} \cr
+   \code{"partial"} \tab Correlations given all other variables \tab \code{Partial[row,col]} \cr
+   \code{"residual"} \tab The covariance that the factors leave \tab \code{Psi[row,col]} \cr
+   \code{"residual_correlation"} \tab The same as correlations \tab \code{ResidualRho[row,col]} \cr
+   \code{"loadings"} \tab Aligned loadings, in the data's units \tab \code{A[row,F1]} \cr
+   \code{"mean"} \tab The means, at the average of any covariates \tab \code{mu[row]} \cr
+   \code{"coefficients"} \tab The intercepts and the covariates' effects \tab \code{B[term,col]} \cr
+   \code{"thresholds"} \tab Where ordered variables are cut, from their mean \tab \code{threshold[row,1]} \cr
+   \code{"nu"} \tab The degrees of freedom of Student's t \tab \code{nu} \cr
+   \code{"strength"} \tab The strength of a fit's learned prior \tab \code{strength} \cr
    \code{"cholesky"} \tab \eqn{\Sigma = L D L'} in the graph's order \tab \code{L[row,col]}, \code{D[row]} \cr
    \code{"regression"} \tab Each variable on its earlier neighbours \tab \code{beta[row,col]}, \code{D[row]} \cr
 }
 
 
-The precision is not zero off the graph, so \code{coef()} gives its whole mean. For the last two,
-\code{row} is the later variable in the graph's order and the diagonal holds the conditional variances
-\code{D}. \code{L} has entries off the graph if that is not decomposable. \code{"regression"} needs a Hasse
-order, in which the model is that of a directed acyclic graph.
+\code{coef()} always gives the whole matrix. The parameters of a summary are its diagonal and the
+graph's edges. Up to 200 variables, a result with factors, a search and \code{"partial"} list every
+pair that is not always zero.
+
+The last two quantities need a fit without factors. In them \code{row} is the later variable in the
+graph's order and the diagonal holds the conditional variances \code{D}. \code{L} has entries off the graph
+if that is not decomposable. \code{"regression"} needs a Hasse order, in which the model is that of a
+directed acyclic graph.
 }
 
 \examples{
 fit <- cgw_fit(S = yeast$S, n = yeast$n, graph = yeast$graph, seed = 1)
 head(summary(fit, what = "correlation", prob = 0.9))
-round(coef(fit, what = "precision"), 2)
+round(coef(fit, what = "partial"), 2)
 confint(fit, "Sigma[GAL4,GAL11]")
 glance(fit)
+}
+\references{
+Vehtari, A., Gelman, A., Simpson, D., Carpenter, B. and Bürkner, P.-C. (2021).
+Rank-normalization, folding, and localization: an improved R-hat for assessing convergence of
+MCMC. \emph{Bayesian Analysis} 16, 667-718.
 }

@@ -1,7 +1,9 @@
 # Graphs, data and fits that several files use.
 
+# Most tests fit small graphs to data that contradict them, so the advice on that is silenced too.
 quietly <- function(code) {
-  suppressMessages(code, classes = "cgw_message")
+  advice <- paste0("cgw_warning_", c("misfit", "prior", "tails"))
+  suppressWarnings(suppressMessages(code, classes = "cgw_message"), classes = advice)
 }
 
 expect_cgw_error <- function(code, kind, pattern = NULL) {

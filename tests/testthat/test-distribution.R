@@ -13,7 +13,7 @@ test_that("a hub's mean is the same by the Woodbury identity as by a dense facto
   star <- cgw_graph(cbind(1:39, 40L))
   root <- unname(random_data(3L, 40L))
   alpha <- c(rep(7, 39L), 50)
-  model <- list(diagonal = 1:40 / 10, shape = alpha, data_root = root, df = 0)
+  model <- list(diagonal = 1:40 / 10, shape = alpha, rows = root, df = 0)
   found <- native("exact_mean", native_graph(star), model, job = new_job())
   dense <- cgw_mean(star, diag(1:40 / 10) + crossprod(root), alpha)
   expect_equal(found, dense[entry_positions(star)])

@@ -42,7 +42,7 @@ test_that("each function says what it does about missing values", {
   expect_cgw_error(small_fit(x, matrix(1, 4L, 4L), method = "exact"), "missing")
   expect_cgw_error(cgw_mle(x, path_abcd), "missing", "na = \"omit\"")
   expect_cgw_error(cgw_evidence(x, path_abcd), "missing", "na = \"omit\"")
-  expect_cgw_error(cgw_search(x, na = "impute"), "missing", "na = \"omit\"")
+  expect_cgw_error(cgw_evidence(x, path_abcd, na = "impute"), "missing", "na = \"omit\"")
   expect_identical(nobs(quietly(cgw_mle(x, path_abcd, na = "omit"))), 28L)
 })
 

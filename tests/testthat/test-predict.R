@@ -54,7 +54,7 @@ test_that("the log likelihood is the dense normal density of the observed values
   gappy <- rbind(x, new[1:2, ])
   for (center in c(FALSE, TRUE)) {
     fit <- small_fit(gappy - 10, cycle_edges(5L), center = center)
-    means <- sweep(matrix(fit$mean_draws, 200L), 2L, fit$data$mean, "+")
+    means <- sweep(matrix(if (center) fit$mean_draws else 0, 200L, 5L), 2L, fit$data$mean, "+")
     draws <- whole_draws(fit)
     dense <- sapply(1:200, function(i) {
       apply(gappy - 10, 1L, log_normal_density, means[i, ], draws[[i]])

@@ -10,7 +10,8 @@ test_that("inclusion probabilities agree with enumeration of all 64 graphs", {
   weights <- exp(constants + rowSums(graphs) * log(0.4 / 0.6 / 2))
   gap <- function(allowed, ...) {
     runs <- sapply(1:20, function(seed) {
-      cgw_search(x, edge_prob = 0.4, chains = 2L, iter = 2000L, seed = seed, ...)$inclusion[pairs]
+      cgw_search(x, prior = "flat", edge_prob = 0.4, chains = 2L, iter = 2000L, seed = seed,
+                 ...)$inclusion[pairs]
     })
     truth <- colSums(graphs * weights * allowed) / sum(weights * allowed)
     # An error of 0.005 in every log constant moves a probability by at most a quarter of that.
@@ -26,7 +27,7 @@ test_that("two variables have the closed-form probability and covariance", {
   joined <- log(1 / 2) + log_wishart_constant(24 - 3, U)
   truth <- plogis(joined - 2 * log_wishart_constant(24 - 2, U[1L, 1L, drop = FALSE]))
   runs <- sapply(1:20, function(seed) {
-    search <- cgw_search(x, seed = seed)
+    search <- cgw_search(x, prior = "flat", seed = seed)
     c(search$inclusion[1L, 2L], coef(search)[1L, 2L])
   })
   expected <- truth * c(1, U[1L, 2L] / 18 * prod(apply(x, 2L, sd)))
@@ -63,7 +64,7 @@ test_that("the false discovery rate picks the largest graph within it", {
 test_that("impossible demands and disagreeing chains are reported", {
   x <- random_data(4L, 8L)
   expect_cgw_error(cgw_search(x, include = path_abcd, exclude = path_abcd[2L, ]), "graph", "both")
-  expect_cgw_error(cgw_search(x, include = cbind(1, 2:8)), "improper", "at most 2")
+  expect_cgw_error(cgw_search(x, prior = "flat", include = cbind(1, 2:8)), "improper", "at most 2")
   expect_warning(cgw_search(gene_expression(), iter = 3L, warmup = 0L, seed = 1L),
                  class = "cgw_warning_convergence")
 })

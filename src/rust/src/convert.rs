@@ -1,7 +1,7 @@
 //! R values as the core's types. The R code has checked them, so a mismatch is a bug and panics.
 
-use cgw_core::graph::Graph;
-use cgw_core::{Data, Model, View};
+use cgw_core::graph::{Component, Graph};
+use cgw_core::{Conjugate, Model, View};
 use extendr_api::prelude::*;
 
 /// The elements of a named list, none of which is copied.
@@ -35,8 +35,28 @@ impl Fields {
         self.get(name).as_bool().expect("a flag")
     }
 
+    /// A nested list.
+    pub fn list(&self, name: &str) -> Self {
+        self.optional(name).map_or(Self(Vec::new()), Self::of)
+    }
+
+    pub fn of(list: &Robj) -> Self {
+        Self::new(&list.as_list().expect("a list"))
+    }
+
+    /// Every element that is not `NULL`, as a matrix.
+    pub fn views(&self) -> impl Iterator<Item = (String, View<'_>)> {
+        let present = self.0.iter().filter(|(_, value)| !value.is_null());
+        present.map(|(name, value)| (name.to_string(), view(value)))
+    }
+
+    /// An array, or an empty one if it is absent.
+    pub fn matrix(&self, name: &str) -> View<'_> {
+        self.optional(name).map(view).unwrap_or_default()
+    }
+
     pub fn numbers(&self, name: &str) -> &[f64] {
-        view(self.get(name)).values
+        self.matrix(name).values
     }
 
     /// Negative seeds wrap around, so that every whole number gives its own streams.
@@ -49,17 +69,23 @@ impl Fields {
         (graph(self.count("size"), self.get("edges")), indices(self.get("order")))
     }
 
-    pub fn model(&self) -> Model<'_> {
-        let matrix = |name| self.optional(name).map(view).unwrap_or_default();
-        let data = match self.optional("rows") {
-            Some(rows) => Data::Rows { values: view(rows), center: self.flag("center") },
-            None => Data::Scatter { root: matrix("data_root"), df: self.number("df") },
-        };
+    pub fn model<'a>(&'a self, parts: &'a Self, components: &'a [Component]) -> Model<'a> {
         Model {
+            conjugate: self.conjugate(),
+            design: self.matrix("design"),
+            unit: self.numbers("unit"),
+            parts: parts.views().collect(),
+            components,
+        }
+    }
+
+    pub fn conjugate(&self) -> Conjugate<'_> {
+        Conjugate {
             diagonal: self.numbers("diagonal"),
-            root: matrix("prior_root"),
+            prior_rows: self.matrix("prior_rows"),
             shape: self.numbers("shape"),
-            data,
+            rows: self.matrix("rows"),
+            df: self.number("df"),
         }
     }
 }
@@ -78,10 +104,15 @@ pub fn indices(vector: &Robj) -> Vec<usize> {
     values.iter().map(|&index| index as usize - 1).collect()
 }
 
-pub fn graph(size: usize, edges: &Robj) -> Graph {
-    let ends = indices(edges);
+/// The rows of a two-column matrix of indices.
+pub fn pairs(matrix: &Robj) -> Vec<(usize, usize)> {
+    let ends = indices(matrix);
     let (from, to) = ends.split_at(ends.len() / 2);
-    Graph::new(size, from.iter().copied().zip(to.iter().copied()))
+    from.iter().copied().zip(to.iter().copied()).collect()
+}
+
+pub fn graph(size: usize, edges: &Robj) -> Graph {
+    Graph::new(size, pairs(edges))
 }
 
 pub fn r_indices(indices: impl IntoIterator<Item = usize>) -> Robj {

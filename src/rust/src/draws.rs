@@ -1,117 +1,109 @@
 //! Entry points that compute from stored draws.
 
-use cgw_core::derived::{self, Mean, Query, Transform, Transformer};
-use cgw_core::diagnostics::{self, Request, STATISTICS};
-use cgw_core::graph::{sparse_order, Graph};
+use cgw_core::derived::{self, Draws, Matrix, Query, SearchEdges, Transform, Transformer};
+use cgw_core::mcmc::diagnostics::{self, Request, STATISTICS};
 use extendr_api::prelude::*;
 
-use crate::convert::{r_pairs, shaped, view, Fields, Output};
-use crate::session::{respond, run};
+use crate::convert::{pairs, r_pairs, shaped, view, Fields, Output};
+use crate::session::{check_memory, respond, run};
 
-fn query<'a>((graph, order): &'a (Graph, Vec<usize>), given: &'a Fields) -> Query<'a> {
-    let mean = match (given.optional("mean_draws"), given.optional("mean_count")) {
-        (Some(draws), _) => Mean::Stored(view(draws)),
-        (_, Some(_)) => Mean::AroundZero(given.number("mean_count")),
-        _ => Mean::Zero,
-    };
-    Query { graph, order, draws: view(given.get("draws")), mean, data: view(given.get("rows")) }
+fn read_draws(given: &Fields) -> Draws<'_> {
+    let (graph, order) = given.ordered_graph();
+    let edges = given.optional("edge_starts").map(|_| SearchEdges {
+        starts: given.numbers("edge_starts").iter().map(|&start| start as usize).collect(),
+        ends: pairs(given.get("edge_ends")),
+        values: given.numbers("edge_values"),
+    });
+    Draws {
+        graph,
+        order,
+        covariance: given.matrix("covariance"),
+        edges,
+        loadings: given.matrix("loadings"),
+        mean: given.matrix("mean"),
+        thresholds: given.matrix("thresholds"),
+        nu: given.matrix("nu"),
+    }
 }
 
-/// An array of draws with `count` parameters, and the iterations and chains of `draws`.
-fn like(draws: &Robj, count: usize) -> Output {
-    let dim = draws.dim().expect("an array");
-    Output::new(&[dim[0].0 as usize, dim[1].0 as usize, count])
-}
-
+/// `output` is "mean", "whole", or "pairs" for those of the request.
 #[extendr]
-fn whole_matrices(graph: List, draws: Robj, job: List) -> List {
+fn matrix_draws(draws: List, request: List, job: List) -> List {
     respond(|| {
-        let ((graph, _), draws) = (Fields::new(&graph).ordered_graph(), view(&draws));
-        let mut output = Output::new(&[graph.size(), graph.size(), draws.rows]);
-        let values = output.values();
-        run(&job, |control| derived::whole_matrices(&graph, draws, values, control))?;
-        Ok(output.0)
-    })
-}
-
-#[extendr]
-fn correlation_draws(graph: List, draws: Robj, job: List) -> List {
-    respond(|| {
-        let (graph, _) = Fields::new(&graph).ordered_graph();
-        let mut output = like(&draws, graph.entry_count() - graph.size());
-        let (draws, values) = (view(&draws), output.values());
-        run(&job, |control| derived::correlations(&graph, draws, values, control))?;
-        Ok(list!(draws = output.0, positions = r_pairs(graph.edges().map(|(v, u)| (u, v)))))
-    })
-}
-
-#[extendr]
-fn transformed_draws(graph: List, draws: Robj, what: &str, job: List) -> List {
-    respond(|| {
-        let (graph, order) = Fields::new(&graph).ordered_graph();
-        let (transform, order) = match what {
-            "precision" => {
-                (Transform::Precision, run(&job, |control| sparse_order(&graph, order, control))?)
-            }
-            "cholesky" => (Transform::Cholesky, order),
-            _ => (Transform::Regression, order),
+        let (given, request) = (Fields::new(&draws), Fields::new(&request));
+        let (draws, form) = (read_draws(&given), request.get("output").as_str().expect("a string"));
+        let matrix =
+            Matrix { is_inverse: request.flag("inverse"), is_scaled: request.flag("scaled") };
+        let (p, pairs) =
+            (draws.graph.size(), request.optional("pairs").map(pairs).unwrap_or_default());
+        let mut output = match form {
+            "mean" => Output::new(&[p, p]),
+            "whole" => Output::new(&[p, p, draws.count()]),
+            _ => Output::new(&[draws.count(), pairs.len()]),
         };
-        let transformer = Transformer::new(&graph, &order, transform);
-        let mut output = like(&draws, transformer.positions.len());
-        let (draws, values) = (view(&draws), output.values());
-        run(&job, |control| transformer.apply(draws, values, control))?;
-        Ok(list!(draws = output.0, positions = r_pairs(transformer.positions)))
-    })
-}
-
-#[extendr]
-fn count_factor_entries(graph: List) -> List {
-    respond(|| {
-        let (graph, order) = Fields::new(&graph).ordered_graph();
-        Ok(derived::factor_size(&graph, &order) as f64)
-    })
-}
-
-#[extendr]
-fn mean_precision(graph: List, draws: Robj, job: List) -> List {
-    respond(|| {
-        let (graph, order) = Fields::new(&graph).ordered_graph();
-        let mut output = Output::new(&[graph.size(); 2]);
-        let (draws, values) = (view(&draws), output.values());
-        run(&job, |control| {
-            derived::mean_precision(
-                &graph,
-                &sparse_order(&graph, order, control)?,
-                draws,
-                values,
-                control,
-            )
+        let values = output.values();
+        run(&job, |control| match form {
+            "mean" => derived::mean_matrix(&draws, matrix, values, control),
+            "whole" => derived::whole_matrices(&draws, matrix, values, control),
+            _ => derived::pair_draws(&draws, (matrix, &pairs), values, control),
         })?;
         Ok(output.0)
     })
 }
 
 #[extendr]
-fn predict_gaps(graph: List, given: List, job: List) -> List {
+fn transformed_draws(draws: List, what: &str, job: List) -> List {
     respond(|| {
-        let (graph, given) = (Fields::new(&graph).ordered_graph(), Fields::new(&given));
-        let (query, seed) = (query(&graph, &given), given.optional("seed").map(|_| given.seed()));
-        let gaps = query.data.values.iter().filter(|x| x.is_nan()).count();
-        let mut output = Output::new(&[query.draws.rows, gaps]);
+        let given = Fields::new(&draws);
+        let draws = read_draws(&given);
+        let transform = match what {
+            "precision" => Transform::Precision,
+            "cholesky" => Transform::Cholesky,
+            _ => Transform::Regression,
+        };
+        let transformer = run(&job, |control| Transformer::new(&draws, transform, control))?;
+        let count = transformer.positions.len();
+        check_memory(&job, 0.0, draws.count() as f64 * count as f64)?;
+        let mut output = Output::new(&[draws.count(), count]);
         let values = output.values();
-        run(&job, |control| derived::predict(query, seed, values, control))?;
+        run(&job, |control| transformer.apply(&draws, values, control))?;
+        Ok(list!(draws = output.0, positions = r_pairs(transformer.positions)))
+    })
+}
+
+/// `output` is the rows' "density", or their gaps' "means" or "draws".
+#[extendr]
+fn row_draws(draws: List, request: List, job: List) -> List {
+    respond(|| {
+        let (given, request) = (Fields::new(&draws), Fields::new(&request));
+        let (draws, form) = (read_draws(&given), request.get("output").as_str().expect("a string"));
+        let query = Query {
+            rows: request.matrix("rows"),
+            design: request.matrix("design"),
+            categories: request.numbers("categories").iter().map(|&count| count as usize).collect(),
+            particles: request.count("particles"),
+            seed: request.seed(),
+        };
+        let gaps = query.rows.values.iter().filter(|x| x.is_nan()).count();
+        let mut output =
+            Output::new(&[draws.count(), if form == "density" { query.rows.rows } else { gaps }]);
+        let values = output.values();
+        run(&job, |control| match form {
+            "density" => derived::log_likelihood(&draws, &query, values, control),
+            _ => derived::predict(&draws, &query, form == "draws", values, control),
+        })?;
         Ok(output.0)
     })
 }
 
 #[extendr]
-fn log_likelihood(graph: List, given: List, job: List) -> List {
+fn whiten_rows(draws: List, rows: Robj, job: List) -> List {
     respond(|| {
-        let (graph, given) = (Fields::new(&graph).ordered_graph(), Fields::new(&given));
-        let (query, seed) = (query(&graph, &given), given.seed());
-        let mut output = Output::new(&[query.draws.rows, query.data.rows]);
+        let given = Fields::new(&draws);
+        let (draws, rows) = (read_draws(&given), view(&rows));
+        let mut output = Output::new(&[rows.rows, rows.columns()]);
         let values = output.values();
-        run(&job, |control| derived::log_likelihood(query, seed, values, control))?;
+        run(&job, |control| derived::whiten(&draws, rows, values, control))?;
         Ok(output.0)
     })
 }
@@ -133,12 +125,9 @@ fn summarise_draws(given: List, job: List) -> List {
 
 extendr_module! {
     mod draws;
-    fn whole_matrices;
-    fn correlation_draws;
+    fn matrix_draws;
     fn transformed_draws;
-    fn count_factor_entries;
-    fn mean_precision;
-    fn predict_gaps;
-    fn log_likelihood;
+    fn row_draws;
+    fn whiten_rows;
     fn summarise_draws;
 }

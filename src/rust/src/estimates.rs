@@ -1,7 +1,7 @@
 //! Entry points that return a number or one matrix.
 
 use cgw_core::graph::components;
-use cgw_core::{chains, evidence, mle};
+use cgw_core::{evidence, mle};
 use extendr_api::prelude::*;
 
 use crate::convert::{view, Fields};
@@ -11,8 +11,8 @@ use crate::session::{respond, run};
 fn exact_mean(graph: List, model: List, job: List) -> List {
     respond(|| {
         let ((graph, order), model) = (Fields::new(&graph).ordered_graph(), Fields::new(&model));
-        let model = model.model();
-        run(&job, |control| chains::mean(&components(&graph, &order)?, &model, control))
+        let model = model.conjugate();
+        run(&job, |control| cgw_core::exact_mean(&components(&graph, &order)?, &model, control))
     })
 }
 
@@ -21,16 +21,24 @@ fn log_constant(graph: List, model: List, settings: List, job: List) -> List {
     respond(|| {
         let (graph, order) = Fields::new(&graph).ordered_graph();
         let (model, given) = (Fields::new(&model), Fields::new(&settings));
-        let model = model.model();
+        let (components, parts) = (components(&graph, &order)?, model.list("parts"));
+        let model = model.model(&parts, &components);
         let settings = evidence::Settings {
             seed: given.seed(),
             tolerance: given.number("tol"),
             budget: given.number("budget"),
         };
-        let compute =
-            if given.flag("evidence") { evidence::log_evidence } else { evidence::log_normconst };
+        let is_evidence = given.flag("evidence");
         let estimate =
-            run(&job, |control| compute(&components(&graph, &order)?, &model, &settings, control))?;
+            run(&job, |control| match (is_evidence, model.parts.contains_key("scales")) {
+                (false, _) => {
+                    evidence::log_normconst(&components, &model.conjugate, &settings, control)
+                }
+                (true, false) => {
+                    evidence::log_evidence(&components, &model.conjugate, &settings, control)
+                }
+                (true, true) => evidence::log_learned_evidence(&model, &settings, control),
+            })?;
         Ok(list!(
             log = estimate.value,
             se = estimate.variance.sqrt(),
@@ -45,7 +53,7 @@ fn point_estimate(graph: List, model: List, settings: List, job: List) -> List {
     respond(|| {
         let (graph, order) = Fields::new(&graph).ordered_graph();
         let (model, given) = (Fields::new(&model), Fields::new(&settings));
-        let (model, inverse) = (model.model(), given.optional("inverse").map(view));
+        let (model, inverse) = (model.conjugate(), given.optional("inverse").map(view));
         let settings =
             mle::Settings { tolerance: given.number("tol"), most_cycles: given.count("max_iter") };
         let fit = run(&job, |control| {

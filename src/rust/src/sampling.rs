@@ -1,92 +1,120 @@
-//! Entry points that run Markov chains or draw exactly.
+//! The entry point that runs chains, on a given graph or in search of one.
 
-use cgw_core::chains::{self, Moments};
 use cgw_core::graph::components;
-use cgw_core::search::{self, Moves};
-use cgw_core::Data;
+use cgw_core::mcmc::{Edges, Moments, Plan, Schedule, Settings};
+use cgw_core::{EdgePrior, Moves, Saved, SearchSettings};
 use extendr_api::prelude::*;
 
-use crate::convert::{self, r_indices, shaped, view, Fields, Output};
-use crate::session::{respond, run};
+use crate::convert::{self, r_indices, r_pairs, shaped, Fields, Output};
+use crate::session::{check_memory, respond, run};
 
+fn read_search(given: &Fields, size: usize) -> SearchSettings {
+    let (probability, moves) = (given.number("edge_prob"), given.list("moves"));
+    let clusters = given.get("clusters").as_list().expect("a list");
+    SearchSettings {
+        prior: match given.flag("is_flat") {
+            true => EdgePrior::Flat { probability, largest_degree: given.count("largest_degree") },
+            false => EdgePrior::Learned { probability, is_fixed: given.flag("is_fixed") },
+        },
+        required: convert::graph(size, given.get("include")),
+        forbidden: convert::graph(size, given.get("exclude")),
+        clusters: clusters.values().map(|cluster| convert::indices(&cluster)).collect(),
+        moves: Moves {
+            sets: moves.flag("sets"),
+            cliques: moves.flag("cliques"),
+            warm_start: moves.flag("warm_start"),
+            exhaustive_size: moves.count("exhaustive_size"),
+        },
+    }
+}
+
+fn read_states(states: Option<&Robj>) -> Vec<Saved> {
+    let read = |state: Robj| {
+        Saved(Fields::of(&state).views().map(|(name, view)| (name, view.values.to_vec())).collect())
+    };
+    states
+        .map_or(Vec::new(), |states| states.as_list().expect("a list").values().map(read).collect())
+}
+
+fn named_list<'a>(pairs: impl Iterator<Item = (&'a str, Robj)>) -> List {
+    List::from_pairs(Vec::from_iter(pairs))
+}
+
+fn r_edges(edges: Edges) -> List {
+    list!(
+        sizes = edges.sizes,
+        seen = r_pairs(edges.counts.keys().copied()),
+        counts = Vec::from_iter(edges.counts.into_values()),
+        ends = r_pairs(edges.ends),
+        values = edges.values,
+        lengths = edges.lengths
+    )
+}
+
+/// With `is_rehearsal`, this only checks the memory.
 #[extendr]
 fn sample_chains(graph: List, model: List, settings: List, job: List) -> List {
     respond(|| {
         let (graph, order) = Fields::new(&graph).ordered_graph();
         let (model, given) = (Fields::new(&model), Fields::new(&settings));
-        let (model, resume) = (model.model(), given.optional("state").map(view));
-        let settings = chains::Settings {
+        let search =
+            model.optional("search").map(|search| read_search(&Fields::of(search), graph.size()));
+        let components = if search.is_some() { Vec::new() } else { components(&graph, &order)? };
+        let parts = model.list("parts");
+        let model = model.model(&parts, &components);
+        let schedule = Schedule {
+            warmup: given.count("warmup"),
+            sweeps: given.count("sweeps"),
+            thin: given.count("thin"),
+        };
+        let (chains, is_kept) = (given.count("chains"), given.flag("keep_draws"));
+        let settings = Settings {
             seed: given.seed(),
             first_chain: given.count("first_chain"),
-            chains: given.count("chains"),
-            iter: given.count("iter"),
-            warmup: given.count("warmup"),
-            thin: given.count("thin"),
+            chains,
+            schedule,
             allow_exact: given.flag("allow_exact"),
-            at_once: given.count("at_once"),
+            is_plain: given.flag("is_plain"),
+            search: search.as_ref(),
         };
-        let (keep, has_means) = (given.flag("keep_draws"), matches!(model.data, Data::Rows { .. }));
-        let array = |count| Output::new(&[settings.iter, settings.chains, count]);
-        let mut draws = keep.then(|| array(graph.entry_count()));
-        let mut means = (keep && has_means).then(|| array(graph.size()));
-        let storage = draws.iter_mut().chain(&mut means).map(Output::values).collect();
-        let outcome = run(&job, |control| {
-            chains::sample(
-                &components(&graph, &order)?,
-                &model,
-                &settings,
-                resume,
-                storage,
-                control,
-            )
-        })?;
+        let plan = run(&job, |control| Plan::new(&model, settings, control))?;
+        let stored = f64::from(is_kept)
+            * plan.layout.width() as f64
+            * schedule.draws() as f64
+            * chains as f64;
+        check_memory(&job, plan.working_numbers(Fields::new(&job).count("threads")), stored)?;
+        if given.flag("is_rehearsal") {
+            return Ok(List::new(0));
+        }
+        let kept = plan.layout.widths.iter().filter(|_| is_kept);
+        let mut draws: Vec<_> = kept
+            .map(|&(name, width)| (name, Output::new(&[schedule.draws(), chains, width])))
+            .collect();
+        let storage = draws.iter_mut().map(|(_, array)| array.values()).collect();
+        let resume = read_states(given.optional("state"));
+        let outcome = run(&job, |control| plan.run(&resume, storage, control))?;
         let moments = |pick: fn(&Moments) -> f64| {
             let values: Vec<_> = outcome.moments.as_flattened().iter().map(pick).collect();
-            shaped(values, &[2 * settings.chains, outcome.moments.len() / settings.chains])
+            shaped(values, &[2 * chains, plan.layout.width()])
+        };
+        let state = |saved: &Saved| {
+            named_list(saved.0.iter().map(|(name, values)| (&name[..], values.into())))
         };
         Ok(list!(
-            draws = Nullable::from(draws.map(|array| array.0)),
-            mean_draws = Nullable::from(means.map(|array| array.0)),
+            draws = named_list(draws.into_iter().map(|(name, array)| (name, array.0))),
+            widths = named_list(
+                plan.layout.widths.iter().map(|&(name, width)| (name, (width as f64).into()))
+            ),
             mean = moments(|moments| moments.mean),
             squares = moments(|moments| moments.squares),
-            state =
-                shaped(&outcome.state, &[outcome.state.len() / settings.chains, settings.chains]),
-            algorithm = r_indices(outcome.algorithms.iter().map(|&algorithm| algorithm as usize))
+            state = List::from_values(outcome.states.iter().map(state)),
+            algorithm = r_indices(outcome.algorithms.iter().map(|&algorithm| algorithm as usize)),
+            edges = List::from_values(outcome.edges.into_iter().map(r_edges))
         ))
-    })
-}
-
-#[extendr]
-fn search_graphs(root: Robj, settings: List, job: List) -> List {
-    respond(|| {
-        let (root, given) = (view(&root), Fields::new(&settings));
-        let [required, forbidden] =
-            ["include", "exclude"].map(|name| convert::graph(given.count("size"), given.get(name)));
-        let settings = search::Settings {
-            seed: given.seed(),
-            chains: given.count("chains"),
-            iter: given.count("iter"),
-            warmup: given.count("warmup"),
-            exponent: given.number("exponent"),
-            log_edge_weight: given.number("log_edge_weight"),
-            largest_degree: given.count("largest_degree"),
-            required: &required,
-            forbidden: &forbidden,
-            moves: Moves {
-                sets: given.flag("sets"),
-                cliques: given.flag("cliques"),
-                warm_start: given.flag("warm_start"),
-            },
-        };
-        let tallies = run(&job, |control| search::search(root, &settings, control))?.into_iter();
-        Ok(List::from_values(tallies.map(|tally| {
-            list!(inclusion = tally.inclusion, mean = tally.mean, sizes = tally.sizes)
-        })))
     })
 }
 
 extendr_module! {
     mod sampling;
     fn sample_chains;
-    fn search_graphs;
 }

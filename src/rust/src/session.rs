@@ -1,6 +1,5 @@
 //! Running the core under R's eye: interrupts, progress, and failures returned as values.
 
-use std::ffi::{c_int, c_void};
 use std::panic::{catch_unwind, AssertUnwindSafe};
 
 use cgw_core::{Control, Error};
@@ -8,36 +7,26 @@ use extendr_api::prelude::*;
 
 use crate::convert::{r_indices, Fields};
 
-extern "C" {
-    fn R_CheckUserInterrupt();
-    fn R_ToplevelExec(function: extern "C" fn(*mut c_void), data: *mut c_void) -> c_int;
-}
-
-extern "C" fn check_interrupt(_: *mut c_void) {
-    // SAFETY: this runs on R's thread, and the jump on an interrupt leaves only this frame, which
-    // has nothing to drop.
-    unsafe { R_CheckUserInterrupt() }
-}
-
-/// Consumes a pending interrupt, which the R code then raises again.
-fn is_interrupted() -> bool {
-    // SAFETY: `run` calls its watcher on R's thread only, and `R_ToplevelExec` catches the jump.
-    unsafe { R_ToplevelExec(check_interrupt, std::ptr::null_mut()) == 0 }
-}
-
-/// Runs `work` with the `threads` and the `progress` function of `job`.
+/// Runs `work` with the `threads` of `job`. Its R function `poll` gets the share of the work that is
+/// done, and says whether to go on. That function catches interrupts and errors itself, so R never
+/// jumps over Rust's frames.
 pub fn run<T: Send>(
     job: &List,
     work: impl FnOnce(&Control) -> cgw_core::Result<T> + Send,
 ) -> cgw_core::Result<T> {
     let job = Fields::new(job);
-    let progress = job.optional("progress").and_then(Robj::as_function);
-    // An interrupt can also land inside the progress function, which then fails.
-    let watch = |share: f64| {
-        !is_interrupted()
-            && progress.as_ref().map_or(true, |show| show.call(pairlist!(share)).is_ok())
-    };
+    let poll = job.get("poll").as_function().expect("a function");
+    let watch =
+        |share: f64| poll.call(pairlist!(share)).is_ok_and(|answer| answer.as_bool() == Some(true));
     cgw_core::run(job.count("threads"), watch, work)
+}
+
+/// Fails if these counts of doubles are more than `job` allows, before any of them is allocated.
+pub fn check_memory(job: &List, working: f64, stored: f64) -> cgw_core::Result<()> {
+    match 8.0 * (working + stored) > Fields::new(job).number("memory_limit") {
+        true => Err(Error::Memory { working, stored }),
+        false => Ok(()),
+    }
 }
 
 /// Gives R either `value`, or `error` with its details.
@@ -59,7 +48,10 @@ pub fn respond<T: Into<Robj>>(body: impl FnOnce() -> cgw_core::Result<T>) -> Lis
         Ok(Err(Error::ShapeTooSmall { vertex, bound, df })) => {
             list!(error = "shape", vertices = r_indices([vertex]), bound = bound, df = df)
         }
-        Err(_) => failure("internal", &[]),
+        Ok(Err(Error::Memory { working, stored })) => {
+            list!(error = "memory", working = working, stored = stored)
+        }
+        Ok(Err(Error::State { .. })) | Err(_) => failure("internal", &[]),
     }
 }
 

@@ -13,6 +13,10 @@ pub enum Error {
     ShapeTooSmall { vertex: usize, bound: f64, df: f64 },
     #[error("the scale matrix is singular at vertex {vertex}")]
     SingularScale { vertex: usize },
+    #[error("{working} numbers to work in and {stored} to store are past the memory limit")]
+    Memory { working: f64, stored: f64 },
+    #[error("the stored state has no {name} that fits the model")]
+    State { name: &'static str },
     #[error("rounding error overwhelmed the computation at vertex {vertex}")]
     Breakdown { vertex: usize },
 }

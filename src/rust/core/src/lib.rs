@@ -1,27 +1,26 @@
 //! Covariance graph Wishart distributions (Khare and Rajaratnam 2011), on vertex indices.
+//!
+//! Each layer uses only those before it: `linalg`, `graph`, `covariance`, `model`, `mcmc`, and then
+//! `evidence`, `mle` and `derived`.
 
 #![forbid(unsafe_code)]
 
-pub mod chains;
-mod conditional;
+mod covariance;
 pub mod derived;
-pub mod diagnostics;
 mod error;
 pub mod evidence;
-mod family;
 pub mod graph;
 mod linalg;
+pub mod mcmc;
 pub mod mle;
+mod model;
 mod random;
 mod runner;
-mod samplers;
-pub mod search;
-mod tempering;
 #[cfg(test)]
 mod testing;
-mod turns;
 
+pub use covariance::{exact_mean, Conjugate, EdgePrior, Moves, Saved, SearchSettings};
 pub use error::{Error, Result};
-pub use family::{Data, Model};
 pub use linalg::View;
+pub use model::Model;
 pub use runner::{run, Control};

@@ -2,16 +2,14 @@
 //!
 //! Both work on a scatter matrix and return its fit, which the caller divides by the sample size.
 
-use nalgebra::DMatrix;
-
+use crate::covariance::{BlockSampler, Conjugate, Reach, RowPlan, RowSampler, Wishart};
 use crate::error::{positive, Result};
-use crate::family::{Density, Family, Model};
 use crate::graph::{Component, Kind};
-use crate::linalg::{axpy, dot, Cholesky, View};
-use crate::random::streams;
+use crate::linalg::{axpy, dot, Cholesky, Columns, Fronts, View};
 use crate::runner::{map_jobs, Control};
-use crate::samplers::block::{BlockSampler, Plan};
-use crate::samplers::row_state::RowState;
+
+/// Up to this size, the cycles that choose among local maxima fit whole rows, as other programs do.
+const LARGEST_WHOLE: usize = 300;
 
 #[derive(Clone, Copy)]
 pub struct Settings {
@@ -33,50 +31,52 @@ pub struct Fit {
 /// Iterative conditional fitting (Chaudhuri, Drton and Richardson 2007), from the diagonal.
 pub fn maximum_likelihood(
     components: &[Component],
-    model: &Model,
+    model: &Conjugate,
     settings: &Settings,
     control: &Control,
 ) -> Result<Fit> {
-    fit_components(components, model, control, |component, family, state| {
-        let (density, mut cycle) = (family.density(), 0);
-        iterate(component, settings, state, |state| {
+    fit_components(components, model, control, |component, wishart, rows| {
+        let (density, mut cycle) = (wishart.density(), 0);
+        iterate(component, settings, rows.sigma.clone(), |sigma| {
             cycle += 1;
-            // The first cycles choose among local maxima. Far cheaper sweeps can then climb it.
-            let is_shortcut = cycle == 3 && component.kind != Kind::General;
-            if is_shortcut {
-                climb_by_columns(component, &density, settings, state, control)?;
+            let count = density.scatter.columns.rows();
+            if cycle <= 2 && component.size() <= LARGEST_WHOLE {
+                let plan = RowPlan::new(component, Reach::Whole, control)?;
+                return fit_rows(
+                    &mut RowSampler::new(component, &plan, count),
+                    wishart,
+                    sigma,
+                    control,
+                );
             }
-            state.begin_sweep(&density, is_shortcut, control)?;
-            for v in 0..component.size() {
-                control.check()?;
-                state.take_row(v, component.graph.neighbours(v), &density);
-                state.fit_row(component.graph.neighbours(v))?;
+            // Once a maximum is chosen, the block sampler's far cheaper sweeps can climb it.
+            if cycle == 3 && component.kind != Kind::General {
+                let fronts = Fronts::new(&component.pattern);
+                let mut columns = BlockSampler::new(&component.pattern, &fronts, count);
+                columns.set_covariance(sigma)?;
+                let climb = Settings { most_cycles: 200, tolerance: settings.tolerance / 2.0 };
+                let top = iterate(component, &climb, sigma.to_vec(), |sigma| {
+                    columns.sweep(&density, None)?;
+                    columns.covariance(sigma);
+                    control.check()
+                })?;
+                sigma.copy_from_slice(&top.entries);
             }
-            Ok(())
+            fit_rows(rows, wishart, sigma, control)
         })
     })
 }
 
-fn climb_by_columns(
-    component: &Component,
-    density: &Density,
-    settings: &Settings,
-    state: &mut RowState,
+fn fit_rows(
+    rows: &mut RowSampler,
+    wishart: &Wishart,
+    sigma: &mut [f64],
     control: &Control,
 ) -> Result<()> {
-    let (plan, pattern) = (Plan::new(&component.pattern), &component.pattern);
-    let mut sampler = BlockSampler::new(&plan, density.root.columns.rows());
-    let mut slots: Vec<_> = pattern.positions().map(|position| state.sigma[position]).collect();
-    sampler.set_covariance(&slots)?;
-    let mut rng = streams(0).next().expect("streams never end");
-    let settings = Settings { most_cycles: 200, tolerance: settings.tolerance / 2.0 };
-    iterate(component, &settings, state, |state| {
-        sampler.climb(density, &mut rng)?;
-        sampler.covariance(&mut slots);
-        state.set_entries(pattern, &slots);
-        control.check()
-    })
-    .map(drop)
+    rows.sigma.copy_from_slice(sigma);
+    rows.sweep(&wishart.density(), None, control)?;
+    sigma.copy_from_slice(&rows.sigma);
+    Ok(())
 }
 
 /// The matrix on the graph whose inverse agrees there with `inverse`, that of the whole scatter.
@@ -84,86 +84,82 @@ fn climb_by_columns(
 /// This is the fit of a concentration graph with the roles of the matrices exchanged.
 pub fn dual(
     components: &[Component],
-    model: &Model,
+    model: &Conjugate,
     inverse: View,
     settings: &Settings,
     control: &Control,
 ) -> Result<Fit> {
-    fit_components(components, model, control, |component, family, state| {
+    fit_components(components, model, control, |component, wishart, rows| {
         let (p, vertices) = (component.size(), &component.vertices);
         let entry = |u: usize, v: usize| {
-            inverse.column(vertices[v])[vertices[u]] * family.unit[u] * family.unit[v]
+            inverse.column(vertices[v])[vertices[u]] * wishart.unit[u] * wishart.unit[v]
         };
-        let mut omega = DMatrix::from_fn(p, p, entry);
-        let mut gram = Cholesky::default();
-        iterate(component, settings, state, |state| {
+        let (mut omega, mut gram) = (Columns::from_fn(p, p, entry), Cholesky::default());
+        iterate(component, settings, rows.sigma.clone(), |sigma| {
             for v in 0..p {
                 control.check()?;
                 let neighbours = component.graph.neighbours(v);
                 gram.clear();
                 for &u in neighbours {
-                    positive(gram.push(|j| omega[(neighbours[j], u)]), v)?;
+                    positive(gram.push(|j| omega.column(u)[neighbours[j]]), v)?;
                 }
                 let target: Vec<_> = neighbours.iter().map(|&u| entry(u, v)).collect();
                 let (mut beta, mut column) = (target.clone(), vec![0.0; p]);
                 gram.solve(&mut beta);
                 let variance = 1.0 / positive(entry(v, v) - dot(&beta, &target), v)?;
-                state.sigma[(v, v)] = variance;
+                sigma[component.pattern.diagonal(v)] = variance;
                 for (&u, &beta) in neighbours.iter().zip(&beta) {
-                    axpy(beta, &omega.as_slice()[u * p..][..p], &mut column);
-                    (state.sigma[(u, v)], state.sigma[(v, u)]) =
-                        (-beta * variance, -beta * variance);
+                    axpy(beta, omega.column(u), &mut column);
+                    sigma[component.pattern.slot(u.max(v), u.min(v))] = -beta * variance;
                 }
                 column[v] = entry(v, v);
                 omega.column_mut(v).copy_from_slice(&column);
-                omega.row_mut(v).copy_from_slice(&column);
+                (0..p).for_each(|u| omega.column_mut(u)[v] = column[u]);
             }
             Ok(())
         })
     })
 }
 
+/// Repeats a cycle on the entries, by slot, until they settle.
 fn iterate(
     component: &Component,
     settings: &Settings,
-    state: &mut RowState,
-    mut cycle: impl FnMut(&mut RowState) -> Result<()>,
+    entries: Vec<f64>,
+    mut cycle: impl FnMut(&mut [f64]) -> Result<()>,
 ) -> Result<Fit> {
-    let mut fit = Fit {
-        entries: vec![0.0; component.entries.len()],
-        change: f64::INFINITY,
-        ..Fit::default()
-    };
+    let mut fit = Fit { entries, change: f64::INFINITY, ..Fit::default() };
     while fit.cycles < settings.most_cycles && fit.change > settings.tolerance {
-        cycle(state)?;
+        let before = fit.entries.clone();
+        cycle(&mut fit.entries)?;
         fit.cycles += 1;
-        fit.change = 0.0;
-        for (entry, (u, v)) in fit.entries.iter_mut().zip(component.pattern.positions()) {
-            let before = std::mem::replace(entry, state.sigma[(u, v)]);
-            let size = (state.sigma[(u, u)] * state.sigma[(v, v)]).sqrt();
-            fit.change = fit.change.max((*entry - before).abs() / size);
-        }
+        let variance = |v| fit.entries[component.pattern.diagonal(v)];
+        let changes = component.pattern.positions().enumerate().map(|(slot, (u, v))| {
+            (fit.entries[slot] - before[slot]).abs() / (variance(u) * variance(v)).sqrt()
+        });
+        fit.change = changes.fold(0.0, f64::max);
     }
     Ok(fit)
 }
 
 fn fit_components(
     components: &[Component],
-    model: &Model,
+    model: &Conjugate,
     control: &Control,
-    fit_one: impl Fn(&Component, &Family, &mut RowState) -> Result<Fit> + Sync,
+    fit_one: impl Fn(&Component, &Wishart, &mut RowSampler) -> Result<Fit> + Sync,
 ) -> Result<Fit> {
     let in_units = |component: &Component| -> Result<Fit> {
-        let family = Family::new(model, component, control)?;
-        let mut state = RowState::identity(component.size());
-        let mut fit = fit_one(component, &family, &mut state)?;
-        let summary = state.refresh(&family.density(), control)?;
-        let log_units: f64 = family.unit.iter().map(|unit| 2.0 * unit.ln()).sum();
-        fit.discrepancy = summary.log_pivots.iter().sum::<f64>() + log_units + summary.misfit;
-        fit.entries
-            .iter_mut()
-            .zip(family.entry_units(component))
-            .for_each(|(entry, unit)| *entry *= unit);
+        let wishart = Wishart::new(model, component, control)?;
+        let plan = RowPlan::new(component, Reach::Narrow, control)?;
+        let mut rows = RowSampler::new(component, &plan, wishart.scatter.columns.rows());
+        let mut fit = fit_one(component, &wishart, &mut rows)?;
+        rows.sigma.copy_from_slice(&fit.entries);
+        fit.discrepancy = rows.go_up(&wishart.density())?;
+        let pivots = rows.precisions_and_pivots().into_iter().zip(&wishart.unit);
+        fit.discrepancy +=
+            pivots.map(|((_, pivot), unit)| pivot.ln() + 2.0 * unit.ln()).sum::<f64>();
+        let units = wishart.entry_units(component);
+        fit.entries.iter_mut().zip(units).for_each(|(entry, unit)| *entry *= unit);
         Ok(fit)
     };
     let fits = map_jobs(components.iter().collect(), |component| {

@@ -1,7 +1,7 @@
 //! Random streams that do not overlap, and the variates that the samplers need.
 
 use rand::{Rng as _, SeedableRng};
-use rand_distr::{Distribution, Open01, StandardNormal};
+use rand_distr::{Distribution, Exp1, Gamma, StandardNormal};
 
 pub(crate) type Rng = rand_xoshiro::Xoshiro256PlusPlus;
 
@@ -44,78 +44,120 @@ pub(crate) fn below(limit: usize, rng: &mut Rng) -> usize {
     rng.random_range(0..limit.max(1) as u64) as usize
 }
 
-/// Gamma variates of scale 1. The shapes are positive once a density has been found proper.
+/// The gamma distribution of scale 1, or none if the shape is not positive.
+fn standard_gamma(shape: f64) -> Option<Gamma<f64>> {
+    Gamma::new(shape, 1.0).ok()
+}
+
+/// A gamma variate of scale 1. A bad shape gives NaN, which the caller's checks then meet.
+pub(crate) fn gamma(shape: f64, rng: &mut Rng) -> f64 {
+    standard_gamma(shape).map_or(f64::NAN, |gamma| gamma.sample(rng))
+}
+
 pub(crate) fn fill_gamma(values: &mut [f64], shapes: impl Iterator<Item = f64>, rng: &mut Rng) {
-    let (mut gamma, mut own) = (Gamma::new(f64::NAN), rng.clone());
+    let (mut known, mut own) = ((f64::NAN, None), rng.clone());
     for (value, shape) in values.iter_mut().zip(shapes) {
         // Neighbours often have the same shape, and then share the set-up.
-        if shape != gamma.shape {
-            gamma = Gamma::new(shape);
+        if shape != known.0 {
+            known = (shape, standard_gamma(shape));
         }
-        *value = gamma.sample(&mut own);
+        *value = known.1.as_ref().map_or(f64::NAN, |gamma| gamma.sample(&mut own));
     }
     *rng = own;
 }
 
-/// An inverse gamma variate, with a positive shape likewise.
-#[inline(always)]
 pub(crate) fn inverse_gamma(shape: f64, scale: f64, rng: &mut Rng) -> f64 {
-    scale / Gamma::new(shape).sample(rng)
+    scale / gamma(shape, rng)
 }
 
-/// Marsaglia and Tsang's (2000) method, with the same draws as `rand_distr` in less time.
-///
-/// Their quick test of a proposal leaves 8% to logarithms. This one tightens as the shape grows.
-struct Gamma {
-    shape: f64,
-    /// A proposal is `centre · (1 + spread · x)³`, for a normal `x`.
-    centre: f64,
-    spread: f64,
+pub(crate) fn beta(first: f64, second: f64, rng: &mut Rng) -> f64 {
+    rand_distr::Beta::new(first, second).map_or(f64::NAN, |beta| beta.sample(rng))
 }
 
-impl Gamma {
-    #[inline(always)]
-    fn new(shape: f64) -> Self {
-        let centre = shape - 1.0 / 3.0;
-        Self { shape, centre, spread: 1.0 / (9.0 * centre).sqrt() }
+/// The Metropolis test. A ratio that is NaN fails it.
+pub(crate) fn accept(log_ratio: f64, rng: &mut Rng) -> bool {
+    log_ratio >= 0.0 || (log_ratio > -40.0 && uniform(rng) < log_ratio.exp())
+}
+
+/// A step of Neal's (2003) slice sampler, in a bracket of the given width placed at random.
+pub(crate) fn slice(from: f64, width: f64, log_density: impl Fn(f64) -> f64, rng: &mut Rng) -> f64 {
+    let level = log_density(from) + (1.0 - uniform(rng)).ln();
+    let mut low = from - width * uniform(rng);
+    let mut high = low + width;
+    while high - low > 1e-12 * width {
+        let point = low + (high - low) * uniform(rng);
+        if log_density(point) >= level {
+            return point;
+        }
+        *(if point < from { &mut low } else { &mut high }) = point;
+    }
+    from
+}
+
+/// An interval of the standard normal distribution.
+#[derive(Clone, Copy)]
+pub(crate) struct Interval {
+    /// Mirrored if need be, so that its middle is not negative.
+    low: f64,
+    high: f64,
+    sign: f64,
+}
+
+impl Interval {
+    /// The category with the given index, for a latent value with this mean and sd.
+    #[inline]
+    pub(crate) fn of_category(thresholds: &[f64], index: usize, mean: f64, sd: f64) -> Self {
+        let low = index.checked_sub(1).map_or(f64::NEG_INFINITY, |below| thresholds[below]);
+        let high = thresholds.get(index).copied().unwrap_or(f64::INFINITY);
+        let (low, high) = ((low - mean) / sd, (high - mean) / sd);
+        if low + high < 0.0 {
+            Self { low: -high, high: -low, sign: -1.0 }
+        } else {
+            Self { low, high, sign: 1.0 }
+        }
     }
 
-    #[inline(always)]
-    fn sample(&self, rng: &mut Rng) -> f64 {
-        if !(self.shape > 1.0 && self.shape.is_finite()) {
-            // Lending a copy lets the caller's generator stay in registers.
-            let mut lent = rng.clone();
-            let value = library_gamma(self.shape, &mut lent);
-            *rng = lent;
-            return value;
+    /// Zero once it underflows, some 38 standard deviations out.
+    #[inline]
+    pub(crate) fn probability(self) -> f64 {
+        let tail = |x: f64| libm::erfc(x * std::f64::consts::FRAC_1_SQRT_2);
+        0.5 * (tail(self.low) - tail(self.high))
+    }
+
+    pub(crate) fn log_probability(self) -> f64 {
+        if self.low < 30.0 {
+            return self.probability().ln();
+        }
+        // Mills' ratio, to a few parts in a million.
+        let log_tail =
+            |x: f64| -0.5 * x * x - (x + 1.0 / x).ln() - 0.5 * std::f64::consts::TAU.ln();
+        log_tail(self.low) + (-(log_tail(self.high) - log_tail(self.low)).exp()).ln_1p()
+    }
+
+    /// By rejection from a normal, uniform or exponential proposal (Robert 1995).
+    #[inline]
+    pub(crate) fn sample(self, rng: &mut Rng) -> f64 {
+        let Self { low, high, sign } = self;
+        let (peak, width) = (low.max(0.0), high - low);
+        if !(width > 0.0 && peak.is_finite()) {
+            return sign * low;
         }
         loop {
-            let x = normal(rng);
-            let t = self.spread * x;
-            if t <= -1.0 {
-                continue;
-            }
-            let (cube, u): (f64, f64) = ((1.0 + t) * (1.0 + t) * (1.0 + t), rng.sample(Open01));
-            // The log chance of acceptance is `3 · centre` times the series of `ln(1 + t)` from
-            // `t⁴` on, and that tail is at least `-t⁴ / (4 min(1, 1 + t))`.
-            if (1.0 - u) * (1.0 + t).min(1.0) > 0.75 * self.centre * (t * t) * (t * t)
-                || is_accepted(self.centre, x, cube, u)
-            {
-                return self.centre * cube;
+            let (x, excess) = if width * (peak + 0.6) < 1.3 {
+                let x = low + width * uniform(rng);
+                (x, 0.5 * (x * x - peak * peak))
+            } else if low < 0.0 {
+                (normal(rng), 0.0)
+            } else {
+                let rate = 0.5 * (low + (low * low + 4.0).sqrt());
+                let x = low + rng.sample::<f64, _>(Exp1) / rate;
+                (x, 0.5 * (x - rate) * (x - rate))
+            };
+            if low <= x && x <= high && (excess == 0.0 || rng.sample::<f64, _>(Exp1) > excess) {
+                return sign * x;
             }
         }
     }
-}
-
-#[cold]
-#[inline(never)]
-fn is_accepted(centre: f64, x: f64, cube: f64, u: f64) -> bool {
-    u.ln() < 0.5 * x * x + centre * (1.0 - cube + cube.ln())
-}
-
-#[cold]
-fn library_gamma(shape: f64, rng: &mut Rng) -> f64 {
-    rand_distr::Gamma::new(shape, 1.0).map_or(f64::NAN, |gamma| gamma.sample(rng))
 }
 
 #[cfg(test)]
@@ -123,15 +165,17 @@ mod tests {
     use super::*;
 
     #[test]
-    fn gamma_variates_are_those_of_the_library() {
-        let shapes = [0.2, 1.0, 1.001, 1.5, 4.0, 55.0, 1e4, f64::INFINITY, 0.0, -1.0, f64::NAN];
-        let shapes = shapes.into_iter().flat_map(|shape| [shape; 3]).cycle().take(2_000_000);
-        let (mut ours, mut theirs) = (Rng::seed_from_u64(1), Rng::seed_from_u64(1));
-        let mut values = vec![0.0; shapes.clone().count()];
-        fill_gamma(&mut values, shapes.clone(), &mut ours);
-        for (value, shape) in values.into_iter().zip(shapes) {
-            let expected = library_gamma(shape, &mut theirs);
-            assert!(value == expected || value.is_nan() && expected.is_nan(), "shape {shape}");
+    fn truncated_draws_have_their_known_mean() {
+        let mut rng = Rng::seed_from_u64(1);
+        let density = |x: f64| (-0.5 * x * x).exp() / std::f64::consts::TAU.sqrt();
+        for ends in [[-0.5, 0.9], [-1.0, 3.0], [0.2, 0.4], [1.0, 9.0], [-9.0, -6.0], [-32.0, -31.0]]
+        {
+            let interval = Interval::of_category(&ends, 1, 0.0, 1.0);
+            let draws: Vec<_> = (0..40_000).map(|_| interval.sample(&mut rng)).collect();
+            let mean = draws.iter().sum::<f64>() / 4e4;
+            let error = draws.iter().map(|x| (x - mean).powi(2)).sum::<f64>().sqrt() / 4e4;
+            let expected = (density(ends[0]) - density(ends[1])) / interval.log_probability().exp();
+            assert!((mean - expected).abs() < 4.0 * error, "{ends:?}");
         }
     }
 }

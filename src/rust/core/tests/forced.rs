@@ -1,9 +1,9 @@
 //! Algorithms forced onto graphs where a simpler one gives the answer.
 
-use cgw_core::chains::{self, Moments};
 use cgw_core::evidence::{self, Estimate};
 use cgw_core::graph::{components, default_order, Component, Graph, Kind};
-use cgw_core::{run, Data, Model, View};
+use cgw_core::mcmc::{Moments, Plan, Schedule, Settings};
+use cgw_core::{run, Conjugate, Model, View};
 
 /// A fixed matrix of correlated columns.
 fn data(rows: usize, p: usize) -> Vec<f64> {
@@ -32,13 +32,13 @@ fn homogeneous() -> Graph {
     Graph::new(6, [(0, 1), (0, 4), (1, 4), (2, 4), (0, 5), (1, 5), (2, 5), (3, 5), (4, 5)])
 }
 
-fn constant(parts: &[Component], model: &Model, seed: u64) -> Estimate {
+fn constant(parts: &[Component], model: &Conjugate, seed: u64) -> Estimate {
     let settings = evidence::Settings { seed, tolerance: 0.05, budget: 100.0 };
     run(2, |_| true, |control| evidence::log_normconst(parts, model, &settings, control)).unwrap()
 }
 
 /// Of 100 intervals that each hold the truth with chance 0.945, fewer than 87 do so once in 800.
-fn check_coverage(parts: &[Component], model: &Model, truth: f64) {
+fn check_coverage(parts: &[Component], model: &Conjugate, truth: f64) {
     let scores = (0..100).map(|seed| {
         let estimate = constant(parts, model, seed);
         assert!(estimate.simulated && estimate.trusted && estimate.variance <= 0.05_f64.powi(2));
@@ -55,30 +55,30 @@ fn check_coverage(parts: &[Component], model: &Model, truth: f64) {
 fn the_estimators_find_the_closed_form_with_honest_errors() {
     let (graph, values) = (homogeneous(), data(25, 6));
     let (alpha, c) = (shapes(&graph, 14.0), [14.0; 6]);
-    let data = Data::Scatter { root: View { values: &values, rows: 25 }, df: 25.0 };
-    let posterior = Model {
+    let posterior = Conjugate {
         diagonal: &[0.5, 1.0, 2.0, 1.0, 3.0, 1.0],
-        root: View::default(),
+        prior_rows: View::default(),
         shape: &alpha,
-        data,
+        rows: View { values: &values, rows: 25 },
+        df: 25.0,
     };
     let exact = constant(&forced(&graph, None), &posterior, 0);
     assert!(!exact.simulated);
     check_coverage(&forced(&graph, Some(Kind::Perfect)), &posterior, exact.value);
     let general = forced(&graph, Some(Kind::General));
-    check_coverage(&general, &Model { shape: &c, ..posterior }, exact.value);
+    check_coverage(&general, &Conjugate { shape: &c, ..posterior }, exact.value);
 
     // A diagonal scale takes particles alone. Their weights vary only outside a Hasse order.
-    let prior = Model { data: Data::NONE, ..posterior };
+    let prior = posterior.without_data();
     let exact = constant(&forced(&graph, None), &prior, 0);
     let mut parts = components(&graph, &[0, 1, 2, 4, 5, 3]).unwrap();
     check_coverage(
         &parts,
-        &Model { shape: &[8.0, 10.0, 10.0, 14.0, 12.0, 12.0], ..prior },
+        &Conjugate { shape: &[8.0, 10.0, 10.0, 14.0, 12.0, 12.0], ..prior },
         exact.value,
     );
     parts[0].kind = Kind::General;
-    check_coverage(&parts, &Model { shape: &c, ..prior }, exact.value);
+    check_coverage(&parts, &Conjugate { shape: &c, ..prior }, exact.value);
 }
 
 #[test]
@@ -88,24 +88,23 @@ fn the_row_sampler_agrees_with_the_block_sampler() {
     let values = data(5, 6);
     // For each entry, the mean and the variance in each half chain.
     let estimates = |kind, shape: &[f64], seed| {
-        let data = Data::Scatter { root: View { values: &values, rows: 5 }, df: 5.0 };
-        let model = Model { diagonal: &[1.0; 6], root: View::default(), shape, data };
-        let settings = chains::Settings {
+        let rows = View { values: &values, rows: 5 };
+        let conjugate =
+            Conjugate { diagonal: &[1.0; 6], shape, rows, df: 5.0, ..Conjugate::default() };
+        let settings = Settings {
             seed,
             first_chain: 0,
             chains: CHAINS,
-            iter: 4000,
-            warmup: 200,
-            thin: 1,
+            schedule: Schedule { warmup: 200, sweeps: 4000, thin: 1 },
             allow_exact: false,
-            at_once: 4,
+            is_plain: false,
+            search: None,
         };
-        let parts = forced(&graph, kind);
-        let outcome = run(
-            2,
-            |_| true,
-            |control| chains::sample(&parts, &model, &settings, None, Vec::new(), control),
-        );
+        let components = &forced(&graph, kind);
+        let model = Model { conjugate, unit: &[1.0; 6], components, ..Model::default() };
+        let sample =
+            |control: &_| Plan::new(&model, settings, control)?.run(&[], Vec::new(), control);
+        let outcome = run(2, |_| true, sample);
         let statistics: [fn(&Moments) -> f64; 2] =
             [|moments| moments.mean, |moments| moments.squares];
         let mut estimates = Vec::new();

@@ -1,7 +1,7 @@
 //! Cliques, separators and the Hasse diagram, read off the elimination tree.
 
+use super::adjacency::Graph;
 use super::order::hasse_order;
-use super::Graph;
 
 /// The maximal cliques in an order with the running intersection property, and the
 /// non-empty separators, each as often as it occurs.

@@ -1,9 +1,9 @@
 //! Connected components, the unit on which every algorithm is chosen and run.
 
+use super::adjacency::Graph;
 use super::order::{
     heavy_postorder, imperfection, is_hasse, is_perfect, propriety_order, search_order,
 };
-use super::Graph;
 use crate::error::{Error, Result};
 use crate::linalg::Pattern;
 
@@ -45,7 +45,7 @@ pub fn components(graph: &Graph, order: &[usize]) -> Result<Vec<Component>> {
         };
         let vertices: Vec<_> = working.iter().map(|&v| name(v)).collect();
         let local = part.reordered(&working);
-        let pattern = Pattern::new(&local);
+        let pattern = local.pattern();
         let entry = |(u, v): (usize, usize)| graph.entry(vertices[u], vertices[v]);
         Ok(Component {
             kind,

@@ -2,8 +2,8 @@
 
 use std::collections::VecDeque;
 
+use super::adjacency::Graph;
 use super::order::{imperfection, search_order};
-use super::Graph;
 
 /// The vertices of a cycle of four or more without a chord, or `None` on a decomposable graph.
 pub fn chordless_cycle(graph: &Graph) -> Option<Vec<usize>> {

@@ -3,16 +3,7 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::Graph;
-
-/// The inverse of a permutation.
-pub(crate) fn positions(order: &[usize]) -> Vec<usize> {
-    let mut position = vec![0; order.len()];
-    for (index, &v) in order.iter().enumerate() {
-        position[v] = index;
-    }
-    position
-}
+use super::adjacency::{positions, Graph};
 
 /// The last vertex whose later neighbours are no clique, and two of them that are not adjacent.
 pub(super) fn imperfection(graph: &Graph) -> Option<(usize, usize, usize)> {
@@ -111,7 +102,7 @@ pub(super) fn propriety_order(graph: &Graph) -> Vec<usize> {
     order
 }
 
-/// A postorder of the elimination tree of a connected graph, the largest subtree first.
+/// A postorder of the elimination forest, the largest subtree first.
 ///
 /// It has the same `L` and `D` as the given perfect order, and each subtree is a range in it.
 pub(super) fn heavy_postorder(graph: &Graph) -> Vec<usize> {
@@ -127,6 +118,7 @@ pub(super) fn heavy_postorder(graph: &Graph) -> Vec<usize> {
     }
     // `free[v]` ends the part of the subtree's range that no light child has taken yet.
     let (mut position, mut free) = (vec![p - 1; p], vec![0; p]);
+    let mut unclaimed = p;
     for v in (0..p).rev() {
         match graph.parent(v) {
             Some(parent) if heavy[parent] == Some(v) => {
@@ -136,7 +128,10 @@ pub(super) fn heavy_postorder(graph: &Graph) -> Vec<usize> {
                 position[v] = free[parent] - 1;
                 free[parent] -= size[v];
             }
-            None => {}
+            None => {
+                position[v] = unclaimed - 1;
+                unclaimed -= size[v];
+            }
         }
         free[v] = position[v];
     }

@@ -3,8 +3,8 @@
 use std::cmp::Reverse;
 use std::collections::{BTreeSet, BinaryHeap};
 
+use super::adjacency::{positions, Graph};
 use super::order::is_perfect;
-use super::{positions, Graph};
 use crate::error::Result;
 use crate::runner::Control;
 
@@ -83,7 +83,11 @@ fn minimum_fill(graph: &Graph, control: &Control) -> Result<Elimination> {
 }
 
 /// The given order if it is perfect, and otherwise one that causes little fill.
-pub fn sparse_order(graph: &Graph, order: Vec<usize>, control: &Control) -> Result<Vec<usize>> {
+pub(super) fn sparse_order(
+    graph: &Graph,
+    order: Vec<usize>,
+    control: &Control,
+) -> Result<Vec<usize>> {
     if is_perfect(&graph.reordered(&order)) {
         return Ok(order);
     }

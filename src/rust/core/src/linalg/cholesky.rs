@@ -1,6 +1,8 @@
 //! A Cholesky factor `R` (lower triangular) that grows by rows and solves with its leading blocks.
 
-use super::{axpy, dot};
+use super::columns::Columns;
+use super::kernels::subtract_terms;
+use super::simd::{axpy, dot};
 
 #[derive(Clone, Default)]
 pub(crate) struct Cholesky {
@@ -14,8 +16,13 @@ impl Cholesky {
     }
 
     pub(crate) fn clear(&mut self) {
-        self.packed.clear();
-        self.size = 0;
+        self.truncate(0);
+    }
+
+    /// Keeps the factor of a leading block.
+    pub(crate) fn truncate(&mut self, size: usize) {
+        self.size = self.size.min(size);
+        self.packed.truncate(self.size * (self.size + 1) / 2);
     }
 
     /// Row `i` of the factor, up to and including the diagonal.
@@ -38,10 +45,12 @@ impl Cholesky {
         pivot
     }
 
-    /// Undoes the last `push`.
-    pub(crate) fn pop(&mut self) {
-        self.packed.truncate(self.packed.len() - self.size);
-        self.size -= 1;
+    /// Factors `X'X` afresh. Dependent columns leave NaN, which the caller's checks then meet.
+    pub(crate) fn factor_gram(&mut self, x: &Columns) {
+        self.clear();
+        for i in 0..x.count() {
+            self.push(|j| dot(x.padded(i), x.padded(j)));
+        }
     }
 
     /// Solves `R y = x` in place, with the leading block that fits `x`.
@@ -61,6 +70,24 @@ impl Cholesky {
     pub(crate) fn solve(&self, x: &mut [f64]) {
         self.forward(x);
         self.backward(x);
+    }
+
+    /// [`Self::forward`] on each row of `x`.
+    pub(crate) fn forward_rows(&self, x: &mut Columns) {
+        for i in 0..self.size {
+            let (row, (own, other)) = (self.row(i), x.split(i));
+            subtract_terms(own, i, |j| (row[j], other(j)));
+            own.iter_mut().for_each(|x| *x /= row[i]);
+        }
+    }
+
+    /// [`Self::backward`] on each row of `x`.
+    pub(crate) fn backward_rows(&self, x: &mut Columns) {
+        for i in (0..self.size).rev() {
+            let (pivot, (own, other)) = (self.row(i)[i], x.split(i));
+            subtract_terms(own, self.size - i - 1, |j| (self.row(i + 1 + j)[i], other(i + 1 + j)));
+            own.iter_mut().for_each(|x| *x /= pivot);
+        }
     }
 
     /// The log determinant of the leading block of the factored matrix.

@@ -1,6 +1,6 @@
 //! Matrices stored by columns: borrowed from the caller, or padded for vector loads.
 
-use super::{axpy, dot};
+use super::simd::{axpy, dot};
 use crate::error::Result;
 use crate::runner::Control;
 
@@ -24,12 +24,13 @@ impl<'a> View<'a> {
         &self.values[index * self.rows..][..self.rows]
     }
 
-    pub(crate) fn columns(&self) -> usize {
+    pub fn columns(&self) -> usize {
         self.values.len().checked_div(self.rows).unwrap_or(0)
     }
 }
 
 /// A matrix whose columns start on cache lines and end in zeros.
+#[derive(Default)]
 pub(crate) struct Columns {
     storage: Vec<f64>,
     offset: usize,
@@ -43,6 +44,19 @@ impl Columns {
         let storage = vec![0.0; padded(rows) * count + LINE];
         let offset = storage.as_ptr().align_offset(LINE * 8).min(LINE);
         Self { storage, offset, rows, stride: padded(rows), count }
+    }
+
+    /// `entry` gets the row and the column.
+    pub(crate) fn from_fn(
+        rows: usize,
+        count: usize,
+        mut entry: impl FnMut(usize, usize) -> f64,
+    ) -> Self {
+        let mut matrix = Self::zeros(rows, count);
+        for index in 0..count {
+            matrix.column_mut(index).iter_mut().zip(0..).for_each(|(x, i)| *x = entry(i, index));
+        }
+        matrix
     }
 
     pub(crate) fn rows(&self) -> usize {
@@ -80,21 +94,66 @@ impl Columns {
         &mut self.storage[start..][..self.rows]
     }
 
-    /// A copy with rows dropped from the bottom, or zero rows added there.
-    pub(crate) fn with_rows(&self, rows: usize) -> Self {
-        let mut copy = Self::zeros(rows, self.count);
-        let kept = rows.min(self.rows);
-        for index in 0..self.count {
-            copy.column_mut(index)[..kept].copy_from_slice(&self.column(index)[..kept]);
+    /// A column with the zeros that follow it.
+    #[inline(always)]
+    pub(crate) fn padded(&self, index: usize) -> &[f64] {
+        &self.storage[self.offset + index * self.stride..][..self.stride]
+    }
+
+    #[inline(always)]
+    pub(crate) fn padded_mut(&mut self, index: usize) -> &mut [f64] {
+        &mut self.storage[self.offset + index * self.stride..][..self.stride]
+    }
+
+    /// One padded column to write, and a way to read the others meanwhile.
+    #[inline(always)]
+    pub(crate) fn split<'a>(
+        &'a mut self,
+        index: usize,
+    ) -> (&'a mut [f64], impl Fn(usize) -> &'a [f64] + Copy) {
+        let stride = self.stride;
+        let (before, rest) = self.storage[self.offset..].split_at_mut(index * stride);
+        let (own, after) = rest.split_at_mut(stride);
+        let (before, after) = (&*before, &*after);
+        (own, move |other: usize| match other.checked_sub(index + 1) {
+            None => &before[other * stride..][..stride],
+            Some(later) => &after[later * stride..][..stride],
+        })
+    }
+
+    pub(crate) fn transposed(&self) -> Self {
+        Self::from_fn(self.count, self.rows, |i, j| self.column(i)[j])
+    }
+
+    /// A copy of some columns.
+    pub(crate) fn select(&self, columns: &[usize]) -> Self {
+        let mut copy = Self::zeros(self.rows, columns.len());
+        for (index, &column) in columns.iter().enumerate() {
+            copy.padded_mut(index).copy_from_slice(self.padded(column));
         }
         copy
     }
 
-    /// The upper trapezoidal factor of a QR decomposition, which has the same inner products.
-    pub(crate) fn triangularise(mut self, control: &Control) -> Result<Self> {
-        let steps = self.rows.min(self.count);
+    /// Appends each column times its factor.
+    pub(crate) fn append_scaled(&self, factors: &[f64], target: &mut Vec<f64>) {
+        for (index, factor) in factors.iter().enumerate() {
+            target.extend(self.column(index).iter().map(|x| x * factor));
+        }
+    }
+
+    /// A copy of some rows. Those past the end are zero.
+    pub(crate) fn with_rows(&self, rows: std::ops::Range<usize>) -> Self {
+        Self::from_fn(rows.len(), self.count, |i, index| {
+            self.column(index).get(rows.start + i).copied().unwrap_or(0.0)
+        })
+    }
+
+    /// Applies the first `steps` reflections of a QR decomposition, which keep inner products.
+    ///
+    /// Unlike nalgebra's, this one can be interrupted and uses the processor's widest vectors.
+    pub(crate) fn reflect(&mut self, steps: usize, control: &Control) -> Result<()> {
         let mut reflector = Vec::new();
-        for step in 0..steps {
+        for step in 0..steps.min(self.rows) {
             control.check()?;
             let column = &mut self.column_mut(step)[step..];
             let norm = dot(column, column).sqrt().copysign(column[0]);
@@ -113,6 +172,21 @@ impl Columns {
                 axpy(factor, &reflector, column);
             }
         }
-        Ok(self.with_rows(steps))
+        Ok(())
+    }
+
+    /// The upper trapezoidal factor of a QR decomposition, which has the same inner products.
+    pub(crate) fn triangularise(mut self, control: &Control) -> Result<Self> {
+        self.reflect(self.count, control)?;
+        Ok(self.with_rows(0..self.rows.min(self.count)))
+    }
+}
+
+/// A derived clone would lose the alignment.
+impl Clone for Columns {
+    fn clone(&self) -> Self {
+        let mut copy = Self::zeros(self.rows, self.count);
+        copy.values_mut().copy_from_slice(self.values());
+        copy
     }
 }

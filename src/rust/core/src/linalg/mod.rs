@@ -1,14 +1,18 @@
-//! Linear algebra that the samplers need in forms that nalgebra does not offer.
+//! Dense and sparse kernels in forms that nalgebra does not offer, and all vector instructions.
 
 mod cholesky;
 mod columns;
-mod filled;
+mod fronts;
+mod kernels;
 mod pattern;
+mod product;
 pub(crate) mod simd;
 
 pub(crate) use cholesky::Cholesky;
 pub use columns::View;
 pub(crate) use columns::{padded, Columns};
-pub(crate) use filled::Filled;
+pub(crate) use fronts::Fronts;
+pub(crate) use kernels::{subtract_terms, Kernels};
 pub(crate) use pattern::Pattern;
-pub(crate) use simd::{axpy, dot};
+pub(crate) use product::{add_product, cross_product};
+pub(crate) use simd::{axpy, dot, prefetch, vectorised};

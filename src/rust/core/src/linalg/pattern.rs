@@ -6,8 +6,8 @@
 
 use std::ops::Range;
 
+use super::simd::dot;
 use crate::error::{positive, Result};
-use crate::graph::Graph;
 
 pub(crate) struct Pattern {
     column_start: Vec<usize>,
@@ -17,19 +17,21 @@ pub(crate) struct Pattern {
 }
 
 impl Pattern {
-    pub(crate) fn new(graph: &Graph) -> Self {
-        let (mut column_start, mut row_start) = (vec![0], vec![0]);
-        let mut row_of_slot = Vec::with_capacity(graph.entry_count());
-        for v in 0..graph.size() {
-            row_of_slot.extend(graph.later(v).iter().rev());
+    /// `later(v)` gives the later neighbours of `v` in ascending order.
+    pub(crate) fn new<'a>(size: usize, later: impl Fn(usize) -> &'a [usize]) -> Self {
+        let (mut column_start, mut row_start) = (vec![0], vec![0; size + 1]);
+        let mut row_of_slot = Vec::new();
+        for v in 0..size {
+            row_of_slot.extend(later(v).iter().rev());
             row_of_slot.push(v);
             column_start.push(row_of_slot.len());
-            row_start.push(row_start[v] + graph.earlier(v).len());
+            later(v).iter().for_each(|&u| row_start[u + 1] += 1);
+            row_start[v + 1] += row_start[v];
         }
-        let mut row_entries = vec![(0, 0); row_start[graph.size()]];
+        let mut row_entries = vec![(0, 0); row_start[size]];
         let mut next = row_start.clone();
-        for (v, start) in column_start[..graph.size()].iter().enumerate() {
-            for (offset, &u) in graph.later(v).iter().rev().enumerate() {
+        for (v, start) in column_start[..size].iter().enumerate() {
+            for (offset, &u) in later(v).iter().rev().enumerate() {
                 row_entries[next[u]] = (v, start + offset);
                 next[u] += 1;
             }
@@ -88,40 +90,26 @@ impl Pattern {
 
     /// Multiplies a factor out.
     pub(crate) fn compose(&self, factor: &[f64], matrix: &mut [f64]) {
-        let (factor, matrix) = (&factor[..self.slot_count()], &mut matrix[..self.slot_count()]);
         matrix.fill(0.0);
-        for column in self.column_start.windows(2) {
+        for v in 0..self.size() {
             // Constant sizes let the compiler unroll the commonest cases.
-            match column[1] - column[0] - 1 {
-                1 => self.add_column(column[0], 1, factor, matrix),
-                2 => self.add_column(column[0], 2, factor, matrix),
-                3 => self.add_column(column[0], 3, factor, matrix),
-                n => self.add_column(column[0], n, factor, matrix),
+            match self.below(v).len() {
+                1 => self.add_column(v, 1, factor, matrix),
+                2 => self.add_column(v, 2, factor, matrix),
+                3 => self.add_column(v, 3, factor, matrix),
+                n => self.add_column(v, n, factor, matrix),
             }
         }
     }
 
-    /// Adds what one column of a factor gives to `Σ`. It has `n` free entries from slot `start`.
+    /// Adds what column `v` of a factor, with `n` free entries, gives to `Σ`.
     #[inline(always)]
-    fn add_column(&self, start: usize, n: usize, factor: &[f64], matrix: &mut [f64]) {
-        let (later, l) = (&self.row_of_slot[start..][..n], &factor[start..][..n + 1]);
+    fn add_column(&self, v: usize, n: usize, factor: &[f64], matrix: &mut [f64]) {
+        let start = self.column_start[v];
+        let l = &factor[start..][..n + 1];
         matrix[start + n] += l[n];
-        for i in 0..n {
-            let (weight, mut slot) = (l[i] * l[n], self.diagonal(later[i]));
-            matrix[start + i] += weight;
-            // In bands and cliques the rows lie together at the end of the column.
-            if i == 0 || self.row_of_slot[slot - i] == later[0] {
-                let targets = matrix[slot - i..][..i + 1].iter_mut();
-                targets.zip(l).for_each(|(target, l)| *target += weight * l);
-                continue;
-            }
-            for j in (0..=i).rev() {
-                while self.row_of_slot[slot] != later[j] {
-                    slot -= 1;
-                }
-                matrix[slot] += weight * l[j];
-            }
-        }
+        (0..n).for_each(|i| matrix[start + i] += l[i] * l[n]);
+        self.for_each_later_pair(v, n, |i, j, slot| matrix[slot] += l[i] * l[n] * l[j]);
     }
 
     /// Factors a matrix in place. `work` has a zero for each vertex, before and after.
@@ -181,15 +169,25 @@ impl Pattern {
         row.map(|(u, slot)| matrix[slot] * x[u]).sum()
     }
 
-    /// Calls `visit(i, j, slot)` for the entries `j <= i` among the later neighbours of `v`.
-    #[inline]
-    pub(crate) fn for_each_later_pair(&self, v: usize, mut visit: impl FnMut(usize, usize, usize)) {
-        let later = self.later(v);
-        for (i, &u) in later.iter().enumerate() {
-            let mut slot = self.column_start[u];
-            for (j, &w) in later[..=i].iter().enumerate() {
-                while self.row_of_slot[slot] != w {
-                    slot += 1;
+    /// Calls `visit(i, j, slot)` for the entries `j <= i` among the `n` later neighbours of `v`.
+    #[inline(always)]
+    pub(crate) fn for_each_later_pair(
+        &self,
+        v: usize,
+        n: usize,
+        mut visit: impl FnMut(usize, usize, usize),
+    ) {
+        let later = &self.row_of_slot[self.column_start[v]..][..n];
+        for i in 0..n {
+            let mut slot = self.diagonal(later[i]);
+            // In bands and cliques the rows lie together at the end of the column.
+            if i == 0 || self.row_of_slot[slot - i] == later[0] {
+                (0..i + 1).for_each(|j| visit(i, j, slot - i + j));
+                continue;
+            }
+            for j in (0..=i).rev() {
+                while self.row_of_slot[slot] != later[j] {
+                    slot -= 1;
                 }
                 visit(i, j, slot);
             }
@@ -202,13 +200,13 @@ impl Pattern {
             let below = self.below(v);
             let l = &factor[below.clone()];
             inverse[below.clone()].fill(0.0);
-            self.for_each_later_pair(v, |i, j, slot| {
+            self.for_each_later_pair(v, l.len(), |i, j, slot| {
                 inverse[below.start + i] -= inverse[slot] * l[j];
                 if i != j {
                     inverse[below.start + j] -= inverse[slot] * l[i];
                 }
             });
-            inverse[below.end] = 1.0 / factor[below.end] - super::dot(l, &inverse[below.clone()]);
+            inverse[below.end] = 1.0 / factor[below.end] - dot(l, &inverse[below.clone()]);
         }
     }
 }

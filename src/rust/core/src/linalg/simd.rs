@@ -2,12 +2,27 @@
 
 use pulp::Simd;
 
+#[cfg(test)]
+thread_local! {
+    /// Lets a test run what a processor without vector instructions would.
+    pub(crate) static FORCE_SCALAR: std::cell::Cell<bool> = const { std::cell::Cell::new(false) };
+}
+
+#[inline(always)]
+pub(crate) fn instruction_set() -> pulp::Arch {
+    #[cfg(test)]
+    if FORCE_SCALAR.get() {
+        return pulp::Arch::Scalar;
+    }
+    pulp::Arch::new()
+}
+
 /// Evaluates the body with the widest instruction set of this processor.
 ///
 /// Only code inlined into the body is compiled for that set, so kernels are `#[inline(always)]`.
 macro_rules! vectorised {
     (|$simd:ident| $body:expr) => {
-        match pulp::Arch::new() {
+        match $crate::linalg::simd::instruction_set() {
             #[cfg(any(target_arch = "x86", target_arch = "x86_64"))]
             pulp::Arch::V3($simd) => $simd.vectorize($crate::linalg::simd::once(
                 #[inline(always)]
@@ -32,21 +47,17 @@ pub(crate) fn once<T>(body: impl FnOnce() -> T) -> impl FnOnce() -> T {
     body
 }
 
-/// Asks for memory that will be needed soon. Processors do not foresee a sweep's jumps.
+/// Asks for memory that will be needed soon, where the processor would not foresee it.
 #[inline(always)]
-pub(crate) fn prefetch<T>(values: &[T]) {
-    values.iter().step_by(64 / size_of::<T>()).for_each(prefetch_line);
-}
-
-/// The line goes to the second level of cache, since asking for the first made sweeps slower.
-#[inline(always)]
-pub(crate) fn prefetch_line<T>(value: &T) {
+pub(crate) fn prefetch(values: &[f64]) {
     #[cfg(target_arch = "x86_64")]
     if let Some(sse) = pulp::core_arch::x86::Sse::try_new() {
-        sse._mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T1 }>(std::ptr::from_ref(value).cast());
+        for line in values.chunks(8) {
+            sse._mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T1 }>(line.as_ptr().cast());
+        }
     }
     #[cfg(not(target_arch = "x86_64"))]
-    let _ = value;
+    let _ = values;
 }
 
 /// Below this length, dispatch costs more than it saves.

@@ -1,0 +1,33 @@
+# Running each chain through the future package.
+
+run_in_futures <- function(task, job) {
+  rlang::check_installed("future", "to run chains with `backend = \"future\"`.")
+  job[c("progress", "stop_file")] <- list(FALSE, tempfile("cgw-stop"))
+  futures <- list()
+  is_finished <- FALSE
+  on.exit(if (!is_finished) cancel_futures(futures, job$stop_file))
+  for (chain in seq_len(task$settings$chains)) {
+    own <- task
+    own$settings[c("first_chain", "chains")] <- list(chain - 1L, 1L)
+    own$settings$state <- task$settings$state[chain]
+    futures[[chain]] <- future::futureCall(run_on_worker, list(own, job), globals = FALSE,
+                                           seed = NULL)
+  }
+  runs <- lapply(futures, future::value)
+  is_finished <- TRUE
+  runs
+}
+
+run_on_worker <- function(task, job) {
+  job$threads <- min(job$threads, default_threads())
+  run_task(task, job)
+}
+
+# Workers on this machine watch for the file. Newer versions of future can reach the others too.
+cancel_futures <- function(futures, stop_file) {
+  file.create(stop_file)
+  if ("cancel" %in% getNamespaceExports("future")) {
+    is_remote <- function(future) !future::resolved(future, timeout = 0.5)
+    lapply(Filter(is_remote, futures), getExportedValue("future", "cancel"))
+  }
+}

@@ -1,0 +1,90 @@
+# Rows to ask a result about, and their form for the core.
+
+# The `values` of the rows, their `design`, and the result's `data` with its means. `NULL` means
+# the fitted rows.
+read_newdata <- function(object, newdata, mean) {
+  data <- with_means(object, mean)
+  if (is.null(newdata)) {
+    return(list(values = fitted_rows(object), design = design_of(data), data = data))
+  }
+  names <- object$graph$vertices
+  is_one_row <- is.atomic(newdata) && is.null(dim(newdata)) && length(names) > 1L
+  table <- as_table(if (is_one_row) t(newdata) else newdata, "newdata")
+  frame <- new_covariate_frame(data, table, sample_annotations(newdata))
+  if (!object$graph$named) {
+    table <- table[, setdiff(seq_len(ncol(table)), match(names(frame), colnames(table))),
+                   drop = FALSE]
+  }
+  columns <- if (object$graph$named && !is.null(colnames(table))) {
+    match_all_names(names, colnames(table), "the fit", "`newdata`",
+                    hint = "Add each variable that is to be predicted as a column of NA.")
+  } else {
+    vertex_places(NULL, ncol(table), object$graph, NULL, "newdata")
+  }
+  values <- numeric_columns(with_fitted_levels(table, columns, data), columns, names, "newdata")
+  list(values = values, design = design_of(data, frame, nrow(values)), data = data)
+}
+
+fitted_rows <- function(object) {
+  object$data[["x"]] %||% abort_cgw("argument", c(
+    if (is.null(object$data[["S"]])) "This result of an earlier version of cgw did not keep its
+                                      rows." else "A result from {.arg S} has no rows of its own.",
+    i = "Where a function takes {.arg newdata}, pass them there."
+  ))
+}
+
+new_covariate_frame <- function(data, table, annotations = NULL) {
+  if (is.null(data$covariates)) {
+    return(NULL)
+  }
+  wanted <- names(data$covariates$frame)
+  frame <- as.data.frame(table[, intersect(wanted, colnames(table)), drop = FALSE])
+  extra <- intersect(setdiff(wanted, names(frame)), names(annotations))
+  frame[extra] <- annotations[extra]
+  if (!all(wanted %in% names(frame))) {
+    abort_cgw("covariates", "{.arg newdata} needs columns for the covariates
+                             {some_of(setdiff(wanted, names(frame)))}.")
+  }
+  plain_frame(frame)
+}
+
+# A factor is read by its labels, since new data may have other levels or another order of them.
+with_fitted_levels <- function(table, columns, data) {
+  for (at in seq_along(columns)[is.data.frame(table)]) {
+    column <- table[[columns[[at]]]]
+    levels <- data$items[[at]]$levels
+    if (is.null(levels) && is.factor(column)) {
+      table[[columns[[at]]]] <- as.character(column)
+    } else if (!is.null(levels) && (is.factor(column) || is.character(column))) {
+      unknown <- setdiff(as.character(column), c(levels, NA))
+      if (length(unknown) > 0L) {
+        abort_cgw("category", "{.val {names(table)[columns[at]]}} in {.arg newdata} has
+                               {some_of(unknown)}, and its levels are {some_of(levels)}.")
+      }
+      table[[columns[[at]]]] <- match(as.character(column), levels)
+    }
+  }
+  table
+}
+
+subset_rows <- function(rows, kept) {
+  rows[c("values", "design")] <- lapply(rows[c("values", "design")], `[`, kept, , drop = FALSE)
+  rows
+}
+
+# For each of the `draws`, the rows' "density", or the "means" or "draws" of their gaps in the
+# data's units.
+ask_rows <- function(object, draws, output, rows, seed = 0, job = new_job(progress = FALSE)) {
+  data <- rows$data
+  offset <- rows$design %*% chain_offset(data)
+  # Without stored means the core draws coefficients with the covariance of one row.
+  design <- if (!is.null(draws[["mean"]])) rows$design else
+    if (!inherits(object, "cgw_mle")) rows$design / sqrt(data$n)
+  values <- row_draws(draws, output, as_categories(rows$values, data) - offset, design = design,
+                      categories = category_counts(data), seed = seed, job = job)
+  if (output == "density") {
+    return(values)
+  }
+  gaps <- which(is.na(rows$values))
+  from_categories(centred(values, -offset[gaps]), data, col(offset)[gaps])
+}

@@ -1,0 +1,46 @@
+#' Plot the differences between two groups
+#'
+#' The plot is a ggplot. `plot()` draws it, and `ggplot2::autoplot()` only returns it.
+#'
+#' @param x A [cgw_contrast()], or some of its rows.
+#' @param type A string: `"intervals"` of the 30 surest differences, or a `"heatmap"` of all.
+#' @inheritParams plot.cgw_fit
+#' @returns The ggplot, invisibly.
+#' @export
+#' @examples
+#' fits <- lapply(split(iris[1:4], iris$Species), cgw_fit, "complete", seed = 1)
+#' plot(cgw_contrast(fits$setosa, fits$virginica), title = "Setosa less virginica")
+plot.cgw_contrast <- function(x, type = c("intervals", "heatmap"), ..., group = NULL, labels = NULL,
+                              order = "cluster", title = NULL) {
+  check_dots(...)
+  draw_plot(contrast_plot(x, type, group = group, labels = labels, order = order, title = title))
+}
+
+#' @rawNamespace S3method(ggplot2::autoplot, cgw_contrast, contrast_plot)
+contrast_plot <- function(object, type = "intervals", ..., group = NULL, labels = NULL,
+                          order = "cluster", title = NULL) {
+  check_dots(...)
+  check_has_parameters(nrow(object))
+  names <- attr(object, "variables") %||% unique(c(object$col, object$row))
+  look <- read_look(list(vertices = names, named = TRUE), "auto", group, labels, order)
+  axis <- paste0("Difference in\n", tolower(quantity_title(attr(object, "what") %||% "correlation")))
+  interval <- paste0(100 * (attr(object, "prob") %||% NA), "% interval")
+  if (check_option(type, c("intervals", "heatmap")) == "intervals") {
+    table <- cbind(as.data.frame(object), mean = object$difference)[seq_len(min(30L, nrow(object))), ]
+    plot <- ranges_plot(table, pair_labels(table, names, look), axis) + caption(paste0(
+      "Posterior mean and ", interval,
+      if (nrow(object) > 30L) paste(": the 30 surest of", big(nrow(object)))
+    ))
+    return(with_title(plot, title))
+  }
+  ends <- cbind(match(object$row, names), match(object$col, names))
+  filled <- function(values) entries_to_matrix(values, ends, names)
+  values <- filled(object$difference)
+  is_marked <- (object$lower > 0 | object$upper < 0) & length(names) <= 100L
+  plot <- matrix_plot(replace(values, values == 0, NA),
+                      cluster_order(filled(abs(object$a) + abs(object$b)), look), look,
+                      marked = ends[is_marked, , drop = FALSE]) +
+    signed_scale("fill", axis, max(abs(values))) +
+    caption(if (any(is_marked)) paste("Crosses: the", interval, "excludes zero"))
+  with_title(plot, title)
+}

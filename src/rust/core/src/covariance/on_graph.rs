@@ -1,0 +1,270 @@
+//! The covariance step on a given graph: each component by the best algorithm that it allows.
+//!
+//! A Gibbs chain's warm-up starts from a diffuse density, which sets chains apart, and brings the
+//! data in gradually, which keeps them out of minor modes. Then it tunes its over-relaxation.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::exact::{Regressions, Workspace};
+use super::factorised::{Factorised, Structure};
+use super::gibbs::{Gibbs, Symbolic};
+use super::saved::Saved;
+use super::step::{CovarianceStep, Given, Stage};
+use super::tempering::Tempering;
+use super::wishart::{Conjugate, Density, Scatter, Wishart};
+use crate::error::Result;
+use crate::graph::{Component, Kind};
+use crate::linalg::Columns;
+use crate::random::Rng;
+use crate::runner::Control;
+
+/// Fewer sweeps than this say too little about autocorrelation to tune by.
+const SHORTEST_TUNING: usize = 40;
+
+/// A component with its algorithm, which all chains share.
+pub(crate) struct Sampled<'a> {
+    pub(crate) component: &'a Component,
+    /// None for exact draws.
+    pub(crate) symbolic: Option<Symbolic>,
+}
+
+impl<'a> Sampled<'a> {
+    pub(crate) fn new(
+        component: &'a Component,
+        allow_exact: bool,
+        control: &Control,
+    ) -> Result<Self> {
+        let is_exact = component.kind == Kind::Hasse && allow_exact;
+        let symbolic = (!is_exact).then(|| Symbolic::new(component, control)).transpose()?;
+        Ok(Self { component, symbolic })
+    }
+}
+
+/// A posterior that no model step changes, so that all chains can share it too.
+pub(crate) struct Fixed<'a> {
+    pub(crate) wishart: &'a Wishart,
+    pub(crate) regressions: Option<Regressions<'a>>,
+}
+
+enum Sampler<'a> {
+    Exact(Workspace),
+    Gibbs(Gibbs<'a>, Option<Tempering>),
+}
+
+/// One chain's sampler on one component.
+struct Piece<'a> {
+    component: &'a Component,
+    /// Its ranges among the chain's variables and entries.
+    variables: Range<usize>,
+    entries: Range<usize>,
+    sampler: Sampler<'a>,
+    /// Unless the posterior is fixed: the prior's rows above the residuals.
+    scatter: Scatter,
+}
+
+pub(crate) struct OnGraph<'a> {
+    pieces: Vec<Piece<'a>>,
+    fixed: Option<&'a Fixed<'a>>,
+    /// What turns a sampler's entries into the chain's units, and those into the caller's.
+    inner_units: Vec<f64>,
+    outer_units: Vec<f64>,
+    positions: Vec<(usize, usize)>,
+    values: Vec<f64>,
+    /// Whether `values` are those of the last sweep. Sweeps that nobody reads skip that work.
+    is_current: bool,
+    shape: Vec<f64>,
+    structure: Option<Arc<Structure>>,
+}
+
+impl<'a> OnGraph<'a> {
+    /// The chain's variables are those of the components, one after another, each divided by its
+    /// `unit`. A `fixed` posterior is that of a single component. Otherwise residuals have `rows`.
+    pub(crate) fn new(
+        sampled: &'a [Sampled<'a>],
+        (prior, unit): (&Conjugate, &[f64]),
+        (fixed, rows): (Option<&'a Fixed<'a>>, usize),
+        is_plain: bool,
+    ) -> Self {
+        let (mut pieces, mut positions) = (Vec::<Piece>::new(), Vec::new());
+        for Sampled { component, symbolic } in sampled {
+            let (first, start) =
+                (pieces.last().map_or(0, |last| last.variables.end), positions.len());
+            positions.extend(component.pattern.positions().map(|(u, v)| (first + u, first + v)));
+            let above = |i: usize, v: usize| {
+                prior
+                    .prior_rows
+                    .column(component.vertices[v])
+                    .get(i)
+                    .map_or(0.0, |x| x / unit[first + v])
+            };
+            let scatter = fixed.is_none().then(|| {
+                Scatter::new(Columns::from_fn(
+                    prior.prior_rows.rows + rows,
+                    component.size(),
+                    above,
+                ))
+            });
+            let scatter = scatter.unwrap_or_default();
+            let rows = fixed.map_or(&scatter, |fixed| &fixed.wishart.scatter).columns.rows();
+            let mut sampler = match symbolic {
+                Some(symbolic) => Sampler::Gibbs(Gibbs::new(component, symbolic, rows), None),
+                None => Sampler::Exact(Workspace::new(component, rows)),
+            };
+            if let Sampler::Gibbs(Gibbs::Block(block), _) = &mut sampler {
+                block.is_plain = is_plain;
+            }
+            let (variables, entries) = (first..first + component.size(), start..positions.len());
+            pieces.push(Piece { component, variables, entries, sampler, scatter });
+        }
+        let outer_units: Vec<_> = positions.iter().map(|&(u, v)| unit[u] * unit[v]).collect();
+        let inner_units = fixed.map_or(vec![1.0; positions.len()], |fixed| {
+            let units = fixed.wishart.entry_units(sampled[0].component);
+            units.iter().zip(&outer_units).map(|(whole, outer)| whole / outer).collect()
+        });
+        Self {
+            values: vec![0.0; positions.len()],
+            pieces,
+            fixed,
+            inner_units,
+            outer_units,
+            positions,
+            is_current: false,
+            shape: Vec::new(),
+            structure: None,
+        }
+    }
+
+    /// Hands changed `values` back to the Gibbs samplers.
+    fn write_back(&mut self) -> Result<()> {
+        let slots: Vec<_> =
+            self.values.iter().zip(&self.inner_units).map(|(x, unit)| x / unit).collect();
+        self.is_current = true;
+        self.pieces.iter_mut().try_for_each(|piece| match &mut piece.sampler {
+            Sampler::Gibbs(gibbs, _) => gibbs.set_covariance(&slots[piece.entries.clone()]),
+            Sampler::Exact(_) => Ok(()),
+        })
+    }
+}
+
+/// A sweep of a Gibbs chain, with whatever its stage of the warm-up adds.
+fn advance(
+    (gibbs, tempering): (&mut Gibbs, &mut Option<Tempering>),
+    (component, density): (&Component, &Density),
+    (stage, annealing): (Stage, usize),
+    (rng, control): (&mut Rng, &Control),
+) -> Result<()> {
+    if stage.sweep < annealing {
+        let line = tempering.get_or_insert_with(|| Tempering::from_diffuse(component, density));
+        let t =
+            (line.span().ln_1p() * stage.sweep as f64 / annealing as f64).exp_m1() / line.span();
+        return gibbs.sweep(&line.at(t, density.scatter), rng, control).map(drop);
+    }
+    gibbs.sweep(density, rng, control)?;
+    let tuning = stage.after_tenths(4)..stage.after_tenths(9);
+    match gibbs {
+        Gibbs::Block(block) if tuning.len() >= SHORTEST_TUNING && tuning.contains(&stage.sweep) => {
+            block.tune(stage.sweep + 1 == tuning.end);
+        }
+        _ => *tempering = None,
+    }
+    Ok(())
+}
+
+impl CovarianceStep for OnGraph<'_> {
+    fn draw(
+        &mut self,
+        given: Given,
+        stage: Stage,
+        rng: &mut Rng,
+        control: &Control,
+    ) -> Result<bool> {
+        // Latent parts wait for the annealing to end, so with them it is short.
+        let annealing = stage.after_tenths(if self.fixed.is_some() { 3 } else { 1 });
+        let annealing = annealing.max(stage.warmup.min(1));
+        self.is_current = false;
+        for Piece { component, variables, entries, sampler, scatter } in &mut self.pieces {
+            let density = match self.fixed {
+                Some(fixed) => fixed.wishart.density(),
+                None => {
+                    let above = scatter.columns.rows() - given.residuals.rows();
+                    scatter.replace(above, |v| given.residuals.column(variables.start + v));
+                    self.shape.clear();
+                    self.shape.extend(given.shape[variables.clone()].iter().map(|a| a + given.df));
+                    let diagonal = &given.diagonal[variables.clone()];
+                    Density { diagonal, scatter, weight: 1.0, shape: &self.shape }
+                }
+            };
+            let slots = &mut self.values[entries.clone()];
+            let drawn = match (sampler, self.fixed.and_then(|fixed| fixed.regressions.as_ref())) {
+                (Sampler::Exact(work), Some(regressions)) => regressions.draw(work, slots, rng),
+                (Sampler::Exact(work), None) => Regressions::new(component, density, control)
+                    .and_then(|regressions| regressions.draw(work, slots, rng)),
+                (Sampler::Gibbs(gibbs, line), _) => advance(
+                    (gibbs, line),
+                    (component, &density),
+                    (stage, annealing),
+                    (rng, control),
+                ),
+            };
+            drawn.map_err(|error| error.relabel(&Vec::from_iter(variables.clone())))?;
+        }
+        Ok(stage.sweep >= annealing)
+    }
+
+    fn entries(&mut self) -> (&[(usize, usize)], &[f64]) {
+        if !std::mem::replace(&mut self.is_current, true) {
+            for piece in &self.pieces {
+                if let Sampler::Gibbs(gibbs, _) = &piece.sampler {
+                    gibbs.covariance(&mut self.values[piece.entries.clone()]);
+                }
+            }
+            self.values.iter_mut().zip(&self.inner_units).for_each(|(x, unit)| *x *= unit);
+        }
+        (&self.positions, &self.values)
+    }
+
+    fn factorise(&mut self, control: &Control) -> Result<Factorised> {
+        let size = self.pieces.last().map_or(0, |last| last.variables.end);
+        let structure = match self.structure.take() {
+            Some(structure) => structure,
+            None => Arc::new(Structure::new(size, &self.positions, control)?),
+        };
+        self.structure = Some(Arc::clone(&structure));
+        Factorised::new(structure, self.entries().1)
+    }
+
+    fn rescale(&mut self, factors: &[f64]) -> Result<()> {
+        self.entries();
+        for (value, &(u, v)) in self.values.iter_mut().zip(&self.positions) {
+            *value *= factors[u] * factors[v];
+        }
+        self.write_back()
+    }
+
+    fn save(&mut self, saved: &mut Saved) {
+        self.entries();
+        for Piece { component, entries, sampler, .. } in &mut self.pieces {
+            let values = entries.clone().map(|entry| self.values[entry] * self.outer_units[entry]);
+            saved.put("covariance", component.entries.iter().copied().zip(values));
+            if let Sampler::Gibbs(Gibbs::Block(block), _) = sampler {
+                let amounts = block.relaxation().iter().copied();
+                saved.put("relaxation", component.vertices.iter().copied().zip(amounts));
+            }
+        }
+    }
+
+    fn restore(&mut self, saved: &Saved) -> Result<()> {
+        for Piece { component, entries, sampler, .. } in &mut self.pieces {
+            for (entry, &index) in entries.clone().zip(&component.entries) {
+                self.values[entry] = saved.get("covariance", index)? / self.outer_units[entry];
+            }
+            if let Sampler::Gibbs(Gibbs::Block(block), _) = sampler {
+                for (amount, &v) in block.relaxation().iter_mut().zip(&component.vertices) {
+                    *amount = saved.get("relaxation", v)?;
+                }
+            }
+        }
+        self.write_back()
+    }
+}

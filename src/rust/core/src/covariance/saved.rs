@@ -1,0 +1,31 @@
+//! Where a chain stopped, as named vectors that R stores and later hands back.
+
+use std::collections::BTreeMap;
+
+use crate::error::{Error, Result};
+
+/// Indices are those of the whole problem, so they do not depend on how it was split or ordered.
+#[derive(Clone, Default)]
+pub struct Saved(pub BTreeMap<String, Vec<f64>>);
+
+impl Saved {
+    pub(crate) fn put(&mut self, name: &str, values: impl IntoIterator<Item = (usize, f64)>) {
+        let stored = self.0.entry(name.to_owned()).or_default();
+        for (index, value) in values {
+            stored.resize(stored.len().max(index + 1), 0.0);
+            stored[index] = value;
+        }
+    }
+
+    pub(crate) fn put_all(&mut self, name: &str, values: impl IntoIterator<Item = f64>) {
+        self.put(name, values.into_iter().enumerate());
+    }
+
+    pub(crate) fn all(&self, name: &'static str) -> Result<&[f64]> {
+        self.0.get(name).map(Vec::as_slice).ok_or(Error::State { name })
+    }
+
+    pub(crate) fn get(&self, name: &'static str, index: usize) -> Result<f64> {
+        self.all(name)?.get(index).copied().ok_or(Error::State { name })
+    }
+}

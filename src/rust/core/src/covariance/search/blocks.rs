@@ -1,0 +1,177 @@
+//! `Ω` and `g = X Ω` while rows of `Ψ` are replaced. `Ω` is dense on each component and zero between
+//! them, so a row costs only as much as its component is large.
+
+use super::sparse::Sparse;
+use crate::error::{positive, Error, Result};
+use crate::linalg::{add_product, axpy, cross_product, dot, Cholesky, Columns};
+use crate::runner::Control;
+
+/// Low-rank updates lose digits in step with the variance inflation `Ψ_vv Ω_vv`.
+const MEANINGLESS_ABOVE: f64 = 1e9;
+
+/// One component, or several that an edge joined for a while in this sweep.
+#[derive(Default)]
+struct Block {
+    members: Vec<usize>,
+    omega: Columns,
+}
+
+#[derive(Default)]
+pub(super) struct Blocks {
+    blocks: Vec<Block>,
+    /// By vertex: its block, and its index there.
+    homes: Vec<(usize, usize)>,
+    pub(super) g: Columns,
+    /// What one row adds to `Ω` is `a a'/γ`, and to `g`, `own · a'`.
+    a: Vec<f64>,
+    own: Vec<f64>,
+    cholesky: Cholesky,
+}
+
+impl Blocks {
+    /// Finds the components, and computes everything afresh.
+    pub(super) fn refresh(&mut self, psi: &Sparse, x: &Columns, control: &Control) -> Result<()> {
+        let p = psi.variances.len();
+        let mut spare = std::mem::take(&mut self.blocks);
+        spare.retain(|block| block.members.len() == 1);
+        self.homes.clear();
+        self.homes.resize(p, (usize::MAX, 0));
+        self.g.clone_from(x);
+        for seed in 0..p {
+            if self.homes[seed].0 != usize::MAX {
+                continue;
+            }
+            self.homes[seed] = (self.blocks.len(), 0);
+            let block = match spare.pop().filter(|_| psi.edges[seed].is_empty()) {
+                // Lone vertices are the commonest, and reuse each other's memory.
+                Some(mut block) => {
+                    let precision = 1.0 / positive(psi.variances[seed], seed)?;
+                    (block.members[0], block.omega.column_mut(0)[0]) = (seed, precision);
+                    self.g.column_mut(seed).iter_mut().for_each(|g| *g *= precision);
+                    block
+                }
+                None => self.invert(seed, psi, x, control)?,
+            };
+            self.blocks.push(block);
+        }
+        Ok(())
+    }
+
+    fn invert(
+        &mut self,
+        seed: usize,
+        psi: &Sparse,
+        x: &Columns,
+        control: &Control,
+    ) -> Result<Block> {
+        let (mut members, mut row) = (vec![seed], Vec::new());
+        self.cholesky.clear();
+        while let Some(&v) = members.get(self.cholesky.size()) {
+            control.check()?;
+            row.clear();
+            row.resize(self.cholesky.size(), 0.0);
+            for &(u, value) in &psi.edges[v] {
+                if self.homes[u].0 == usize::MAX {
+                    self.homes[u] = (self.blocks.len(), members.len());
+                    members.push(u);
+                }
+                row.get_mut(self.homes[u].1).into_iter().for_each(|entry| *entry = value);
+            }
+            row.push(psi.variances[v]);
+            positive(self.cholesky.push(|j| row[j]), v)?;
+        }
+        let size = members.len();
+        let mut inverse = Columns::zeros(size, size);
+        for i in 0..size {
+            control.check()?;
+            row.fill(0.0);
+            row[i] = 1.0;
+            self.cholesky.backward(&mut row[..=i]);
+            (0..=i).for_each(|j| inverse.column_mut(j)[i] = row[j]);
+        }
+        let omega = cross_product(&inverse, &inverse);
+        let mut product = Columns::zeros(x.rows(), size);
+        add_product(&mut product, 1.0, &x.select(&members), &omega);
+        for (i, &vertex) in members.iter().enumerate() {
+            if omega.column(i)[i] * psi.variances[vertex] > MEANINGLESS_ABOVE {
+                return Err(Error::Breakdown { vertex });
+            }
+            self.g.column_mut(vertex).copy_from_slice(product.column(i));
+        }
+        Ok(Block { members, omega })
+    }
+
+    /// The column of `Ω` within its block.
+    fn column(&self, v: usize) -> &[f64] {
+        self.blocks[self.homes[v].0].omega.column(self.homes[v].1)
+    }
+
+    pub(super) fn precision(&self, v: usize) -> f64 {
+        self.column(v)[self.homes[v].1]
+    }
+
+    /// `(Ω U Ω)_uv`.
+    pub(super) fn gram(&self, u: usize, v: usize) -> f64 {
+        let is_together = self.homes[u].0 == self.homes[v].0;
+        let prior = if is_together { dot(self.column(u), self.column(v)) } else { 0.0 };
+        prior + dot(self.g.padded(u), self.g.padded(v))
+    }
+
+    /// Leaves the inverse of `Ψ` without row `v`, and returns that row's `γ = 1/Ω_vv`.
+    pub(super) fn take_row(&mut self, v: usize) -> f64 {
+        let ((block, index), gamma) = (self.homes[v], 1.0 / self.precision(v));
+        self.a.clear();
+        self.a.extend(self.blocks[block].omega.column(index).iter().map(|x| x * gamma));
+        self.g.padded(v).clone_into(&mut self.own);
+        self.add_row(block, gamma, -1.0);
+        gamma
+    }
+
+    /// Puts in a row with covariances `beta` at `neighbours`, and returns its variance.
+    pub(super) fn put_row(
+        &mut self,
+        (v, x): (usize, &[f64]),
+        (neighbours, beta): (&[usize], &[f64]),
+        gamma: f64,
+    ) -> f64 {
+        neighbours.iter().for_each(|&u| self.merge(self.homes[v].0, self.homes[u].0));
+        let (block, index) = self.homes[v];
+        let omega = &self.blocks[block].omega;
+        self.a.clear();
+        self.a.resize(omega.rows(), 0.0);
+        self.own.iter_mut().zip(x).for_each(|(own, x)| *own = x / gamma);
+        for (&u, &beta) in neighbours.iter().zip(beta) {
+            axpy(-beta, omega.column(self.homes[u].1), &mut self.a);
+            axpy(-beta / gamma, self.g.padded(u), &mut self.own);
+        }
+        self.a[index] = 1.0;
+        self.add_row(block, gamma, 1.0);
+        let terms = neighbours.iter().zip(beta).map(|(&u, beta)| beta * self.a[self.homes[u].1]);
+        gamma - terms.sum::<f64>()
+    }
+
+    fn add_row(&mut self, block: usize, gamma: f64, sign: f64) {
+        let Block { members, omega } = &mut self.blocks[block];
+        for (index, (&u, &a)) in members.iter().zip(&self.a).enumerate() {
+            axpy(sign * a / gamma, &self.a, omega.column_mut(index));
+            axpy(sign * a, &self.own, self.g.padded_mut(u));
+        }
+    }
+
+    fn merge(&mut self, kept: usize, joining: usize) {
+        if kept == joining {
+            return;
+        }
+        let parts = [kept, joining].map(|block| std::mem::take(&mut self.blocks[block]));
+        let members = [&parts[0].members[..], &parts[1].members].concat();
+        let mut omega = Columns::zeros(members.len(), members.len());
+        for (part, first) in parts.iter().zip([0, parts[0].members.len()]) {
+            for (index, &v) in part.members.iter().enumerate() {
+                let target = &mut omega.column_mut(first + index)[first..][..part.members.len()];
+                target.copy_from_slice(part.omega.column(index));
+                self.homes[v] = (kept, first + index);
+            }
+        }
+        self.blocks[kept] = Block { members, omega };
+    }
+}

@@ -1,0 +1,83 @@
+//! Where a search spends its proposals.
+//!
+//! The *likely* pairs are proposed in every sweep, and each other pair at a low rate. The warm-up
+//! chooses them. Afterwards they are fixed, so they cannot change the target.
+
+use super::sparse::Sparse;
+use crate::error::Result;
+use crate::linalg::{cross_product, dot, Columns};
+use crate::random::{below, uniform, Rng};
+use crate::runner::Control;
+
+/// How many of its most correlated partners are likely for a variable.
+const CLOSEST: usize = 6;
+
+/// How many other partners it meets in a sweep, on average.
+const STRANGERS: f64 = 4.0;
+
+/// The columns of the correlation matrix that are held at a time.
+const PANEL: usize = 256;
+
+pub(super) struct Candidates {
+    /// By vertex, in ascending order.
+    pub(super) likely: Vec<Vec<usize>>,
+    /// The chance that any other absent edge is proposed from one end.
+    pub(super) rate: f64,
+}
+
+impl Candidates {
+    pub(super) fn new(size: usize, exhaustive_size: usize) -> Self {
+        let strangers = STRANGERS.min(0.25 * size as f64);
+        let rate = if size <= exhaustive_size { 1.0 } else { strangers / size as f64 };
+        Self { likely: vec![Vec::new(); size], rate }
+    }
+
+    pub(super) fn promote(&mut self, u: usize, v: usize) {
+        for (own, other) in [(u, v), (v, u)] {
+            if let Err(at) = self.likely[own].binary_search(&other) {
+                self.likely[own].insert(at, other);
+            }
+        }
+    }
+
+    /// Starts afresh from the present edges and the strongest correlations among the columns of `x`.
+    pub(super) fn screen(&mut self, psi: &Sparse, x: &Columns, control: &Control) -> Result<()> {
+        let p = x.count();
+        self.likely.iter_mut().for_each(Vec::clear);
+        psi.pairs().for_each(|(u, v, _)| self.promote(u, v));
+        let norm = |v| dot(x.column(v), x.column(v)).sqrt().max(f64::MIN_POSITIVE);
+        let (norms, count) = (Vec::from_iter((0..p).map(norm)), CLOSEST.min(p / 3).max(1));
+        for panel in Vec::from_iter(0..p).chunks(PANEL) {
+            control.check()?;
+            let products = cross_product(x, &x.select(panel));
+            for (index, &v) in panel.iter().enumerate().filter(|_| p > 1) {
+                let strength = |u: usize| (products.column(index)[u].abs() / norms[u], u);
+                let mut others: Vec<_> = (0..p).filter(|&u| u != v).map(strength).collect();
+                others.select_nth_unstable_by(count - 1, |a, b| b.0.total_cmp(&a.0));
+                others[..count].iter().for_each(|&(_, u)| self.promote(u, v));
+            }
+        }
+        Ok(())
+    }
+
+    /// One of the likely partners of `v`.
+    pub(super) fn partner(&self, v: usize, rng: &mut Rng) -> Option<usize> {
+        self.likely[v].get(below(self.likely[v].len(), rng)).copied()
+    }
+
+    /// Lists the partners of `v` to consider now, in ascending order: the likely ones, those that
+    /// it has, and some others by chance.
+    pub(super) fn list(&self, v: usize, present: &[usize], list: &mut Vec<usize>, rng: &mut Rng) {
+        list.clear();
+        list.extend(self.likely[v].iter().chain(present));
+        let (mut next, log_miss) = (0, (-self.rate).ln_1p());
+        while next < self.likely.len() {
+            next +=
+                if self.rate < 1.0 { ((1.0 - uniform(rng)).ln() / log_miss) as usize } else { 0 };
+            list.extend((next < self.likely.len()).then_some(next));
+            next += 1;
+        }
+        list.sort_unstable();
+        list.dedup();
+    }
+}

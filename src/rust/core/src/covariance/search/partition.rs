@@ -1,0 +1,207 @@
+//! Moves on whole cliques: splitting, merging and reshuffling the components that are complete.
+//!
+//! These cross the valleys that stop single edges: two groups of near copies are either joined by
+//! every edge or by none. Under a flat slab, `Ψ` integrates out of such a component, and that decides
+//! first. The new cliques then get inverse Wishart draws, which a normal slab may still refuse
+//! (delayed acceptance, Christen and Fox 2005).
+
+use std::f64::consts::{LN_2, PI};
+
+use nalgebra::DMatrix;
+
+use super::candidates::Candidates;
+use super::rows::Target;
+use super::sparse::Sparse;
+use crate::error::Result;
+use crate::linalg::{dot, Cholesky};
+use crate::random::{accept, below, gamma, normal, uniform, Rng};
+use crate::runner::Control;
+
+/// What a normal slab takes from the log weight of a typical edge.
+const TYPICAL_PENALTY: f64 = 0.5;
+
+/// A clique that grows, with the factor of `U` on it.
+#[derive(Default)]
+struct Growing {
+    members: Vec<usize>,
+    factor: Cholesky,
+    log_det: f64,
+}
+
+pub(super) struct Partition<'a> {
+    target: Target<'a>,
+    psi: &'a mut Sparse,
+    /// By size, the part of a clique's log marginal that does not depend on the data.
+    size_scores: Vec<f64>,
+    sides: [Growing; 2],
+    /// The two chosen vertices and then the rest of their cliques, each with whether it is with
+    /// the first.
+    union: Vec<(usize, bool)>,
+}
+
+impl<'a> Partition<'a> {
+    pub(super) fn new(target: Target<'a>, psi: &'a mut Sparse) -> Self {
+        Self { target, psi, size_scores: Vec::new(), sides: Default::default(), union: Vec::new() }
+    }
+
+    /// Makes a move for each of the `powers`, which temper the target.
+    pub(super) fn reshuffle(
+        &mut self,
+        powers: impl Iterator<Item = f64>,
+        candidates: &Candidates,
+        rng: &mut Rng,
+        control: &Control,
+    ) -> Result<()> {
+        for power in powers {
+            control.check()?;
+            let first = below(self.psi.variances.len(), rng);
+            match candidates.partner(first, rng) {
+                Some(second) if self.is_in_clique(first) && self.is_in_clique(second) => {
+                    self.deal_afresh([first, second], power, rng);
+                }
+                _ => {}
+            }
+        }
+        Ok(())
+    }
+
+    /// Whether the component of `v` is complete, and has no edge that must stay.
+    fn is_in_clique(&self, v: usize) -> bool {
+        let (psi, required) = (&*self.psi, &self.target.settings.required);
+        let is_member = |w: usize| w == v || psi.neighbours(v).any(|u| u == w);
+        psi.neighbours(v)
+            .all(|u| psi.edges[u].len() == psi.edges[v].len() && required.degree(u) == 0)
+            && psi.neighbours(v).all(|u| psi.neighbours(u).all(is_member))
+    }
+
+    /// Proposes to deal the members of two vertices' cliques into one clique, or into two by
+    /// sequential allocation (Dahl 2003).
+    fn deal_afresh(&mut self, ends: [usize; 2], power: f64, rng: &mut Rng) {
+        let (is_one, merge) =
+            (self.psi.neighbours(ends[0]).any(|u| u == ends[1]), uniform(rng) < 0.5);
+        self.union.clear();
+        self.union.extend([(ends[0], true), (ends[1], is_one)]);
+        for (side, &end) in ends.iter().enumerate().take(2 - usize::from(is_one)) {
+            for u in self.psi.neighbours(end).filter(|u| !ends.contains(u)) {
+                self.union.push((u, side == 0));
+                let last = self.union.len() - 1;
+                self.union.swap(last, 2 + below(last - 1, rng));
+            }
+        }
+        if merge == is_one && (merge || self.union.len() == 2) {
+            return;
+        }
+        let old = if is_one { self.merged(power) } else { self.dealt(power, None) };
+        let new = if merge { self.merged(power) } else { self.dealt(power, Some(rng)) };
+        let is_same =
+            self.union.iter().all(|(v, is_left)| self.sides[0].members.contains(v) == *is_left);
+        if is_same || !old.is_finite() || !accept(new - old, rng) {
+            return;
+        }
+        let draws = [0, 1].map(|side| self.inverse_wishart(side, rng));
+        let old = self.union.iter().flat_map(|&(v, _)| &self.psi.edges[v]);
+        let mut log_ratio = 0.5 * old.map(|&(_, value)| self.penalty(value)).sum::<f64>();
+        for draw in &draws {
+            let below = (0..draw.nrows()).flat_map(|i| (0..i).map(move |j| draw[(i, j)]));
+            log_ratio -= below.map(|value| self.penalty(value)).sum::<f64>();
+        }
+        if accept(power * log_ratio, rng) {
+            self.union.iter().for_each(|&(v, _)| self.psi.edges[v].clear());
+            for (Growing { members, .. }, draw) in self.sides.iter().zip(&draws) {
+                for (i, &v) in members.iter().enumerate() {
+                    self.psi.variances[v] = draw[(i, i)];
+                    (0..i).for_each(|j| self.psi.join(members[j], v, draw[(i, j)]));
+                }
+            }
+        }
+    }
+
+    /// What the slab takes from an edge's log weight, beyond what the first test has counted.
+    fn penalty(&self, value: f64) -> f64 {
+        0.5 * self.target.slab.precision * value * value - self.counted_penalty()
+    }
+
+    fn counted_penalty(&self) -> f64 {
+        f64::from(self.target.slab.precision > 0.0) * TYPICAL_PENALTY
+    }
+
+    /// By Bartlett's decomposition.
+    fn inverse_wishart(&self, side: usize, rng: &mut Rng) -> DMatrix<f64> {
+        let (factor, size) = (&self.sides[side].factor, self.sides[side].members.len());
+        let df = self.target.exponent - size as f64 - 1.0;
+        let bartlett = DMatrix::from_fn(size, size, |i, j| match i.cmp(&j) {
+            std::cmp::Ordering::Less => 0.0,
+            std::cmp::Ordering::Equal => (2.0 * gamma(0.5 * (df - i as f64), rng)).sqrt(),
+            std::cmp::Ordering::Greater => normal(rng),
+        });
+        let mut half =
+            DMatrix::from_fn(size, size, |i, j| factor.row(j).get(i).copied().unwrap_or(0.0));
+        bartlett.solve_lower_triangular_mut(&mut half);
+        half.tr_mul(&half)
+    }
+
+    fn clear_sides(&mut self) {
+        for side in &mut self.sides {
+            side.members.clear();
+            side.factor.clear();
+            side.log_det = 0.0;
+        }
+    }
+
+    fn score(&mut self, size: usize, log_det: f64) -> f64 {
+        let Target { exponent, slab, settings, .. } = self.target;
+        let log_weight = slab.log_weight - self.counted_penalty() + 0.5 * PI.ln();
+        for size in self.size_scores.len()..=size {
+            let (m, df) = (size as f64, exponent - size as f64 - 1.0);
+            let log_gammas: f64 = (0..size).map(|j| libm::lgamma(0.5 * (df - j as f64))).sum();
+            let is_allowed = df > m - 1.0 && size.saturating_sub(1) <= settings.largest_degree();
+            let score = 0.5 * m * ((m - 1.0) * log_weight + df * LN_2) + log_gammas;
+            self.size_scores.push(if is_allowed { score } else { f64::NEG_INFINITY });
+        }
+        self.size_scores[size] - 0.5 * (exponent - size as f64 - 1.0) * log_det
+    }
+
+    /// Adds `v` to a side, and returns what that gains and the side's former log determinant.
+    fn grow(&mut self, side: usize, v: usize) -> (f64, f64) {
+        let (Target { x, settings, .. }, Growing { members, factor, log_det }) =
+            (self.target, &mut self.sides[side]);
+        let is_barred = members.iter().any(|&u| settings.forbidden.has_edge(v, u));
+        members.push(v);
+        let (size, before) = (members.len(), *log_det);
+        *log_det += factor
+            .push(|j| dot(x.padded(members[j]), x.padded(v)) + f64::from(members[j] == v))
+            .ln();
+        let after = *log_det;
+        let gain = self.score(size, after) - self.score(size - 1, before);
+        (if is_barred { f64::NEG_INFINITY } else { gain }, before)
+    }
+
+    /// The log of target over proposal for one clique.
+    fn merged(&mut self, power: f64) -> f64 {
+        self.clear_sides();
+        power * (0..self.union.len()).map(|i| self.grow(0, self.union[i].0).0).sum::<f64>()
+    }
+
+    /// The log of target over proposal for two cliques: random ones, or without `rng` the present.
+    fn dealt(&mut self, power: f64, mut rng: Option<&mut Rng>) -> f64 {
+        self.clear_sides();
+        let mut log_ratio =
+            power * (self.grow(0, self.union[0].0).0 + self.grow(1, self.union[1].0).0);
+        for i in 2..self.union.len() {
+            let (v, is_left) = self.union[i];
+            let options = [self.grow(0, v), self.grow(1, v)];
+            let (left, right) = (power * options[0].0, power * options[1].0);
+            let odds = (-(left - right).abs()).exp();
+            log_ratio += left.max(right) + odds.ln_1p();
+            let goes_left = match &mut rng {
+                Some(rng) => (uniform(rng) * (1.0 + odds) < 1.0) == (left > right),
+                None => is_left,
+            };
+            let spurned = &mut self.sides[usize::from(goes_left)];
+            spurned.members.pop();
+            spurned.factor.truncate(spurned.members.len());
+            spurned.log_det = options[usize::from(goes_left)].1;
+        }
+        log_ratio
+    }
+}

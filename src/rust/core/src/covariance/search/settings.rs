@@ -1,0 +1,44 @@
+//! What a search is asked to do.
+
+use crate::graph::Graph;
+
+#[derive(Clone, Copy)]
+pub enum EdgePrior {
+    /// Every edge has the weight `½ probability / (1 - probability)`, whatever its value.
+    Flat { probability: f64, largest_degree: usize },
+    /// A normal slab whose width is learned, as are the scales. So is the share of edges, about
+    /// `probability`, unless that is fixed.
+    Learned { probability: f64, is_fixed: bool },
+}
+
+/// The moves beyond single edges. All are on outside tests and benchmarks.
+#[derive(Clone, Copy)]
+pub struct Moves {
+    pub sets: bool,
+    pub cliques: bool,
+    pub warm_start: bool,
+    /// Up to this many variables, every pair is proposed in every sweep.
+    pub exhaustive_size: usize,
+}
+
+pub struct SearchSettings {
+    pub prior: EdgePrior,
+    pub required: Graph,
+    pub forbidden: Graph,
+    /// Groups of strongly correlated variables, which tend to gain and lose edges together.
+    pub clusters: Vec<Vec<usize>>,
+    pub moves: Moves,
+}
+
+impl SearchSettings {
+    pub(super) fn is_free(&self, u: usize, v: usize) -> bool {
+        u != v && !self.required.has_edge(v, u) && !self.forbidden.has_edge(v, u)
+    }
+
+    pub(super) fn largest_degree(&self) -> usize {
+        match self.prior {
+            EdgePrior::Flat { largest_degree, .. } => largest_degree,
+            EdgePrior::Learned { .. } => usize::MAX,
+        }
+    }
+}

@@ -1,0 +1,172 @@
+//! One sweep of a search, and its warm-up.
+
+use std::sync::Arc;
+
+use super::partition::Partition;
+use super::prior::Prior;
+use super::rows::{Rows, Target};
+use super::settings::{EdgePrior, SearchSettings};
+use crate::covariance::factorised::{Factorised, Structure};
+use crate::covariance::saved::Saved;
+use crate::covariance::step::{CovarianceStep, Given, Stage};
+use crate::error::{Error, Result};
+use crate::linalg::{dot, Columns};
+use crate::random::Rng;
+use crate::runner::Control;
+
+const CLIQUE_MOVES_A_VERTEX: usize = 1;
+const WARM_START_MOVES_A_VERTEX: usize = 100;
+
+/// Under the flat prior the warm-up begins with edges this much cheaper on the log scale, to let
+/// dense modes form.
+const EDGE_DISCOUNT: f64 = 4.0;
+
+/// The likely pairs are chosen afresh after these tenths of the warm-up.
+const SCREENINGS: [usize; 3] = [0, 2, 5];
+
+pub(crate) struct Search<'a> {
+    settings: &'a SearchSettings,
+    rows: Rows,
+    prior: Prior,
+    is_started: bool,
+    positions: Vec<(usize, usize)>,
+    values: Vec<f64>,
+}
+
+impl<'a> Search<'a> {
+    pub(crate) fn new(settings: &'a SearchSettings) -> Self {
+        let (rows, prior) = (Rows::new(settings), Prior::new(settings));
+        Self { settings, rows, prior, is_started: false, positions: Vec::new(), values: Vec::new() }
+    }
+
+    /// The numbers that a chain works in while its components have up to `largest` vertices.
+    pub(crate) fn working_numbers(size: usize, rows: usize, largest: usize) -> usize {
+        size * (4 * rows + 400) + 4 * largest * largest
+    }
+
+    /// Begins at variances of the size of the residuals'.
+    fn start(&mut self, given: Given) {
+        for v in 0..given.residuals.count() {
+            let column = given.residuals.column(v);
+            let variance = (dot(column, column) + 0.1) / (given.df + 0.1);
+            match self.settings.prior {
+                EdgePrior::Flat { .. } => self.rows.psi.variances[v] = variance,
+                EdgePrior::Learned { .. } => self.prior.scales[v] = variance.sqrt(),
+            }
+        }
+    }
+
+    fn scaled(&self, residuals: &Columns, control: &Control) -> Result<Columns> {
+        let mut x = residuals.clone();
+        for (v, scale) in self.prior.scales.iter().enumerate() {
+            let factor = 1.0 / scale;
+            x.column_mut(v).iter_mut().for_each(|x| *x *= factor);
+        }
+        if x.rows() > 4 * x.count() + 50 {
+            return x.triangularise(control);
+        }
+        Ok(x)
+    }
+}
+
+impl CovarianceStep for Search<'_> {
+    fn draw(
+        &mut self,
+        given: Given,
+        stage: Stage,
+        rng: &mut Rng,
+        control: &Control,
+    ) -> Result<bool> {
+        let is_first = !std::mem::replace(&mut self.is_started, true);
+        if is_first {
+            self.start(given);
+        }
+        let (settings, x) = (self.settings, &self.scaled(given.residuals, control)?);
+        let (p, moves) = (x.count(), settings.moves);
+        let mut target =
+            Target { settings, x, exponent: given.df + 5.0, slab: self.prior.slab(settings) };
+        self.rows.is_learning = stage.sweep < stage.warmup;
+        let is_due = SCREENINGS.iter().any(|&tenths| stage.sweep == stage.after_tenths(tenths));
+        if is_first || (self.rows.is_learning && is_due) {
+            self.rows.candidates.screen(&self.rows.psi, x, control)?;
+        }
+        let Rows { psi, candidates, .. } = &mut self.rows;
+        if is_first && moves.warm_start {
+            // Anneal over graphs of disjoint cliques, from the weight of a few observations.
+            let (count, hottest) =
+                (WARM_START_MOVES_A_VERTEX * p, (10.0 / target.exponent).min(1.0));
+            let powers = (0..count).map(|i| hottest.powf(1.0 - i as f64 / count as f64));
+            Partition::new(target, psi).reshuffle(powers, candidates, rng, control)?;
+        }
+        let cooling = stage.after_tenths(6);
+        if moves.warm_start && stage.sweep < cooling && target.slab.precision == 0.0 {
+            target.slab.log_weight +=
+                EDGE_DISCOUNT * (1.0 - (stage.sweep + 1) as f64 / cooling as f64);
+        }
+        if moves.cliques {
+            let powers = std::iter::repeat(1.0).take(CLIQUE_MOVES_A_VERTEX * p);
+            Partition::new(target, psi).reshuffle(powers, candidates, rng, control)?;
+        }
+        self.rows.blocks.refresh(&self.rows.psi, x, control)?;
+        for v in 0..p {
+            control.check()?;
+            self.rows.draw(v, target, rng)?;
+        }
+        let Rows { psi, blocks, .. } = &mut self.rows;
+        self.prior.draw(settings, (psi, |v| blocks.precision(v)), rng);
+        Ok(true)
+    }
+
+    fn entries(&mut self) -> (&[(usize, usize)], &[f64]) {
+        let (psi, scales) = (&self.rows.psi, &self.prior.scales);
+        self.positions.clear();
+        self.values.clear();
+        let variances = psi.variances.iter().enumerate().map(|(v, &x)| (v, v, x));
+        for (u, v, value) in variances.chain(psi.pairs()) {
+            self.positions.push((u, v));
+            self.values.push(value * scales[u] * scales[v]);
+        }
+        (&self.positions, &self.values)
+    }
+
+    fn factorise(&mut self, control: &Control) -> Result<Factorised> {
+        let (size, entries) = (self.prior.scales.len(), self.entries());
+        Factorised::new(Arc::new(Structure::new(size, entries.0, control)?), entries.1)
+    }
+
+    fn rescale(&mut self, factors: &[f64]) -> Result<()> {
+        factors.iter().enumerate().for_each(|(v, &factor)| self.rows.psi.rescale(v, factor));
+        Ok(())
+    }
+
+    fn save(&mut self, saved: &mut Saved) {
+        let (Rows { psi, candidates, .. }, prior) = (&self.rows, &self.prior);
+        saved.put_all("variances", psi.variances.iter().copied());
+        saved.put_all("edges", psi.pairs().flat_map(|(u, v, value)| [u as f64, v as f64, value]));
+        saved.put_all("scales", prior.scales.iter().copied());
+        saved.put_all("edge_prior", [prior.probability, prior.width, prior.centre]);
+        let lists = candidates.likely.iter().enumerate();
+        let pairs =
+            lists.flat_map(|(v, own)| own.iter().filter(move |&&u| u > v).map(move |&u| [v, u]));
+        saved.put_all("likely", pairs.flatten().map(|v| v as f64));
+    }
+
+    fn restore(&mut self, saved: &Saved) -> Result<()> {
+        let (Rows { psi, candidates, .. }, prior) = (&mut self.rows, &mut self.prior);
+        for v in 0..prior.scales.len() {
+            (psi.variances[v], prior.scales[v]) =
+                (saved.get("variances", v)?, saved.get("scales", v)?);
+            psi.edges[v].clear();
+        }
+        for edge in saved.all("edges")?.chunks_exact(3) {
+            psi.join(edge[0] as usize, edge[1] as usize, edge[2]);
+        }
+        for pair in saved.all("likely")?.chunks_exact(2) {
+            candidates.promote(pair[0] as usize, pair[1] as usize);
+        }
+        [prior.probability, prior.width, prior.centre] =
+            saved.all("edge_prior")?.try_into().map_err(|_| Error::State { name: "edge_prior" })?;
+        self.is_started = true;
+        Ok(())
+    }
+}

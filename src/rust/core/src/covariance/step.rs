@@ -1,0 +1,57 @@
+//! The seam between a chain and whatever draws its covariance matrix.
+
+use super::factorised::Factorised;
+use super::saved::Saved;
+use crate::error::Result;
+use crate::linalg::Columns;
+use crate::random::Rng;
+use crate::runner::Control;
+
+/// What `Ψ` is drawn from, with a column or an entry for each of the chain's variables.
+#[derive(Clone, Copy)]
+pub(crate) struct Given<'a> {
+    pub(crate) residuals: &'a Columns,
+    pub(crate) df: f64,
+    /// The diagonal part of the prior's scale, and its shape. A search has a prior of its own.
+    pub(crate) diagonal: &'a [f64],
+    pub(crate) shape: &'a [f64],
+}
+
+/// How far a chain has come.
+#[derive(Clone, Copy)]
+pub(crate) struct Stage {
+    pub(crate) sweep: usize,
+    pub(crate) warmup: usize,
+}
+
+impl Stage {
+    /// The sweep that ends this many tenths of the warm-up.
+    pub(crate) fn after_tenths(self, tenths: usize) -> usize {
+        self.warmup * tenths / 10
+    }
+}
+
+pub(crate) trait CovarianceStep: Send {
+    /// Draws `Ψ`. Returns false while the warm-up has yet to bring the data in.
+    fn draw(
+        &mut self,
+        given: Given,
+        stage: Stage,
+        rng: &mut Rng,
+        control: &Control,
+    ) -> Result<bool>;
+
+    /// The two variables and the value of each entry of `Ψ` that may be non-zero. Those that
+    /// every draw has come first, always in the same order.
+    fn entries(&mut self) -> (&[(usize, usize)], &[f64]);
+
+    /// `Ψ` in the form in which model steps use it.
+    fn factorise(&mut self, control: &Control) -> Result<Factorised>;
+
+    /// Multiplies each variable's row and column of `Ψ` by its factor.
+    fn rescale(&mut self, factors: &[f64]) -> Result<()>;
+
+    fn save(&mut self, saved: &mut Saved);
+
+    fn restore(&mut self, saved: &Saved) -> Result<()>;
+}

@@ -1,0 +1,230 @@
+//! The evidence under the learned prior.
+//!
+//! A pilot chain finds typical scales `θ*` and strength `u*`, where the conjugate evidence applies.
+//! Annealed importance sampling then widens their priors from those points to the true ones: first
+//! the scales, which integrate out of the weights, and then the strength.
+
+use std::f64::consts::TAU;
+use std::ops::RangeInclusive;
+use std::sync::Arc;
+
+use super::conjugate::{log_evidence, Settings};
+use super::refine::{refine, variance, Estimate, Estimator, Goal};
+use crate::covariance::{Conjugate, CovarianceStep, OnGraph, Sampled, Stage};
+use crate::error::Result;
+use crate::graph::Kind;
+use crate::model::{Block, Hyperprior, Model, ModelStep, Rows, Scales, State, Strength, Turn};
+use crate::random::{normal, streams, Rng};
+use crate::runner::Control;
+
+const PILOT_SWEEPS: usize = 1000;
+const WARM_UP: usize = 100;
+
+/// The prior of `u` starts this many times as precise as its conditional posterior. Taking it for
+/// a point then errs by about 0.001.
+const SHARPNESS: f64 = 500.0;
+
+pub fn log_learned_evidence(
+    model: &Model,
+    settings: &Settings,
+    control: &Control,
+) -> Result<Estimate> {
+    let sampled = model.components.iter().map(|component| Sampled::new(component, true, control));
+    let sampled = sampled.collect::<Result<Vec<_>>>()?;
+    let variables = Vec::from_iter(model.components.iter().flat_map(|one| one.vertices.clone()));
+    let unit = Vec::from_iter(variables.iter().map(|&v| model.unit[v]));
+    let data = (model.conjugate.rows, model.design, model.conjugate.df);
+    let rows = Rows::new(data, (&variables, &unit), false, control)?;
+    let (block, strength) =
+        (Block { variables, unit, rows }, Arc::new(Strength::new(model, control)?));
+    let mut widening =
+        Widening { model, sampled, block, strength, thetas: Vec::new(), u: 2.0, pulls: [0.0; 2] };
+    // The conjugate evidence takes its streams from the same seed, one for each component.
+    let mut rng = streams(settings.seed).nth(model.components.len()).expect("endless streams");
+    widening.pilot(&mut rng, control)?;
+
+    let state = widening.start().state;
+    let (mut diagonal, mut shape) = (vec![0.0; model.size()], vec![0.0; model.size()]);
+    for (local, &v) in widening.block.variables.iter().enumerate() {
+        (diagonal[v], shape[v]) =
+            (state.diagonal[local] * model.unit[v].powi(2), state.shape[local]);
+    }
+    let is_closed = model.components.iter().all(|component| component.kind == Kind::Hasse);
+    let share = if is_closed { 1.0 } else { 0.4 };
+    let rest = Settings {
+        tolerance: settings.tolerance * f64::sqrt(1.0 - share),
+        budget: settings.budget * (1.0 - share),
+        ..*settings
+    };
+    let point = Conjugate { diagonal: &diagonal, shape: &shape, ..model.conjugate };
+    let goal = Goal { variance: settings.tolerance.powi(2), seconds: settings.budget }.share(share);
+    Ok(log_evidence(model.components, &point, &rest, control)?
+        + refine(&widening, goal, &mut rng, control)?)
+}
+
+struct Widening<'a> {
+    model: &'a Model<'a>,
+    sampled: Vec<Sampled<'a>>,
+    block: Block,
+    strength: Arc<Strength>,
+    thetas: Vec<f64>,
+    u: f64,
+    /// The precision of the first prior of `u`, and that of its posterior.
+    pulls: [f64; 2],
+}
+
+struct Walk<'a> {
+    covariance: OnGraph<'a>,
+    scales: Scales<'a>,
+    state: State,
+}
+
+impl Walk<'_> {
+    /// Draws `Ψ`, and then the hyperparameters by `update`.
+    fn sweep(
+        &mut self,
+        (sweep, rng, control): (usize, &mut Rng, &Control),
+        update: impl FnOnce(&mut Scales, &mut State, &mut Turn) -> Result<()>,
+    ) -> Result<()> {
+        let stage = Stage { sweep, warmup: WARM_UP };
+        control.check()?;
+        if self.covariance.draw(self.state.given(), stage, rng, control)? {
+            let mut turn = Turn { psi: &self.covariance.factorise(control)?, stage, rng, control };
+            update(&mut self.scales, &mut self.state, &mut turn)?;
+        }
+        self.state.rescaling.take().map_or(Ok(()), |factors| self.covariance.rescale(&factors))
+    }
+}
+
+/// From `from` to `to`, in steps that are even in `log(x + offset)`.
+fn geometric(from: f64, to: f64, offset: f64, t: f64) -> f64 {
+    (from + offset).powf(1.0 - t) * (to + offset).powf(t) - offset
+}
+
+impl Widening<'_> {
+    fn start(&self) -> Walk<'_> {
+        let (prior, block) = (&self.model.conjugate, &self.block);
+        let mut scales = Scales::new(block, Arc::clone(&self.strength), self.u);
+        scales.thetas.iter_mut().zip(&self.thetas).for_each(|(own, theta)| *own = *theta);
+        let (mut state, data) = (State::new(block, prior), (None, block.rows.values.rows()));
+        scales.apply(&mut state);
+        Walk {
+            covariance: OnGraph::new(&self.sampled, (prior, &block.unit), data, false),
+            scales,
+            state,
+        }
+    }
+
+    fn pilot(&mut self, rng: &mut Rng, control: &Control) -> Result<()> {
+        let (mut walk, mut path) = (self.start(), Vec::new());
+        let mut logs = vec![0.0; self.model.size()];
+        for sweep in 0..PILOT_SWEEPS {
+            walk.sweep((sweep, rng, control), |scales, state, turn| scales.draw(state, turn))?;
+            if sweep >= PILOT_SWEEPS / 3 {
+                path.push(walk.scales.u);
+                logs.iter_mut()
+                    .zip(&walk.scales.thetas)
+                    .for_each(|(sum, theta)| *sum += theta.ln());
+            }
+        }
+        let (count, posterior) = (path.len() as f64, 1.0 / variance(&path));
+        self.thetas = logs.iter().map(|sum| (sum / count).exp()).collect();
+        self.pulls = [SHARPNESS * (1.0 + 0.5 * self.strength.edges).max(posterior), posterior];
+        let margin = 5.0 / self.pulls[0].sqrt();
+        self.u = (path.iter().sum::<f64>() / count).clamp(margin, Strength::LARGEST - margin);
+        Ok(())
+    }
+
+    /// The prior of `θ_v` at the stage `t > 0`, which lets `log Ω_vv` spread at an even pace.
+    fn hyperprior(&self, v: usize, s: f64, t: f64) -> Hyperprior {
+        let Hyperprior { shape, rate } = Hyperprior::DEFAULT;
+        let precision = geometric(s, 1.0 / (1.0 / s + 1.0 / shape), 0.5 * self.block.rows.count, t);
+        let added = (1.0 / (1.0 / precision - 1.0 / s) - shape).max(0.0);
+        Hyperprior { shape: shape + added, rate: rate + added / self.thetas[v] }
+    }
+
+    /// The log weight of widening the scales' priors. With `θ_v` integrated out, `Ω_vv` has the
+    /// factor `(1 + s Ω_vv / rate)^-(s + shape)`, and constants that cancel from step to step.
+    fn widen_scales(
+        &self,
+        walk: &mut Walk,
+        steps: usize,
+        rng: &mut Rng,
+        control: &Control,
+    ) -> Result<f64> {
+        let m = Strength::of(self.u);
+        let exponents = Vec::from_iter((0..self.thetas.len()).map(|v| walk.scales.exponent(v, m)));
+        let Hyperprior { shape, rate } = Hyperprior::DEFAULT;
+        let constant = |(s, theta): (&f64, &f64)| {
+            libm::lgamma(s + shape) - libm::lgamma(shape) - s * (rate * theta).ln()
+        };
+        let mut weight: f64 = exponents.iter().zip(&self.thetas).map(constant).sum();
+        let mut before = Vec::new();
+        for step in 1..=steps {
+            let at = |(v, &s): (usize, &f64)| self.hyperprior(v, s, step as f64 / steps as f64);
+            let priors = Vec::from_iter(exponents.iter().enumerate().map(at));
+            walk.sweep((WARM_UP, rng, control), |scales, state, turn| {
+                let precisions = turn.psi.precisions();
+                for (v, (s, omega)) in exponents.iter().zip(&precisions).enumerate() {
+                    let cost =
+                        |prior: &Hyperprior| (s + prior.shape) * (s * omega / prior.rate).ln_1p();
+                    weight +=
+                        before.get(v).map_or(s * omega * self.thetas[v], cost) - cost(&priors[v]);
+                }
+                scales.draw_scales(state, (&precisions, |v| priors[v]), turn);
+                Ok(())
+            })?;
+            before = priors;
+        }
+        Ok(weight)
+    }
+
+    fn widen_strength(
+        &self,
+        walk: &mut Walk,
+        steps: usize,
+        rng: &mut Rng,
+        control: &Control,
+    ) -> Result<f64> {
+        let [first, posterior] = self.pulls;
+        let pull =
+            |step: usize| geometric(first, 0.0, posterior, step as f64 / steps as f64).max(0.0);
+        let mut weight = Strength::log_prior(self.u) + 0.5 * (TAU / first).ln();
+        walk.scales.u = self.u + normal(rng).clamp(-5.0, 5.0) / first.sqrt();
+        for step in 0..steps {
+            walk.sweep((WARM_UP, rng, control), |scales, state, turn| {
+                let precisions = turn.psi.precisions();
+                scales.draw_strength(
+                    (turn.psi.log_det(), &precisions),
+                    (self.u, pull(step)),
+                    turn.rng,
+                );
+                scales.draw_scales(state, (&precisions, |_| Hyperprior::DEFAULT), turn);
+                Ok(())
+            })?;
+            weight += 0.5 * (pull(step) - pull(step + 1)) * (walk.scales.u - self.u).powi(2);
+        }
+        Ok(weight)
+    }
+}
+
+impl Estimator for Widening<'_> {
+    fn efforts(&self) -> RangeInclusive<usize> {
+        200..=usize::MAX
+    }
+
+    fn cost(&self) -> f64 {
+        let rows = self.block.rows.values.rows() as f64;
+        let entries: usize = self.model.components.iter().map(|one| one.entries.len()).sum();
+        1e-9 * (1200.0 * self.model.size() as f64 + entries as f64 * (100.0 + 2.0 * rows))
+    }
+
+    fn run(&self, effort: usize, rng: &mut Rng, control: &Control) -> Result<f64> {
+        let mut walk = self.start();
+        for sweep in 0..WARM_UP + effort / 20 {
+            walk.sweep((sweep, rng, control), |_, _, _| Ok(()))?;
+        }
+        let scales = self.widen_scales(&mut walk, effort / 2, rng, control)?;
+        Ok(scales + self.widen_strength(&mut walk, effort / 2, rng, control)?)
+    }
+}

@@ -1,0 +1,195 @@
+//! Passes over a few padded columns at once, which take most of a sweep's time.
+
+use std::cell::Cell;
+
+use pulp::Simd;
+
+use super::columns::Columns;
+use super::simd::vectorised;
+
+/// The unit of every pass. Two vectors hide latency, and divide a padded column.
+type Pair<S> = [<S as Simd>::f64s; 2];
+
+#[inline(always)]
+fn pairs<S: Simd>(values: &[f64]) -> &[Pair<S>] {
+    pulp::as_arrays(S::as_simd_f64s(values).0).0
+}
+
+#[inline(always)]
+fn cells<S: Simd>(values: &mut [f64]) -> &[Cell<Pair<S>>] {
+    let pairs: &mut [Pair<S>] = pulp::as_arrays_mut(S::as_mut_simd_f64s(values).0).0;
+    Cell::from_mut(pairs).as_slice_of_cells()
+}
+
+/// `a · b + c`.
+#[inline(always)]
+fn fused<S: Simd>(simd: S, a: Pair<S>, b: Pair<S>, c: Pair<S>) -> Pair<S> {
+    [simd.mul_add_e_f64s(a[0], b[0], c[0]), simd.mul_add_e_f64s(a[1], b[1], c[1])]
+}
+
+#[inline(always)]
+fn sum<S: Simd>(simd: S, pair: Pair<S>) -> f64 {
+    simd.reduce_sum_f64s(simd.add_f64s(pair[0], pair[1]))
+}
+
+/// `std::array::from_fn`, but certain to be inlined and so compiled for the vector instructions.
+macro_rules! each {
+    ($size:expr, |$i:ident| $item:expr) => {{
+        let $i = 0;
+        let mut items = [$item; $size];
+        let mut $i = 1;
+        while $i < $size {
+            items[$i] = $item;
+            $i += 1;
+        }
+        items
+    }};
+}
+
+/// What code under `vectorised!` can call. Lengths must be padded, and `N` at least 1.
+pub(crate) trait Kernels: Simd {
+    /// `a · b + c`. Every vector instruction set fuses it; without one, fusing is a slow call.
+    #[inline(always)]
+    fn multiply_add(self, a: f64, b: f64, c: f64) -> f64 {
+        if size_of::<Self::f64s>() > size_of::<f64>() {
+            a.mul_add(b, c)
+        } else {
+            a * b + c
+        }
+    }
+
+    /// Sets `target = start - Σ factor · source` and returns its squared norm. No start means the
+    /// target itself.
+    #[inline(always)]
+    fn subtract<'a, const N: usize>(
+        self,
+        start: Option<&[f64]>,
+        term: impl Fn(usize) -> (f64, &'a [f64]),
+        target: &mut [f64],
+    ) -> f64 {
+        let (target, terms) = (cells::<Self>(target), each!(N, |i| term(i)));
+        let (length, mut norm) = (target.len(), [self.splat_f64s(0.0); 2]);
+        let factors = each!(N, |i| [self.splat_f64s(-terms[i].0); 2]);
+        let sources = each!(N, |i| &pairs::<Self>(terms[i].1)[..length]);
+        let start = start.map(|start| &pairs::<Self>(start)[..length]);
+        for at in 0..length {
+            let mut value = start.map_or(target[at].get(), |start| start[at]);
+            for i in 0..N {
+                value = fused(self, factors[i], sources[i][at], value);
+            }
+            target[at].set(value);
+            norm = fused(self, value, value, norm);
+        }
+        sum(self, norm)
+    }
+
+    /// The inner products of `x` with the columns at the first `N` places.
+    #[inline(always)]
+    fn products<const N: usize>(self, matrix: &Columns, places: &[u32], x: &[f64]) -> [f64; N] {
+        let x = pairs::<Self>(x);
+        let columns = each!(N, |i| &pairs::<Self>(matrix.padded(places[i] as usize))[..x.len()]);
+        let mut totals = [[self.splat_f64s(0.0); 2]; N];
+        for (at, &x) in x.iter().enumerate() {
+            for i in 0..N {
+                totals[i] = fused(self, columns[i][at], x, totals[i]);
+            }
+        }
+        each!(N, |i| sum(self, totals[i]))
+    }
+
+    /// Adds `shift[i] · x` to the column at each of the first `N` places. With `own = (place,
+    /// weight, l)`, that column then becomes `weight · x - Σ l[i] · column(i)`.
+    #[inline(always)]
+    fn shift<const N: usize>(
+        self,
+        matrix: &mut Columns,
+        (places, shift, x): (&[u32], &[f64], &[f64]),
+        own: Option<(usize, f64, &[f64])>,
+    ) {
+        let (x, stride) = (pairs::<Self>(x), pairs::<Self>(matrix.padded(0)).len());
+        let matrix = cells::<Self>(matrix.values_mut());
+        let columns = each!(N, |i| &matrix[places[i] as usize * stride..][..x.len()]);
+        let shift = each!(N, |i| [self.splat_f64s(shift[i]); 2]);
+        let Some((own, weight, l)) = own else {
+            for (at, &x) in x.iter().enumerate() {
+                for i in 0..N {
+                    columns[i][at].set(fused(self, shift[i], x, columns[i][at].get()));
+                }
+            }
+            return;
+        };
+        let (own, weight) = (&matrix[own * stride..][..x.len()], self.splat_f64s(weight));
+        let l = each!(N, |i| [self.splat_f64s(-l[i]); 2]);
+        for (at, &x) in x.iter().enumerate() {
+            let mut total = [self.mul_f64s(weight, x[0]), self.mul_f64s(weight, x[1])];
+            for i in 0..N {
+                let value = fused(self, shift[i], x, columns[i][at].get());
+                columns[i][at].set(value);
+                total = fused(self, l[i], value, total);
+            }
+            own[at].set(total);
+        }
+    }
+}
+
+impl<S: Simd> Kernels for S {}
+
+/// Runs the body on groups of up to four of `0..count`, with the group's size as a constant.
+macro_rules! in_groups {
+    ($count:expr, |$simd:ident, $first:ident, $size:ident| $body:expr) => {
+        vectorised!(|$simd| for $first in (0..$count).step_by(4) {
+            in_groups!(@ $count - $first, $size, $body, 1, 2, 3)
+        })
+    };
+    (@ $left:expr, $size:ident, $body:expr, $($small:literal),*) => {
+        match $left {
+            $($small => {
+                const $size: usize = $small;
+                $body;
+            })*
+            _ => {
+                const $size: usize = 4;
+                $body;
+            }
+        }
+    };
+}
+
+/// `target -= Σ factor · source` over `count` terms, on padded lengths.
+pub(crate) fn subtract_terms<'a>(
+    target: &mut [f64],
+    count: usize,
+    term: impl Fn(usize) -> (f64, &'a [f64]),
+) {
+    in_groups!(count, |simd, first, N| simd.subtract::<N>(None, |i| term(first + i), target));
+}
+
+/// Products with a padded vector `x` of the columns at some places.
+impl Columns {
+    /// `products[i] = column(i) · x`.
+    pub(crate) fn dots(&self, places: &[u32], x: &[f64], products: &mut [f64]) {
+        in_groups!(places.len(), |simd, first, N| {
+            products[first..][..N].copy_from_slice(&simd.products::<N>(self, &places[first..], x))
+        });
+    }
+
+    /// `column(i) += factors[i] · x`.
+    pub(crate) fn add_outer(&mut self, places: &[u32], factors: &[f64], x: &[f64]) {
+        in_groups!(places.len(), |simd, first, N| {
+            simd.shift::<N>(self, (&places[first..], &factors[first..], x), None)
+        });
+    }
+
+    /// Sets the column `own` to `weight · x - Σ factors[i] · column(i)`.
+    pub(crate) fn combine(
+        &mut self,
+        own: usize,
+        (weight, x): (f64, &[f64]),
+        (places, factors): (&[u32], &[f64]),
+    ) {
+        let (target, other) = self.split(own);
+        let target = &mut target[..x.len()];
+        target.iter_mut().zip(x).for_each(|(target, x)| *target = weight * x);
+        subtract_terms(target, factors.len(), |i| (factors[i], other(places[i] as usize)));
+    }
+}

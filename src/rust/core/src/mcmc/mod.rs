@@ -1,0 +1,12 @@
+//! The one runner of chains: blocks of variables, threads, the trace and its diagnostics.
+
+mod chain;
+pub mod diagnostics;
+mod plan;
+pub(crate) mod recorder;
+mod trace;
+
+pub use chain::Schedule;
+pub use plan::{Algorithm, Outcome, Plan, Settings};
+pub use recorder::Moments;
+pub use trace::{Edges, Layout};

@@ -1,0 +1,287 @@
+//! Splitting a problem into blocks that can run apart, and running every chain on every block.
+//!
+//! Each component of the graph is a block, unless a latent part or a search couples them. Results do
+//! not depend on the threads.
+
+use std::ops::Range;
+use std::sync::Mutex;
+
+use super::chain::{Chain, Schedule};
+use super::recorder::Moments;
+use super::trace::{Edges, Layout, Trace};
+use crate::covariance::{
+    CovarianceStep, Fixed, OnGraph, Regressions, Sampled, Saved, Search, SearchSettings, Wishart,
+};
+use crate::error::Result;
+use crate::graph::{Component, Kind};
+use crate::model::{latent_parts, Block, Latent, Model, Rows, State};
+use crate::random::{streams, substream, Rng};
+use crate::runner::{map_jobs, Control};
+
+/// The size of a search's largest component that memory is set aside for.
+const EXPECTED_COMPONENT: usize = 3000;
+
+#[derive(Clone, Copy)]
+pub struct Settings<'a> {
+    pub seed: u64,
+    /// The number of chains of the same seed that run elsewhere before these.
+    pub first_chain: usize,
+    pub chains: usize,
+    pub schedule: Schedule,
+    /// Whether to draw exactly where that is possible.
+    pub allow_exact: bool,
+    /// Keeps the block sampler to its plain sweep.
+    pub is_plain: bool,
+    pub search: Option<&'a SearchSettings>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Algorithm {
+    Exact,
+    Block,
+    Row,
+}
+
+pub struct Outcome {
+    /// By value of a draw and then chain, the moments of the first half of the draws and of the rest.
+    pub moments: Vec<[Moments; 2]>,
+    /// By chain. Only a search has edges.
+    pub states: Vec<Saved>,
+    pub edges: Vec<Edges>,
+    /// By vertex.
+    pub algorithms: Vec<Algorithm>,
+}
+
+/// All that follows from the graph and the kinds of latent part, before any heavy work.
+pub struct Plan<'a> {
+    model: &'a Model<'a>,
+    settings: Settings<'a>,
+    latent: Vec<Latent<'a>>,
+    sampled: Vec<Sampled<'a>>,
+    /// Each block's range of `sampled`, the largest first so that no thread is left alone with one.
+    groups: Vec<Range<usize>>,
+    pub layout: Layout,
+}
+
+/// What the chains on one block share.
+struct Shared<'a> {
+    sampled: &'a [Sampled<'a>],
+    block: Block,
+    /// The posterior of `Ψ`, unless a latent part changes it.
+    wishart: Option<Wishart>,
+}
+
+impl<'a> Plan<'a> {
+    pub fn new(model: &'a Model<'a>, settings: Settings<'a>, control: &Control) -> Result<Self> {
+        let sampled = map_jobs(model.components.iter().collect(), |component| {
+            Sampled::new(component, settings.allow_exact, control)
+        })?;
+        let latent = latent_parts(model, control)?;
+        let entries = model.components.iter().map(|component| component.entries.len()).sum();
+        let quantities = latent.iter().flat_map(|part| part.quantities.iter().copied());
+        let layout = Layout::new(model.size().max(entries), model.size(), quantities);
+        let mut plan = Self { model, settings, latent, sampled, groups: Vec::new(), layout };
+        if plan.is_coupled() {
+            plan.groups.push(0..plan.sampled.len());
+        } else {
+            plan.groups.extend((0..plan.sampled.len()).map(|index| index..index + 1));
+            plan.groups.sort_by_key(|group| {
+                std::cmp::Reverse(model.components[group.start].entries.len())
+            });
+        }
+        Ok(plan)
+    }
+
+    fn is_coupled(&self) -> bool {
+        self.settings.search.is_some() || self.latent.iter().any(|part| part.couples)
+    }
+
+    /// The numbers that the run holds beyond its stored draws.
+    pub fn working_numbers(&self, threads: usize) -> f64 {
+        let (model, chains) = (&self.model.conjugate, self.settings.chains);
+        let (p, rows) = (self.model.size(), model.prior_rows.rows + model.rows.rows);
+        let latent: usize = self.latent.iter().map(|part| part.working_numbers + 2 * rows).sum();
+        let of_component = |Sampled { component, symbolic }: &Sampled| {
+            let held = if self.latent.is_empty() { rows.min(component.size()) } else { rows };
+            let exact = held * held + 4 * component.entries.len();
+            let own = symbolic
+                .as_ref()
+                .map_or(exact, |symbolic| symbolic.working_numbers(component, held));
+            own + latent * component.size()
+        };
+        let of_group = |group: &Range<usize>| match self.settings.search {
+            Some(_) => Search::working_numbers(p, rows, p.min(EXPECTED_COMPONENT)) + latent * p,
+            None => self.sampled[group.clone()].iter().map(of_component).sum(),
+        };
+        let jobs = self
+            .groups
+            .iter()
+            .flat_map(|group| std::iter::repeat(of_group(group) as f64).take(chains));
+        let shared = 2 * rows * p + 12 * self.layout.widths[0].1 + 40 * self.groups.len() * chains;
+        jobs.take(threads).sum::<f64>() + shared as f64 + self.layout.working_numbers(chains) as f64
+    }
+
+    fn share(&self, group: &Range<usize>, control: &Control) -> Result<Shared<'_>> {
+        let (model, sampled) = (self.model, &self.sampled[group.clone()]);
+        let variables: Vec<_> = match self.settings.search {
+            Some(_) => (0..model.size()).collect(),
+            None => sampled.iter().flat_map(|one| one.component.vertices.iter().copied()).collect(),
+        };
+        let unit: Vec<_> = variables.iter().map(|&v| model.unit[v]).collect();
+        let mut block = Block { variables, unit, rows: Rows::default() };
+        let (prior, is_coupled) = (&model.conjugate, self.is_coupled());
+        if is_coupled || !self.latent.is_empty() {
+            let needs_every_row = self.latent.iter().any(|part| part.needs_every_row);
+            let data = (prior.rows, model.design, prior.df);
+            block.rows =
+                Rows::new(data, (&block.variables, &block.unit), needs_every_row, control)?;
+        }
+        // A latent part cannot make a posterior proper. The complete rows can, if nothing couples.
+        let posterior = |component: &Component| {
+            if is_coupled {
+                return Wishart::new(&prior.without_data(), component, control);
+            } else if self.latent.is_empty() {
+                return Wishart::new(prior, component, control);
+            }
+            let (column, df) = block.rows.pooled_residuals();
+            let scaled = |v: usize| Vec::from_iter(column(v).iter().map(|x| x * block.unit[v]));
+            let columns = Vec::from_iter((0..component.size()).map(scaled));
+            Wishart::given(prior, component, (|v: usize| &columns[v][..], df), control)
+        };
+        let mut wishart = None;
+        for Sampled { component, .. } in sampled {
+            let mut found =
+                posterior(component).map_err(|error| error.relabel(&component.vertices))?;
+            if !is_coupled && block.rows.origins.is_empty() {
+                found.fold_diagonal(control)?;
+                wishart = Some(found);
+            }
+        }
+        Ok(Shared { sampled, block, wishart })
+    }
+
+    fn start<'b>(
+        &'b self,
+        (shared, fixed): (&'b Shared<'b>, Option<&'b Fixed<'b>>),
+        mut rng: Rng,
+        control: &'b Control,
+    ) -> Result<Chain<'b>> {
+        let (block, prior) = (&shared.block, &self.model.conjugate);
+        let (mut state, mut steps) = (State::new(block, prior), Vec::new());
+        for part in &self.latent {
+            steps.extend((part.start)(block, &mut state, &mut rng, control)?);
+        }
+        let data = (fixed, state.residuals.rows());
+        let covariance: Box<dyn CovarianceStep> = match self.settings.search {
+            Some(settings) => Box::new(Search::new(settings)),
+            None => Box::new(OnGraph::new(
+                shared.sampled,
+                (prior, &block.unit),
+                data,
+                self.settings.is_plain,
+            )),
+        };
+        let fixed_entries = shared.entries().len();
+        Ok(Chain { covariance, steps, state, unit: &block.unit, fixed_entries, rng, control })
+    }
+
+    /// Samples the posterior. `storage` holds arrays of `draws × chains × values` that together
+    /// cover the layout, or nothing. `resume` has an earlier outcome's states, or none.
+    pub fn run(
+        &self,
+        resume: &[Saved],
+        storage: Vec<&mut [f64]>,
+        control: &Control,
+    ) -> Result<Outcome> {
+        let Settings { chains, schedule, .. } = self.settings;
+        let shared = map_jobs(self.groups.iter().collect(), |group| self.share(group, control))?;
+        let fixed = map_jobs(shared.iter().collect(), |shared| shared.fixed(control))?;
+        let mut columns: Vec<_> =
+            storage.into_iter().flat_map(|array| array.chunks_mut(schedule.draws())).collect();
+        let mut streams: Vec<_> =
+            streams(self.settings.seed).skip(self.settings.first_chain).take(chains).collect();
+        let places: Vec<_> = shared
+            .iter()
+            .map(|one| self.layout.places(&one.entries(), &one.block.variables))
+            .collect();
+        let (mut jobs, mut algorithms) = (Vec::new(), vec![Algorithm::Row; self.model.size()]);
+        for ((shared, fixed), places) in shared.iter().zip(&fixed).zip(&places) {
+            let is_exact = fixed.as_ref().is_some_and(|fixed| fixed.regressions.is_some());
+            let schedule = if is_exact { schedule.for_exact_draws() } else { schedule };
+            let sweeps = (chains * (schedule.warmup + schedule.sweeps)) as u64;
+            control.expect(sweeps.saturating_mul(shared.entries().len() as u64));
+            for Sampled { component, .. } in
+                shared.sampled.iter().filter(|one| one.component.kind != Kind::General)
+            {
+                let algorithm = if is_exact { Algorithm::Exact } else { Algorithm::Block };
+                component.vertices.iter().for_each(|&v| algorithms[v] = algorithm);
+            }
+            for (index, stream) in streams.iter_mut().enumerate() {
+                let take =
+                    |place: &usize| columns.get_mut(place * chains + index).map(std::mem::take);
+                let own: Vec<_> = places.iter().filter_map(take).collect();
+                jobs.push((
+                    (shared, fixed.as_ref()),
+                    schedule,
+                    (index, substream(stream)),
+                    (places, own),
+                ));
+            }
+        }
+        let moments = vec![Default::default(); self.layout.width() * chains];
+        let outcome = Mutex::new(Outcome {
+            moments,
+            states: vec![Saved::default(); chains],
+            edges: Vec::new(),
+            algorithms,
+        });
+        let edges = map_jobs(jobs, |(block, schedule, (index, rng), (places, columns))| {
+            let mut trace = Trace::new(
+                columns,
+                (places.len(), schedule.draws()),
+                self.settings.search.is_some(),
+            );
+            let ran = self.start(block, rng, control).and_then(|mut chain| {
+                resume.get(index).map_or(Ok(()), |saved| chain.restore(saved))?;
+                chain.run(schedule, &mut trace).map(|()| chain)
+            });
+            let mut chain = ran.map_err(|error| error.relabel(&block.0.block.variables))?;
+            let ((halves, edges), mut outcome) =
+                (trace.finish(), outcome.lock().expect("no panic"));
+            places
+                .iter()
+                .zip(halves)
+                .for_each(|(place, halves)| outcome.moments[place * chains + index] = halves);
+            chain.save(&mut outcome.states[index]);
+            Ok(edges)
+        })?;
+        Ok(Outcome {
+            edges: edges.into_iter().flatten().collect(),
+            ..outcome.into_inner().expect("no panic")
+        })
+    }
+}
+
+impl Shared<'_> {
+    /// The place in a draw of each entry of `Ψ` that the block's chains always have.
+    fn entries(&self) -> Vec<usize> {
+        match self.sampled {
+            [] => self.block.variables.clone(),
+            sampled => {
+                sampled.iter().flat_map(|one| one.component.entries.iter().copied()).collect()
+            }
+        }
+    }
+
+    fn fixed(&self, control: &Control) -> Result<Option<Fixed<'_>>> {
+        let Some(wishart) = &self.wishart else {
+            return Ok(None);
+        };
+        let Sampled { component, symbolic } = &self.sampled[0];
+        let regressions =
+            symbolic.is_none().then(|| Regressions::new(component, wishart.density(), control));
+        let regressions =
+            regressions.transpose().map_err(|error| error.relabel(&component.vertices))?;
+        Ok(Some(Fixed { wishart, regressions }))
+    }
+}

@@ -1,0 +1,88 @@
+//! Values that are missing at random, each drawn given the rest of its row.
+
+use super::rows::Block;
+use super::state::State;
+use super::step::{Latent, Model, ModelStep, Turn};
+use crate::covariance::Saved;
+use crate::error::Result;
+use crate::linalg::View;
+use crate::random::normal;
+use crate::runner::Control;
+
+/// The scans that stand in for missing values that a stored chain did not keep.
+const SETTLING_SCANS: usize = 200;
+
+pub(super) fn part<'a>(model: &'a Model, _: &Control) -> Result<Option<Latent<'a>>> {
+    let (data, mut firsts) = (model.conjugate.rows, vec![0]);
+    if !data.values.iter().any(|x| x.is_nan()) {
+        return Ok(None);
+    }
+    for v in 0..model.size() {
+        firsts.push(firsts[v] + data.column(v).iter().filter(|x| x.is_nan()).count());
+    }
+    Ok(Some(Latent {
+        couples: false,
+        needs_every_row: false,
+        quantities: Vec::new(),
+        working_numbers: 2 * firsts[model.size()].div_ceil(model.size()),
+        start: Box::new(move |block, _, _, _| {
+            let cells: Vec<_> =
+                block.variables.iter().map(|&v| find_cells(block, data, v, firsts[v])).collect();
+            let is_needed = cells.iter().any(|cells| !cells.is_empty());
+            Ok(is_needed.then(|| Box::new(Missing { cells }) as Box<dyn ModelStep>))
+        }),
+    }))
+}
+
+/// A gap's row in the block, and its rank among all gaps of the data, column by column.
+struct Cell {
+    row: usize,
+    rank: usize,
+}
+
+fn find_cells(block: &Block, data: View, variable: usize, first: usize) -> Vec<Cell> {
+    let gaps = (0..data.rows).filter(|&i| data.column(variable)[i].is_nan()).zip(first..);
+    let held =
+        |(origin, rank)| Some(Cell { row: block.rows.origins.binary_search(&origin).ok()?, rank });
+    gaps.filter_map(held).collect()
+}
+
+struct Missing {
+    /// By variable.
+    cells: Vec<Vec<Cell>>,
+}
+
+/// A gap lives in the residuals, and is saved as its distance from the mean.
+impl ModelStep for Missing {
+    fn draw(&mut self, state: &mut State, turn: &mut Turn) -> Result<()> {
+        turn.psi.scan(&mut state.residuals, |given, residuals| {
+            let (variance, spread) = (1.0 / given.precision, given.precision.sqrt().recip());
+            for &Cell { row, .. } in &self.cells[given.variable] {
+                residuals[row] += spread * normal(turn.rng) - variance * given.gradient[row];
+            }
+        });
+        turn.control.check()
+    }
+
+    fn save(&self, state: &State, saved: &mut Saved) {
+        for (v, cells) in self.cells.iter().enumerate() {
+            let value = |row: usize| {
+                (state.residuals.column(v)[row] + state.common(row, v)) / state.root_weights[row]
+            };
+            saved.put("gaps", cells.iter().map(|cell| (cell.rank, value(cell.row))));
+        }
+    }
+
+    fn restore(&mut self, state: &mut State, saved: &Saved, turn: &mut Turn) -> Result<()> {
+        if saved.all("gaps").is_err() {
+            return (0..SETTLING_SCANS).try_for_each(|_| self.draw(state, turn));
+        }
+        for (v, cells) in self.cells.iter().enumerate() {
+            for &Cell { row, rank } in cells {
+                let value = saved.get("gaps", rank)? * state.root_weights[row];
+                state.residuals.column_mut(v)[row] = value - state.common(row, v);
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,102 @@
+//! Heavy tails: a weight `w_i ~ Gamma(ν/2, rate ν c/2)` for each row, which makes it Student's t.
+//!
+//! `ν - 2` is Gamma(2, rate 0.1) (after Juárez and Steel 2010). With many variables the rows fix
+//! `Σ / w_i` so tightly that neither can move. Under a learned prior, `log c ~ N(0, 1)` frees their
+//! common scale. Otherwise `c = 1`. The covariance is `ν c / (ν - 2)` times `Σ`.
+
+use super::state::State;
+use super::step::{Extent, Latent, Model, ModelStep, Quantity, Turn, Units};
+use crate::covariance::Saved;
+use crate::error::Result;
+use crate::linalg::Columns;
+use crate::random::{gamma, slice, uniform};
+use crate::runner::Control;
+
+pub(super) fn part<'a>(model: &'a Model, _: &Control) -> Result<Option<Latent<'a>>> {
+    Ok(model.parts.get("tails").map(|settings| Latent {
+        couples: true,
+        needs_every_row: true,
+        quantities: vec![Quantity { name: "nu", extent: Extent::Single }],
+        working_numbers: 0,
+        start: Box::new(|_, _, rng, _| {
+            let (nu, is_scale_free) = (4.0 + 12.0 * uniform(rng), settings.values[0] != 0.0);
+            Ok(Some(Box::new(Tails { nu, scale: 1.0, is_scale_free })))
+        }),
+    }))
+}
+
+struct Tails {
+    nu: f64,
+    /// `c`.
+    scale: f64,
+    is_scale_free: bool,
+}
+
+/// Each row's `e' Ω e + f' f`, without its weight.
+fn distances(state: &State, turn: &Turn) -> Vec<f64> {
+    let (solved, mut totals) =
+        (turn.psi.solve(&state.residuals), vec![0.0; state.root_weights.len()]);
+    for (left, right) in [(&state.residuals, &solved), (&state.scores, &state.scores)] {
+        for index in 0..left.count() {
+            let terms = left.column(index).iter().zip(right.column(index));
+            totals.iter_mut().zip(terms).for_each(|(total, (a, b))| *total += a * b);
+        }
+    }
+    totals.iter().zip(&state.root_weights).map(|(total, root)| total / (root * root)).collect()
+}
+
+fn reweigh(state: &mut State, roots: Vec<f64>) {
+    let ratios = Vec::from_iter(roots.iter().zip(&state.root_weights).map(|(new, old)| new / old));
+    let apply = |matrix: &mut Columns| {
+        for index in 0..matrix.count() {
+            matrix.column_mut(index).iter_mut().zip(&ratios).for_each(|(x, ratio)| *x *= ratio);
+        }
+    };
+    [&mut state.residuals, &mut state.design, &mut state.scores].into_iter().for_each(apply);
+    state.root_weights = roots;
+}
+
+impl ModelStep for Tails {
+    /// `ν` and `c` with the weights integrated out, and then the weights.
+    fn draw(&mut self, state: &mut State, turn: &mut Turn) -> Result<()> {
+        let (distances, rng) = (distances(state, turn), &mut *turn.rng);
+        let n = distances.len() as f64;
+        let size = (state.residuals.count() + state.scores.count()) as f64;
+        let log_likelihood = |nu: f64, scale: f64| {
+            let misfit: f64 = distances.iter().map(|d| (nu * scale + d).ln()).sum();
+            let gammas = libm::lgamma(0.5 * (nu + size)) - libm::lgamma(0.5 * nu);
+            n * (gammas + 0.5 * nu * (nu * scale).ln()) - 0.5 * (nu + size) * misfit
+        };
+        let of_nu = |x: f64| 2.0 * x - 0.1 * x.exp() + log_likelihood(2.0 + x.exp(), self.scale);
+        self.nu = 2.0 + slice((self.nu - 2.0).ln(), 2.0, of_nu, rng).exp();
+        if self.is_scale_free {
+            let of_scale = |x: f64| log_likelihood(self.nu, x.exp()) - 0.5 * x * x;
+            self.scale = slice(self.scale.ln(), 6.0 / n.sqrt(), of_scale, rng).exp();
+        }
+        let (shape, rate) = (0.5 * (self.nu + size), self.nu * self.scale);
+        let roots = distances.iter().map(|d| (2.0 * gamma(shape, rng) / (rate + d)).sqrt());
+        reweigh(state, roots.collect());
+        Ok(())
+    }
+
+    fn adjust(&self, _: &State, _: &[f64], units: &mut Units) {
+        let factor = (self.nu * self.scale / (self.nu - 2.0)).sqrt();
+        units.spread.iter_mut().for_each(|spread| *spread *= factor);
+    }
+
+    fn record(&self, _: &State, _: &Units, draw: &mut Vec<f64>) {
+        draw.push(self.nu);
+    }
+
+    fn save(&self, state: &State, saved: &mut Saved) {
+        saved.put_all("tails", [self.nu, self.scale]);
+        saved.put_all("weights", state.root_weights.iter().copied());
+    }
+
+    fn restore(&mut self, state: &mut State, saved: &Saved, _: &mut Turn) -> Result<()> {
+        (self.nu, self.scale) = (saved.get("tails", 0)?, saved.get("tails", 1)?);
+        let roots = (0..state.root_weights.len()).map(|row| saved.get("weights", row));
+        reweigh(state, roots.collect::<Result<_>>()?);
+        Ok(())
+    }
+}
