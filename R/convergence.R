@@ -61,6 +61,11 @@ convergence_advice <- function(object) {
   }
 }
 
+is_disputed <- function(search) {
+  search$disputed > max(0.02 * nrow(search$graph$edges),
+                        (search$latent$factors > 0L) * length(search$graph$vertices) / 25)
+}
+
 warn_of_disputes <- function(search) {
   warn_cgw("convergence", c(
     "The chains disagree on {search$disputed} edge{?s}, by more than 0.5 in probability. The column

@@ -34,13 +34,13 @@ start_factors <- function(data, factors, family, is_search) {
     # Components above the Marchenko-Pastur edge of what is left, and some to spare.
     edge <- pmax(1, noise[-1L] * (1 + sqrt(p / data$df))^2)
     clear <- sum(cumprod(components$values > edge))
-    count <- getOption("cgw.k", min(count, ceiling(1.25 * clear) + 3L))
+    count <- min(count, ceiling(1.25 * clear) + 3L)
   }
   kept <- seq_len(count)
   sizes <- sqrt(pmax(components$values[kept] - noise[[count + 1L]], 0.01))
   loadings <- rotate_varimax(components$vectors[, kept, drop = FALSE] * rep(sizes, each = p))
   list(factors = as.integer(count), is_auto = is_auto, start = t(loadings),
-       least_support = if (is_search && is_auto && p > 10L) getOption("cgw.ls", 3.5) else 0)
+       least_support = if (is_search && is_auto && p > 10L) 2.5 else 0)
 }
 
 # Rows whose cross product is about the correlation matrix.
@@ -83,8 +83,8 @@ rotate_varimax <- function(loadings) {
     unclass(stats::varimax(loadings, normalize = FALSE, eps = 1e-4)$loadings)
 }
 
-# The 5 is `a` in the Beta(a, 1) prior of the share of variables that a factor covers. It leaves
-# pairs to the graph.
+# The 2 is `a` in the Beta(a, 1) prior of the share of variables that a factor covers. A larger one
+# blurs small blocks, and a smaller one lets factors take pairs from the graph.
 factor_parts <- function(latent) {
-  if (latent$factors > 0L) list(loadings = latent$start, factors = c(getOption("cgw.a", 5), latent$least_support))
+  if (latent$factors > 0L) list(loadings = latent$start, factors = c(2, latent$least_support))
 }

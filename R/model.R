@@ -85,6 +85,8 @@ chain_model <- function(setup) {
   model$unit <- rep_len(getOption("cgw.internal.unit", sqrt(data$variance)), ncol(model$rows))
   if (needs_rows(data, setup$latent)) {
     model[c("design", "df")] <- list(design_of(data), data$n)
+  } else if (setup$latent$factors > 0L) {
+    model$rows <- independent_rows(model$rows, data)
   }
   if (!is.null(data$items)) {
     model <- with_ordinal_rows(model, data)
@@ -98,6 +100,20 @@ chain_model <- function(setup) {
   )
   if (is.null(setup$edge_prob)) new_model(setup$graph, setup$prior, model) else
     search_model(setup, model)
+}
+
+# Each row gets factor scores, so there must be no more rows than degrees of freedom.
+independent_rows <- function(rows, data) {
+  if (is.null(data[["S"]]) && data$df < data$n) {
+    return(qr.qty(qr(design_of(data)), rows)[-seq_len(data$n - data$df), , drop = FALSE])
+  }
+  if (nrow(rows) > data$df) {
+    abort_cgw("data", c(
+      "{.arg S} has rank {nrow(rows)}, which {data$n} observations cannot give.",
+      i = "Factors need an {.arg S} that is not rounded or shrunk, or the rows themselves."
+    ))
+  }
+  rows
 }
 
 # A category that a covariate predicts perfectly would leave its coefficient unbounded. One further

@@ -30,7 +30,9 @@
 #' The chains add and drop single edges, join a variable to a whole set or part it from one, and
 #' split and merge cliques. They propose likely pairs in every sweep, and the others now and then.
 #' They can still stay in different modes. An edge is *disputed* when two chains' probabilities of
-#' it differ by more than one half, and the search warns when over 2% of its edges are. It also
+#' it differ by more than one half, and the search warns when over 2% of its edges are. With
+#' factors, a few close variables can be a clique in one chain and a small factor in another. That
+#' leaves the covariance alone, so one disputed edge in 25 variables passes too. The search also
 #' warns of misfit, as [cgw_fit()] does.
 #'
 #' @inheritParams cgw_fit
@@ -117,8 +119,7 @@ new_search <- function(run, setup) {
                  edge_prob = setup$edge_prob)
   search <- with_factors(new_posterior(run, setup, fields, "cgw_search"))
   search$graph <- cgw_select(search)
-  if (search$disputed > 0.02 * nrow(search$graph$edges)) warn_of_disputes(search) else
-    warn_if_unconverged(search)
+  if (is_disputed(search)) warn_of_disputes(search) else warn_if_unconverged(search)
   search
 }
 

@@ -1,91 +1,132 @@
 # Simulation-based calibration (Talts and others 2018). tools/calibrate runs it at full length.
-
-# Exact prior draws that share no code with the package, by rejection. With U = I, the columns of L
-# are normal given the later ones, and the density of D over its proposal is at most 1.
-draw_by_columns <- function(adjacency, alpha) {
-  p <- nrow(adjacency)
-  earlier <- rowSums(adjacency * lower.tri(adjacency))
-  repeat {
-    D <- 0.5 / stats::rgamma(p, (alpha - earlier) / 2 - 1)
-    L <- diag(p)
-    weight <- 1
-    for (v in rev(which(colSums(adjacency * lower.tri(adjacency)) > 0))) {
-      later <- which(adjacency[, v] == 1 & seq_len(p) > v)
-      root <- chol(solve(L %*% (D * t(L)))[later, later])
-      weight <- weight / prod(diag(root) * sqrt(D[later]))
-      L[later, v] <- backsolve(root, stats::rnorm(length(later)))
-    }
-    if (stats::runif(1L) < weight) {
-      return(L %*% (D * t(L)))
-    }
-  }
-}
-
-# The same for the G-inverse Wishart with exponent `c` on any graph, one row of Sigma at a time.
-draw_by_rows <- function(adjacency, c) {
-  p <- nrow(adjacency)
-  earlier <- rowSums(adjacency * lower.tri(adjacency))
-  repeat {
-    gamma <- 0.5 / stats::rgamma(p, (c - earlier) / 2 - (rowSums(adjacency) - earlier) - 1)
-    sigma <- diag(gamma)
-    weight <- 1
-    for (v in which(earlier > 0)) {
-      joined <- which(adjacency[v, seq_len(v)] == 1)
-      omega <- solve(sigma[seq_len(v - 1L), seq_len(v - 1L)])[, joined, drop = FALSE]
-      root <- chol(crossprod(omega))
-      weight <- weight / prod(diag(root) * gamma[joined])
-      row <- backsolve(root, stats::rnorm(length(joined), 0, sqrt(gamma[[v]])))
-      sigma[v, joined] <- sigma[joined, v] <- row
-      sigma[v, v] <- gamma[[v]] + sum(row * (omega[joined, , drop = FALSE] %*% row))
-    }
-    if (stats::runif(1L) < weight) {
-      return(sigma)
-    }
-  }
-}
+# For a search it is the test of the joint distribution of graph, matrix and data.
 
 calibration_cases <- function() {
   path <- cbind(c(1, 2, 2, 3, 4), c(2, 3, 4, 4, 5))
   cycle <- cbind(1:4, c(2:4, 1))
+  ladder <- cbind(c(1, 2, 4, 5, 1, 2, 3), c(2, 3, 5, 6, 4, 5, 6))
   star <- cbind(1:14, 15)
   twins <- cbind(c(1, 1, 2, 3), c(2, 4, 4, 4))
+  pair <- cbind(c(1, 4), c(2, 4))
   list(
     exact = list(edges = twins, n = 6L),
     "exact, hub" = list(edges = star, n = 2L),
     block = list(edges = path, n = 4L),
     "block, known mean" = list(edges = path, n = 12L, center = FALSE),
     row = list(edges = cycle, n = 6L, c = 13),
+    "row, several fronts" = list(edges = ladder, n = 6L, c = 16),
     "block, missing" = list(edges = path, n = 12L, missing = TRUE),
     "block, missing, known mean" = list(edges = twins, n = 10L, missing = TRUE, center = FALSE),
-    "row, missing" = list(edges = cycle, n = 12L, c = 13, missing = TRUE)
+    "row, missing" = list(edges = cycle, n = 12L, c = 13, missing = TRUE),
+    "covariates, missing" = list(edges = path, n = 14L, covariates = TRUE, missing = TRUE),
+    "learned, Hasse order" = list(edges = twins, n = 8L, learned = TRUE),
+    "learned, block" = list(edges = path, n = 8L, learned = TRUE),
+    "learned, row" = list(edges = cycle, n = 8L, c = 9, learned = TRUE),
+    factors = list(edges = pair, n = 20L, factors = 2L),
+    "factors, few rows" = list(edges = path, n = 4L, factors = 1L),
+    student = list(edges = path, n = 15L, student = TRUE),
+    ordered = list(edges = twins, n = 60L, learned = TRUE, ordered = TRUE),
+    "all but ordered" = list(edges = pair, n = 20L, learned = TRUE, factors = 1L, student = TRUE,
+                             covariates = TRUE, missing = TRUE),
+    search = list(p = 4L, n = 12L),
+    "search, likely pairs" = list(p = 6L, n = 12L, moves = list(exhaustive_size = 0L)),
+    "search, all but ordered" = list(p = 4L, n = 20L, factors = 1L, student = TRUE,
+                                     covariates = TRUE, missing = TRUE)
   )
 }
 
-# The rank of each true entry and of the true log determinant among 99 posterior draws.
-# `error` is added to the shape that the fit assumes, to show that the check can fail.
-calibration_ranks <- function(case, error = 0) {
-  graph <- cgw::cgw_graph(case$edges, order = seq_len(max(case$edges)))
-  adjacency <- unname(as.matrix(graph))
-  p <- nrow(adjacency)
-  alpha <- if (is.null(case[["c"]])) 2 * rowSums(adjacency * lower.tri(adjacency)) + 6
-  sigma <- if (is.null(alpha)) draw_by_rows(adjacency, case[["c"]]) else draw_by_columns(adjacency,
-                                                                                         alpha)
-  center <- !isFALSE(case$center)
-  x <- matrix(stats::rnorm(case$n * p), case$n) %*% chol(sigma) + 3 * center
-  if (isTRUE(case$missing)) {
-    # Missing at random: where the first variable is high, and by chance. Two rows stay whole.
-    lost <- matrix(stats::runif(length(x)) < 0.15 + 0.4 * (x[, 1L] > mean(x[, 1L])), case$n)
-    x[lost & col(x) > 1L & row(x) > 2L] <- NA
+# The true `sigma` and `nu`, and the arguments of a fit that assumes the same prior. `error` is
+# added to the shape that it assumes, to show that the check can fail.
+calibration_truth <- function(case, error) {
+  if (is.null(case$edges)) {
+    truth <- list(sigma = draw_searched(case[["p"]]), arguments = list())
+  } else {
+    graph <- cgw::cgw_graph(case$edges, order = seq_len(max(case$edges)))
+    adjacency <- unname(as.matrix(graph))
+    alpha <- 2 * rowSums(adjacency * lower.tri(adjacency)) + 6
+    truth <- if (isTRUE(case$learned)) {
+      list(sigma = draw_learned(adjacency, case[["c"]]), arguments = list(prior = "learned"))
+    } else if (is.null(case[["c"]])) {
+      list(sigma = draw_by_columns(adjacency, alpha),
+           arguments = list(U = 1, alpha = alpha + error))
+    } else {
+      list(sigma = draw_by_rows(adjacency, case[["c"]]),
+           arguments = list(U = 1, delta = case[["c"]] - 2 * nrow(adjacency) + error))
+    }
+    truth$arguments$graph <- graph
   }
-  fit <- suppressWarnings(suppressMessages(cgw::cgw_fit(
-    x, graph, U = 1, alpha = if (!is.null(alpha)) alpha + error,
-    delta = if (is.null(alpha)) case[["c"]] - 2 * p + error,
-    center = center, chains = 1L, iter = 99L, warmup = 100L, thin = 8L, threads = 1L
+  truth$strength <- attr(truth$sigma, "strength")
+  truth$edges <- sum(truth$sigma[upper.tri(truth$sigma)] != 0)
+  truth$sigma <- truth$sigma + tcrossprod(draw_loadings(nrow(truth$sigma), max(0L, case$factors)))
+  if (isTRUE(case$student)) {
+    truth$nu <- 2 + stats::rgamma(1L, 2, 0.1)
+    scale <- if (is.null(truth$arguments$U)) exp(stats::rnorm(1L)) else 1
+    truth$sigma <- truth$sigma * scale * truth$nu / (truth$nu - 2)
+  }
+  truth
+}
+
+calibration_data <- function(case, truth) {
+  x <- matrix(stats::rnorm(case$n * nrow(truth$sigma)), case$n) %*% chol(truth$sigma)
+  if (isTRUE(case$student)) {
+    x <- x * sqrt((truth$nu - 2) / stats::rchisq(case$n, truth$nu))
+  }
+  if (isTRUE(case$ordered)) {
+    # The chains fix two thresholds by the data, so the prior is this one only in the correlations.
+    for (v in 1:3) {
+      cuts <- sort(stats::rnorm(c(1L, 3L, 4L)[[v]], 0, 0.8)) * sqrt(truth$sigma[v, v])
+      x[, v] <- replace(findInterval(x[, v], cuts), c(which.min(x[, v]), which.max(x[, v])),
+                        c(0, length(cuts)))
+    }
+    x[, 4L] <- x[, 4L] / stats::sd(x[, 4L])
+  } else {
+    x <- x + 3 * (!isFALSE(case$center)) + isTRUE(case$covariates) * 2 * sin(seq_len(case$n))
+  }
+  if (isTRUE(case$missing)) {
+    # Missing at random: where the first variable is high, and by chance. Some rows stay whole.
+    lost <- matrix(stats::runif(length(x)) < 0.15 + 0.4 * (x[, 1L] > mean(x[, 1L])), case$n)
+    x[lost & col(x) > 1L & row(x) > 2L + isTRUE(case$covariates)] <- NA
+  }
+  x
+}
+
+# The rank of each true value among 99 posterior draws, with ties broken at random.
+calibration_ranks <- function(case, error = 0) {
+  withr::local_options(cgw.internal.unit = 1, cgw.internal.search_moves = case$moves)
+  truth <- calibration_truth(case, error)
+  is_search <- is.null(case$edges)
+  thin <- if (is_search || any(c("factors", "learned") %in% names(case))) 20L else 8L
+  fit <- suppressWarnings(suppressMessages(do.call(
+    if (is_search) cgw::cgw_search else cgw::cgw_fit,
+    c(truth$arguments, list(
+      x = calibration_data(case, truth), center = !isFALSE(case$center),
+      factors = max(0L, case$factors), family = if (isTRUE(case$student)) "student" else "normal",
+      covariates = if (isTRUE(case$covariates)) sin(seq_len(case$n)),
+      ordinal = if (isTRUE(case$ordered)) 1:3, chains = 1L, warmup = 15L * thin, thin = thin,
+      iter = if (is_search) 99L * thin else 99L, threads = 1L
+    ))
   )))
-  free <- (adjacency == 1 | diag(p) == 1) & lower.tri(adjacency, diag = TRUE)
-  log_det <- function(entries) 2 * sum(log(diag(chol(t(replace(adjacency, free, entries))))))
-  draws <- as.matrix(fit)
-  c(colSums(t(t(draws) < sigma[free])), sum(apply(draws, 1L, log_det) < log_det(sigma[free])))
+  is_free <- lower.tri(truth$sigma, diag = !isTRUE(case$ordered)) & (is_search | truth$sigma != 0 |
+                                                                       !is.null(case$factors))
+  statistics <- function(sigma) {
+    if (isTRUE(case$ordered)) stats::cov2cor(sigma)[is_free] else
+      c(sigma[is_free], determinant(sigma)$modulus)
+  }
+  draws <- rbind(cgw::cgw_draws(fit, statistics))
+  values <- statistics(truth$sigma)
+  for (what in intersect(c("nu", "strength"), names(truth))) {
+    draws <- rbind(draws, cgw::cgw_draws(fit, what = what))
+    values <- c(values, truth[[what]])
+  }
+  if (isTRUE(case$covariates)) {
+    draws <- rbind(draws, cgw::cgw_draws(fit, what = "coefficients")[, 2L, ])
+    values <- c(values, 3, 2)
+  }
+  if (is_search) {
+    draws <- rbind(draws, fit$sizes[thin * 1:99])
+    values <- c(values, truth$edges)
+  }
+  rowSums(draws < values) + floor(stats::runif(length(values)) * (rowSums(draws == values) + 1))
 }
 
 # The smallest p-value of chi-squared tests of uniform ranks, times the number of tests.

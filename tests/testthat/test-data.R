@@ -47,7 +47,7 @@ test_that("bad values are refused with their column", {
   expect_cgw_error(small_fit(with_b(NA)), "data", "no values in \"b\"")
   expect_cgw_error(small_fit(with_b(x[, 2L] * 1e200)), "data", "Rescale")
   expect_cgw_error(small_fit(with_b(x[, 2L] * 1e-200)), "data", "Rescale")
-  expect_cgw_error(small_fit(with_b(gl(2L, 15L))), "data", "<factor>")
+  expect_cgw_error(small_fit(with_b(gl(3L, 10L))), "data", "<factor>")
   expect_cgw_error(small_fit(with_b(c(1:29, "n/a"))), "data", "na.strings")
   expect_cgw_error(small_fit(with_b(paste0(1:30, ",5"))), "data", "decimal commas")
   expect_cgw_error(cgw_search(cbind(id = paste0("s", 1:30), frame)), "data", "identifier")
