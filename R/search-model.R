@@ -13,11 +13,18 @@ search_model <- function(setup, model) {
     getOption("cgw.internal.search_moves", list())
   )
   search <- list(
-    edge_prob = setup$edge_prob, is_flat = is_flat, is_fixed = prior$is_fixed,
+    edge_prob = setup$edge_prob, is_flat = is_flat,
+    ceiling = if (!prior$is_fixed) edge_ceiling(p, setup$latent$factors),
     largest_degree = largest_degree, include = prior$include, exclude = prior$exclude,
     clusters = correlated_clusters(setup, min(largest_degree, 100L)), moves = moves
   )
   c(model, list(diagonal = numeric(p), shape = numeric(p), search = search))
+}
+
+# Factors are there to take what is widespread. Without a ceiling on the learned share of edges, the
+# weak ones that they leave would join a large graph into one component, whose cost is cubic.
+edge_ceiling <- function(p, factors) {
+  if (factors == 0L) 1 else min(1, max(0.25 * p, 100) / choose(p, 2L))
 }
 
 forced_edges <- function(graph, source, columns, arg) {

@@ -34,6 +34,31 @@ cores_busy <- function(time) {
   sum(time[1:2]) / time[["elapsed"]]
 }
 
+# Calls a function in a fresh process, with cgw 0.1.0 or with this version.
+in_process <- function(call, ..., is_released = FALSE) {
+  libraries <- c(if (is_released) Sys.getenv("CGW_RELEASED"), .libPaths())
+  callr::r(function(call, ...) {
+    options(cgw.threads = 2L)
+    loadNamespace("cgw")
+    time <- system.time(value <- suppressMessages(suppressWarnings(call(...))))
+    status <- grep("VmHWM", readLines("/proc/self/status"), value = TRUE)
+    list(value = value, seconds = time[["elapsed"]],
+         megabytes = 1024 * as.numeric(gsub("[^0-9]", "", status)) / 1e6)
+  }, list(call, ...), libpath = libraries)
+}
+
+# The seconds of one sweep: the difference of two fits, so that reading the data does not count.
+sweep_seconds <- function(x, graph, sweeps) {
+  time <- function(thin) {
+    # Otherwise a small problem would pay for the garbage of a large one before it.
+    gc()
+    seconds(function() {
+      quietly(cgw_fit(x, graph, method = "gibbs", chains = 1, iter = 1, warmup = 0, thin = thin))
+    }, 1L)
+  }
+  (time(sweeps + 1) - time(1)) / sweeps
+}
+
 quietly <- function(code) {
   suppressMessages(suppressWarnings(code))
 }
@@ -50,8 +75,8 @@ tree_edges <- function(p) {
   cbind(ceiling(stats::runif(p - 1L) * seq_len(p - 1L)), 2:p)
 }
 
-grid_edges <- function(side) {
-  igraph::as_edgelist(igraph::make_lattice(c(side, side)))
+grid_edges <- function(side, other = side) {
+  igraph::as_edgelist(igraph::make_lattice(c(side, other)))
 }
 
 noise <- function(n, p) {
@@ -78,6 +103,12 @@ load_data <- function(name, package) {
 
 genes <- function() {
   scale(load_data("geneExpression", "BDgraph"))
+}
+
+# The most variable genes of the leukaemia data.
+leukaemia <- function(p = 12625L) {
+  x <- t(Biobase::exprs(quietly(load_data("ALL", "ALL"))))
+  x[, utils::head(order(apply(x, 2L, stats::var), decreasing = TRUE), p)]
 }
 
 stocks <- function() {

@@ -1,8 +1,17 @@
 # The evidence, and maximum likelihood against ggm.
 
-time <- system.time(evidence <- cgw_evidence(genes(), band_edges(100L, 2L), tol = 0.1))
+time <- system.time(evidence <- cgw_evidence(genes(), band_edges(100L, 2L), prior = "conjugate",
+                                             tol = 0.1))
 report("Evidence, 100 genes on a band of width 2", time[["elapsed"]], "s for",
        sprintf("%.2f", evidence), "with a standard error of", attr(evidence, "se"))
+
+x <- normal_rows(250L, 0.3 + 0.7 * diag(30L))
+for (prior in c("conjugate", "learned")) {
+  time <- system.time(table <- cgw_compare(x, c("complete", "empty"), prior = prior))
+  report(paste0("30 variables correlated 0.3, ", prior), table$graph[[1L]], "wins by",
+         -table$log_bf[[2L]], "with standard errors up to", max(table$se), "in",
+         time[["elapsed"]], "s")
+}
 
 versus_ggm <- function(label, edges) {
   x <- scale(normal_rows(200L, random_correlation(edges, 100L)))

@@ -4,7 +4,7 @@ x <- noise(100L, 1000L)
 band <- cgw_graph(band_edges(1000L, 3L))
 for (chains in 4:3) {
   # The two settings take turns to go first, so that drift in the machine's speed favours neither.
-  times <- vapply(1:45, function(round) {
+  times <- vapply(1:7, function(round) {
     threads <- if (round %% 2L == 0L) 2:1 else 1:2
     vapply(threads, function(threads) {
       time <- system.time(cgw_fit(x, band, chains = chains, threads = threads), gcFirst = FALSE)
@@ -28,6 +28,13 @@ report("1,000 exact draws, complete graph, p = 100", ours, "s on one thread,", t
        "times as fast as rWishart and chol2inv")
 
 x <- noise(100L, 10001L)
-star <- seconds(function() cgw_fit(x, star_edges(10001L)), 3L)
-path <- seconds(function() cgw_fit(x, band_edges(10001L, 1L)), 3L)
+star <- seconds(function() quietly(cgw_fit(x, star_edges(10001L))), 1L)
+path <- seconds(function() cgw_fit(x, band_edges(10001L, 1L)), 1L)
 report("A star with 10,000 leaves", star, "s,", star / path, "times a path's", path, "s")
+
+x <- noise(100L, 3001L)
+uneven <- x * rep(replace(rep(1, 3001L), 5L, 1e4), each = 100L)
+times <- vapply(list(x, uneven), function(x) {
+  seconds(function() quietly(cgw_fit(x, star_edges(3001L), U = 1)), 3L)
+}, 0)
+report("A star with one leaf in huge units, U = 1", times[[2L]] / times[[1L]], "times as long")

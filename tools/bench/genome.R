@@ -1,25 +1,30 @@
-# All 12,625 genes of the ALL data, on a spanning forest of their strong correlations.
+# Whole genomes, on a spanning forest of their strong correlations.
 
-x <- t(Biobase::exprs(load_data("ALL", "ALL")))
-edges <- strong_forest(x)
+# Near copies on a path make two modes: either edge can hold their correlation, but not both.
+# Joining each such group into a clique removes the choice.
+with_copies_joined <- function(x, edges) {
+  z <- scale(x) / sqrt(nrow(x) - 1)
+  is_close <- abs(colSums(z[, edges[, 1L]] * z[, edges[, 2L]])) > 0.85
+  groups <- igraph::components(igraph::make_graph(c(t(edges[is_close, ])), ncol(x), FALSE))
+  cliques <- Filter(function(set) length(set) > 2L, split(seq_len(ncol(x)), groups$membership))
+  rbind(edges, do.call(rbind, lapply(cliques, function(set) t(utils::combn(set, 2L)))))
+}
 
-# A fresh process, so that its peak memory is that of the fit.
-found <- callr::r(function(x, edges) {
-  options(cgw.threads = 2L)
-  fit_time <- system.time(fit <- suppressWarnings(cgw::cgw_fit(x, edges, seed = 1L)))
-  status <- grep("VmHWM", readLines("/proc/self/status"), value = TRUE)
-  summary_time <- system.time(table <- summary(fit))
-  list(
-    fit = fit_time[["elapsed"]], summary = summary_time[["elapsed"]], table = table,
-    peak = 1024 * as.numeric(gsub("[^0-9]", "", status)) / 1e6, draws = 8 * length(fit$draws) / 1e6
-  )
-}, list(x, edges))
+assess <- function(label, x, edges) {
+  run <- in_process(function(x, edges) {
+    time <- system.time(fit <- cgw::cgw_fit(x, edges, seed = 1L))
+    list(seconds = time[["elapsed"]], table = summary(fit))
+  }, unname(x), edges)
+  table <- run$value$table
+  report(label, nrow(edges), "edges,", run$value$seconds, "s,", run$megabytes, "MB; largest R-hat",
+         max(table$rhat), "with", sum(table$rhat > 1.05), "of", nrow(table),
+         "above 1.05; least ESS", least_ess(table)[["either"]])
+}
 
-report("Graph", nrow(edges), "edges")
-report("Default fit", found$fit, "s; summary()", found$summary, "s")
-report("Peak memory of the process", found$peak, "MB for", found$draws, "MB of draws")
-rhat <- found$table$rhat
-report("R-hat", "median", sprintf("%.3f,", stats::median(rhat)), "largest", max(rhat), "with",
-       sum(rhat > 1.01), "of", length(rhat), "above 1.01 and", sum(rhat > 1.1), "above 1.1")
-ess <- pmin(found$table$ess_bulk, found$table$ess_tail)
-report("Effective sample size", "median", stats::median(ess), "least", min(ess))
+sets <- list(ALL = leukaemia(), Golub = t(load_data("golub", "multtest")))
+for (name in names(sets)) {
+  edges <- strong_forest(sets[[name]])
+  assess(paste0(name, ", forest"), sets[[name]], edges)
+  assess(paste0(name, ", near copies joined"), sets[[name]],
+         with_copies_joined(sets[[name]], edges))
+}

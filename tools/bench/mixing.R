@@ -2,9 +2,9 @@
 
 mixing <- function(label, x, graph) {
   fit <- quietly(cgw_fit(x, graph, method = "gibbs", seed = 1L))
-  # A fit's state ends with the over-relaxation of each vertex, so this continues as plain Gibbs.
+  # With no over-relaxation in their state, the chains continue as plain Gibbs.
   plain <- fit
-  plain$state[nrow(plain$state) + 1L - seq_len(ncol(x)), ] <- 0
+  plain$state <- lapply(fit$state, replace, "relaxation", list(numeric(ncol(x))))
   plain <- quietly(cgw_extend(plain, 1000L, seed = 1L))
   plain$draws <- plain$draws[-(1:1000), , ]
   each_sweep <- function(table) least_ess(table)[["either"]] / 4000
@@ -17,7 +17,6 @@ thresholded <- function(x, cut) {
   cgw_triangulate(abs(stats::cor(x)) > cut)
 }
 
-golub <- t(load_data("golub", "multtest"))
 bfi <- stats::na.omit(psych::bfi[1:25])
 mixing("30 genes, band of width 2", genes()[, 1:30], band_edges(30L, 2L))
 mixing("100 genes, band of width 2", genes(), band_edges(100L, 2L))
@@ -26,4 +25,3 @@ mixing("100 genes, forest", genes(), strong_forest(genes()))
 mixing("25 questions, correlations above 0.3", bfi, thresholded(bfi, 0.3))
 mixing("452 stocks, forest", stocks(), strong_forest(stocks(), 0.3))
 mixing("452 stocks, correlations above 0.6", stocks(), thresholded(stocks(), 0.6))
-mixing("3,051 genes, forest", golub, strong_forest(golub))

@@ -4,17 +4,20 @@
 boost <- if (!dir.exists(system.file("include", package = "BH"))) "/usr/include"
 # Eigen must align memory as in Debian's build of rstan, or the two crash on each other's vectors.
 flags <- "-O3 -march=native -DEIGEN_MAX_ALIGN_BYTES=16 -DEIGEN_MALLOC_ALREADY_ALIGNED=1"
-model <- withr::with_makevars(
-  c(CXX14FLAGS = flags), rstan::stan_model("model.stan", boost_lib = boost)
-)
+models <- parallel::mclapply(c(decomposable = "model.stan", general = "general.stan"), function(file) {
+  withr::with_makevars(c(CXX14FLAGS = flags), rstan::stan_model(file, boost_lib = boost))
+})
 
 # One run: its time, its least effective sample sizes, and each entry's mean and standard error.
-run_stan <- function(S, n, edges, metric) {
+run_stan <- function(S, n, graph, edges, metric) {
   p <- nrow(S)
+  prior <- quietly(cgw_fit(S = S, n = n, graph = graph, iter = 1L, warmup = 0L))$prior
   data <- list(
     p = p, m = nrow(edges), early = edges[, 1L], late = edges[, 2L],
-    root = t(chol((n - 1) * S + diag(diag(S)))), alpha = 2 * tabulate(edges[, 2L], p) + 5 + n - 1
+    root = t(chol((n - 1) * S + diag(prior$U))), alpha = prior$shape + n - 1,
+    c = prior$shape[[1L]] + n - 1
   )
+  model <- models[[if (graph$decomposable) "decomposable" else "general"]]
   # Stan's default start is far too wide for L, so it gets one that helps it.
   start <- function() list(l = stats::rnorm(nrow(edges), 0, 0.05), d = diag(S))
   time <- system.time(fit <- rstan::sampling(
@@ -32,14 +35,14 @@ run_stan <- function(S, n, edges, metric) {
 
 # The graph's vertices must be in their elimination order. The machine's speed drifts, so cgw is
 # timed just before and just after each of Stan's runs. The mean counts its garbage collections.
-versus_stan <- function(label, S, n, graph, metric, rounds = 11L) {
+versus_stan <- function(label, S, n, graph, metric, rounds = 3L, calls = 30L) {
   edges <- graph$edges[order(graph$edges[, 2L]), ]
   ours <- function() cgw_fit(S = S, n = n, graph = graph)
-  our_times <- function() system.time(for (call in 1:30) ours(), gcFirst = FALSE) / 30
+  our_times <- function() system.time(for (call in 1:calls) ours(), gcFirst = FALSE) / calls
   our_ess <- row_medians(replicate(9L, least_ess(summary(ours()))))
   runs <- replicate(rounds, simplify = FALSE, {
     before <- our_times()
-    theirs <- run_stan(S, n, edges, metric)
+    theirs <- run_stan(S, n, graph, edges, metric)
     time <- (before + our_times()) / 2
     c(theirs, ours = time[["elapsed"]], cores = cores_busy(time))
   })
@@ -51,7 +54,7 @@ versus_stan <- function(label, S, n, graph, metric, rounds = 11L) {
     report(paste0(label, ": ", side), stats::median(times), "s, least ESS", ess[["either"]],
            "; bulk", ess[["bulk"]], "and tail", ess[["tail"]])
   }
-  long <- coef(cgw_fit(S = S, n = n, graph = graph, iter = 1e5, keep_draws = FALSE))
+  long <- coef(cgw_fit(S = S, n = n, graph = graph, iter = 2e4, keep_draws = FALSE))
   gap <- rowSums(c(diag(long), long[edges]) - each("mean")) / sqrt(rowSums(each("error")^2))
   report_side("cgw", each("ours"), our_ess)
   # A round far below the others is one in which the host took a core away.
@@ -68,3 +71,6 @@ x <- normal_rows(100L, random_correlation(edges, 100L))
 # Each has the metric that serves Stan better.
 versus_stan("Band of width 3, p = n = 100", stats::cov(x), 100L, cgw_graph(edges), "diag_e")
 versus_stan("Yeast", yeast$S, yeast$n, yeast$graph, "dense_e")
+edges <- grid_edges(10L)
+x <- normal_rows(100L, random_correlation(edges, 100L))
+versus_stan("10 by 10 lattice, n = 100", stats::cov(x), 100L, cgw_graph(edges), "diag_e", 2L, 3L)

@@ -14,7 +14,10 @@ fn read_search(given: &Fields, size: usize) -> SearchSettings {
     SearchSettings {
         prior: match given.flag("is_flat") {
             true => EdgePrior::Flat { probability, largest_degree: given.count("largest_degree") },
-            false => EdgePrior::Learned { probability, is_fixed: given.flag("is_fixed") },
+            false => EdgePrior::Learned {
+                probability,
+                ceiling: given.optional("ceiling").map(|_| given.number("ceiling")),
+            },
         },
         required: convert::graph(size, given.get("include")),
         forbidden: convert::graph(size, given.get("exclude")),

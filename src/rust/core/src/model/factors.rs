@@ -37,12 +37,18 @@ pub(super) fn part<'a>(model: &'a Model, _: &Control) -> Result<Option<Latent<'a
             state.residuals = state.residuals.with_rows(0..rows);
             state.design = state.design.with_rows(0..rows);
             state.scores = Columns::zeros(rows, k);
-            state.loadings = Columns::from_fn(k, p, |h, v| start.column(block.variables[v])[h]);
+            // Principal components fit too well, and would leave residuals that look correlated.
+            // Their sampling error undoes that, and sets the chains apart.
+            state.loadings = Columns::from_fn(k, p, |h, v| {
+                let own = start.column(block.variables[v]);
+                let variance = (1.0 - dot(own, own)).max(0.0) / (block.rows.count - k as f64);
+                own[h] + variance.sqrt() * normal(rng)
+            });
             let (density, least_support) = (settings[0], settings[1]);
             let (shares, variances) = (vec![0.8; k], vec![0.1; k]);
             let step = Factors { block, held, density, least_support, shares, variances };
-            let unique =
-                |v| (1.0 - dot(state.loadings.column(v), state.loadings.column(v))).max(0.1);
+            let own = |v: usize| start.column(block.variables[v]);
+            let unique = |v| (1.0 - dot(own(v), own(v))).max(0.1);
             let solved = Columns::from_fn(k, p, |h, v| state.loadings.column(v)[h] / unique(v));
             step.draw_scores(state, &state.loadings.clone(), &solved, rng);
             Ok(Some(Box::new(step)))
@@ -138,7 +144,7 @@ impl Factors<'_> {
         }
     }
 
-    /// A factor that holds a pair or a triple keeps it from the graph, and the chain would take
+    /// A factor that holds only a pair keeps it from the graph, and the chain would take
     /// long to find that the edges are the more probable.
     fn prune(&mut self, state: &mut State) {
         let by_factor = state.loadings.transposed();

@@ -6,14 +6,15 @@
 //! ρ^edges (1 - ρ)^(pairs - edges) ∏_edges N(Ψ_uv; 0, τ² λ_u λ_v) ∏ λ_v^(3/2) |Ψ|^(-5/2) exp(-½ Σ λ_v Ω_vv)
 //! ```
 //!
-//! with `ρ ~ Beta(1, 1/ρ₀ - 1)`, `τ² ~ InvGamma(1, 0.1)` above a floor, `log λ_v ~ N(μ, 1)` and
-//! `μ ~ N(0, 4)`. The flat prior fixes `λ = 1` and `ρ`, and has `½` in place of the slab.
+//! with `ρ ~ Beta(1, 1/ρ₀ - 1)` below a ceiling, `τ² ~ InvGamma(1, 0.1)` above a floor,
+//! `log λ_v ~ N(μ, 1)` and `μ ~ N(0, 4)`. The flat prior fixes `λ = 1` and `ρ`, and has `½` in place
+//! of the slab.
 
 use std::f64::consts::{LN_2, TAU};
 
 use super::settings::{EdgePrior, SearchSettings};
 use super::sparse::Sparse;
-use crate::random::{accept, beta, normal, slice, Rng};
+use crate::random::{accept, normal, slice, Rng};
 
 /// The least `τ`. With many rows a narrower slab would fill the graph with tiny edges.
 const NARROWEST_SLAB: f64 = 0.15;
@@ -36,8 +37,12 @@ pub(super) struct Prior {
 
 impl Prior {
     pub(super) fn new(settings: &SearchSettings) -> Self {
-        let (EdgePrior::Flat { probability, .. } | EdgePrior::Learned { probability, .. }) =
-            settings.prior;
+        let probability = match settings.prior {
+            EdgePrior::Learned { probability, ceiling: Some(most) } => probability.min(0.5 * most),
+            EdgePrior::Flat { probability, .. } | EdgePrior::Learned { probability, .. } => {
+                probability
+            }
+        };
         Self { probability, width: 0.4, centre: 0.0, scales: vec![1.0; settings.required.size()] }
     }
 
@@ -60,7 +65,7 @@ impl Prior {
         (psi, precision): (&mut Sparse, impl Fn(usize) -> f64),
         rng: &mut Rng,
     ) {
-        let EdgePrior::Learned { probability, is_fixed } = settings.prior else {
+        let EdgePrior::Learned { probability, ceiling } = settings.prior else {
             return;
         };
         for v in 0..self.scales.len() {
@@ -89,11 +94,17 @@ impl Prior {
             false => f64::NEG_INFINITY,
         };
         self.width = slice(self.width.ln(), 5.0 / (2.0 + edges).sqrt(), log_density, rng).exp();
-        if !is_fixed {
+        if let Some(ceiling) = ceiling {
             let [required, forbidden] = [&settings.required, &settings.forbidden]
                 .map(|graph| graph.entry_count() as f64 - p);
             let absent = 0.5 * p * (p - 1.0) - edges - forbidden;
-            self.probability = beta(1.0 + edges - required, 1.0 / probability - 1.0 + absent, rng);
+            let (ones, zeros) = (1.0 + edges - required, 1.0 / probability - 2.0 + absent);
+            let log_density = |x: f64| match x < ceiling.ln() {
+                true => ones * x + zeros * (-x.exp()).ln_1p(),
+                false => f64::NEG_INFINITY,
+            };
+            self.probability =
+                slice(self.probability.ln(), 5.0 / ones.sqrt(), log_density, rng).exp();
         }
     }
 }

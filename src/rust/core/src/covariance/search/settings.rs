@@ -7,8 +7,8 @@ pub enum EdgePrior {
     /// Every edge has the weight `½ probability / (1 - probability)`, whatever its value.
     Flat { probability: f64, largest_degree: usize },
     /// A normal slab whose width is learned, as are the scales. So is the share of edges, about
-    /// `probability`, unless that is fixed.
-    Learned { probability: f64, is_fixed: bool },
+    /// `probability` and up to `ceiling`. Without a ceiling it is fixed.
+    Learned { probability: f64, ceiling: Option<f64> },
 }
 
 /// The moves beyond single edges. All are on outside tests and benchmarks.
