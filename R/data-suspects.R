@@ -10,7 +10,7 @@ warn_suspect_values <- function(data, rows) {
   if (nrow(x) >= 8L && !is_total) {
     warn_if_outlying(x, setdiff(which(is_plain), coded), rows)
   }
-  if (nrow(x) >= 20L) {
+  if (nrow(x) >= 30L) {
     warn_if_wandering(deviations_of(data)[, is_plain, drop = FALSE], x)
   }
 }
@@ -92,12 +92,13 @@ stands_apart <- function(code, count, values) {
   gap <- max(code - max(rest), min(rest) - code)
   width <- diff(range(rest))
   if (abs(code) < 77) {
-    is_whole <- all(rest == round(rest))
-    return(count >= 3L && (code < -1 && min(rest) >= 0 && length(rest) > 2L * count ||
-                             gap >= max(0.5 * width, 2 + (code > 0)) && (is_whole || code < 0)))
+    # The thin tail of a count has gaps by chance. A rating scale is used up to its end.
+    is_scale <- code < 0 || all(rest == round(rest)) && sum(rest == max(rest)) >= 5L
+    is_apart <- is_scale && gap >= max(0.5 * width, 2 + (code > 0))
+    return(count >= 3L && (is_apart || all(code < -1, rest >= 0, length(rest) > 2L * count)))
   }
   is_spike <- abs(code) > 900 && count >= 4L && count > 3L * max(tabulate(match(rest, rest)))
-  gap > width * (if (count > 1L) 0.4 else 1.5) || is_spike || code < 0 && min(rest) >= 0
+  gap > width * (if (count > 1L) 0.3 else 1.5) || is_spike || code < 0 && min(rest) >= 0
 }
 
 warn_if_outlying <- function(x, columns, rows) {

@@ -10,8 +10,15 @@ run_in_futures <- function(task, job) {
     own <- task
     own$settings[c("first_chain", "chains")] <- list(chain - 1L, 1L)
     own$settings$state <- task$settings$state[chain]
-    futures[[chain]] <- future::futureCall(run_on_worker, list(own, job), globals = FALSE,
-                                           seed = NULL)
+    # Naming cgw as a package, or passing one of its functions, would attach it.
+    futures[[chain]] <- future::future(
+      quote(loadNamespace("cgw")$run_on_worker(task, job)), substitute = FALSE, seed = NULL,
+      envir = new.env(parent = baseenv()), globals = list(task = own, job = job)
+    )
+  }
+  # An interrupt that strikes while future waits on a connection would leave that unusable.
+  while (!all(vapply(futures, future::resolved, NA, timeout = 0))) {
+    Sys.sleep(0.02)
   }
   runs <- lapply(futures, future::value)
   is_finished <- TRUE

@@ -62,7 +62,8 @@ component_layout <- function(part, allows_circle) {
   if (size <= 2L) {
     return(cbind(0, seq_len(size) - (size + 1) / 2))
   }
-  points <- if (allows_circle && size <= 12L && igraph::ecount(part) > 1.5 * size) {
+  is_round <- size <= 3L || size <= 12L && igraph::ecount(part) >= 1.5 * size
+  points <- if (allows_circle && is_round) {
     on_circle(size)
   } else if (size <= 1000L) {
     lengths <- 1.5 - igraph::edge_attr(part, "weight")

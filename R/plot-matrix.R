@@ -15,8 +15,9 @@ cluster_order <- function(similarity, look) {
 # The breaks and labels of an axis of variables. Past 100, only some names fit.
 variable_axis <- function(shown, look) {
   at <- if (isFALSE(look$are_shown)) integer() else
-    spaced(length(shown), if (isTRUE(look$are_shown) || length(shown) <= 100L) Inf else 50L)
-  list(breaks = at, labels = look$labels[shown[at]], size = max(3.5, min(9, 360 / max(1L, length(at)))))
+    spaced(length(shown), if (isTRUE(look$are_shown) || length(shown) <= 100L) Inf else 30L)
+  size <- if (length(at) < length(shown)) 6 else max(3.5, min(9, 360 / length(at)))
+  list(breaks = at, labels = look$labels[shown[at]], size = size)
 }
 
 # A matrix whose rows are variables, `shown` in that order. So are its columns, unless they are

@@ -3,7 +3,7 @@
 diagram_theme <- function() {
   ggplot2::theme_void() + ggplot2::theme(
     plot.margin = ggplot2::margin(14, 18, 12, 24),
-    legend.box.spacing = ggplot2::unit(24, "pt"),
+    legend.box.spacing = ggplot2::unit(24, "pt"), legend.key.size = ggplot2::unit(11, "pt"),
     plot.title = ggplot2::element_text(margin = ggplot2::margin(b = 8)),
     plot.subtitle = ggplot2::element_text(margin = ggplot2::margin(b = 8)),
     plot.caption = ggplot2::element_text(margin = ggplot2::margin(t = 12)),
@@ -34,7 +34,7 @@ network_plot <- function(graph, look, correlation = NULL, unsure = FALSE, note =
     node_layers(nodes) +
     ggplot2::coord_equal(clip = "off") +
     diagram_theme() +
-    ggplot2::labs(subtitle = if (isTRUE(graph$residual)) "Graph of the residuals, after the factors") +
+    ggplot2::labs(subtitle = if (isTRUE(graph$residual)) "Residuals, after the factors") +
     caption(
       if (any(edges$dashes != "solid")) note,
       if (nrow(edges) < nrow(graph$edges)) {
@@ -143,7 +143,7 @@ hasse_plot <- function(graph, look) {
     ggplot2::geom_label(ggplot2::aes(label = .data$label), fill = "white", colour = "grey10",
                         size = if (sum(height[roots]) <= 15L) 3.4 else 2.4,
                         label.padding = ggplot2::unit(0.15, "lines")) +
-    ggplot2::scale_x_continuous(expand = ggplot2::expansion(add = 0.45)) +
+    ggplot2::scale_x_continuous(expand = ggplot2::expansion(add = c(0.3, 0.8))) +
     diagram_theme() +
     caption("Variables have edges within their node and to all nodes below it, on the right",
             if (!all(is_shown)) paste(counted(sum(tree$size[!is_shown]), "variable"), "left out"))

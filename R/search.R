@@ -7,9 +7,9 @@
 #'
 #' @section The prior:
 #' Under `"learned"`, the data choose the share of edges, the typical size of an edge, and a scale
-#' for each variable. An edge's covariance has a normal slab, whose width is at least 0.15 on about
-#' the scale of a correlation, so that many rows cannot fill the graph with trifles.
-#' `vignette("model")` has the density.
+#' for each variable. An edge's covariance has a normal slab, whose width has a floor, so that many
+#' rows cannot fill the graph with trifles. With factors, the nominal share of edges has a ceiling:
+#' 100 edges, or one for every four variables if that is more. `vignette("model")` has the density.
 #'
 #' Under `"flat"`, the data are standardised and the joint prior of the graph and \eqn{\Sigma} is
 #' proportional to

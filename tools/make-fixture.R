@@ -16,6 +16,14 @@ results <- list(
   mle = cgw_mle(x, edges, na = "omit"),
   search = cgw_search(x, na = "omit", chains = 1L, iter = 20L, seed = 1L)
 )
+cars <- datasets::mtcars[c("mpg", "hp", "wt", "qsec", "gear", "am")]
+model <- list(replace(cars, cbind(1L, 1L), NA), factors = 1L, covariates = ~am, ordinal = "gear",
+              family = "student", chains = 2L, iter = 20L, seed = 1L)
+latent <- list(do.call(cgw_fit, c(model, graph = "mpg ~~ wt; hp ~~ qsec; gear ~~ gear")),
+               do.call(cgw_search, model))
+results$latent <- lapply(latent, function(result) {
+  list(result = result, covariance = coef(result), coefficients = coef(result, "coefficients"))
+})
 path <- sprintf("tests/testthat/fixtures/results-format-%d.rds", fit$format_version)
 stopifnot(!file.exists(path))
 saveRDS(results, path, compress = "xz")

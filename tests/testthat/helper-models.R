@@ -88,3 +88,67 @@ free_entries <- function(matrices, graph) {
 expect_estimate <- function(estimate, truth, truth_se = 0) {
   testthat::expect_lt(abs(c(estimate) - truth), 4 * sqrt(attr(estimate, "se")^2 + truth_se^2))
 }
+
+expect_cgw_warning <- function(code, kind, pattern = NULL) {
+  warnings <- conditions_of(code)
+  testthat::expect_true(kind %in% names(warnings), label = paste("A warning of kind", kind))
+  if (!is.null(pattern)) {
+    testthat::expect_match(warnings[kind], pattern, fixed = TRUE)
+  }
+}
+
+# The text of each warning that the code raises, named by its kind.
+conditions_of <- function(code) {
+  found <- character()
+  withCallingHandlers(suppressMessages(code), warning = function(warning) {
+    kind <- sub("cgw_warning_", "", class(warning)[[1L]])
+    found[[kind]] <<- gsub("\\s+", " ", conditionMessage(warning))
+    invokeRestart("muffleWarning")
+  })
+  found
+}
+
+# The warnings about the data alone.
+data_warnings <- function(x, ...) {
+  conditions_of({
+    source <- read_source(x, NULL, NULL, ...)
+    columns <- usable_columns(source)
+    labels <- source$names[columns] %||% as.character(columns)
+    data <- read_data(source, columns, labels, TRUE, "impute", "impute")
+    warn_suspect_columns(data, labels)
+  })
+}
+
+normal_rows <- function(n, sigma, seed = 1L) {
+  x <- withr::with_seed(seed, matrix(stats::rnorm(n * nrow(sigma)), n)) %*% chol(sigma)
+  colnames(x) <- if (ncol(x) <= 26L) letters[seq_len(ncol(x))]
+  x
+}
+
+equicorrelated <- function(p, correlation) {
+  correlation + (1 - correlation) * diag(p)
+}
+
+# Chains this short may disagree, which is not what their tests are about.
+small_search <- function(x = random_data(30L, 4L), ..., iter = 100L, seed = 1L) {
+  suppressWarnings(quietly(cgw::cgw_search(x, ..., chains = 2L, iter = iter, warmup = 100L,
+                                           seed = seed)), classes = "cgw_warning_convergence")
+}
+
+# Data with a covariate, ordered columns of each class, heavy tails, a factor and gaps.
+mixed_data <- function(n = 80L) {
+  x <- as.data.frame(normal_rows(n, equicorrelated(6L, 0.5)))
+  x$site <- rep(c("north", "south"), length.out = n)
+  x$a <- x$a + 2 * (x$site == "south")
+  x$b <- cut(x$b, c(-Inf, -0.5, 0.5, 10, Inf), c("low", "middle", "high", "never"),
+             ordered_result = TRUE)
+  x$c <- x$c > 0
+  x$d <- 10 * findInterval(x$d, c(-1, 0, 1))
+  x$b[1:3] <- x$e[3:5] <- NA
+  x
+}
+
+mixed_model <- function(maker, ...) {
+  suppressWarnings(maker(mixed_data(), ..., factors = 1L, covariates = ~site, ordinal = "d",
+                         family = "student"), classes = "cgw_warning_convergence")
+}

@@ -86,7 +86,7 @@ draw_search_prior <- function(count, p) {
     beta[, v] <- -1
     omega <- omega + c(beta[, rep(seq_len(p), p)] * beta[, rep(seq_len(p), each = p)] / gamma)
   }
-  kept <- width >= 0.15 & log(stats::runif(count)) < log_weight
+  kept <- width >= 0.3 & log(stats::runif(count)) < log_weight
   list(sigma = sigma[kept, , , drop = FALSE], omega = omega[kept, , , drop = FALSE],
        log_det = log_det[kept])
 }

@@ -10,8 +10,8 @@ test_that("the reference evidences are found", {
   found <- cgw_evidence(S = yeast$S, n = 134L, graph = yeast$graph, U = U,
                         alpha = function(k) k + 5, tol = 0.02, seed = 1L)
   expect_estimate(found, -72.558 - 15.031 - 133 * 4 * log(2 * pi), 0.005)
-  expect_estimate(cgw_evidence(gene_expression()[, 1:30], band_edges(30L, 2L), seed = 1L), -2553.64,
-                  0.03)
+  expect_estimate(cgw_evidence(gene_expression()[, 1:30], band_edges(30L, 2L), prior = "conjugate",
+                               seed = 1L), -2553.64, 0.03)
 })
 
 test_that("with delta the evidence is the same in two perfect orders", {
@@ -64,7 +64,7 @@ test_that("a graph ties with itself, and near ties are reported", {
   table <- expect_silent(cgw_compare(x, list(path_abcd, band_edges(4L)), seed = 1L))
   expect_identical(table$log_bf, c(0, 0))
   orders <- list(cgw_graph(path_abcd, 1:4), cgw_graph(path_abcd, 4:1))
-  expect_warning(cgw_compare(x, orders, delta = 3, seed = 1L), class = "cgw_warning_ranking")
+  expect_named(conditions_of(cgw_compare(x, orders, delta = 3, seed = 1L)), c("order", "ranking"))
 })
 
 test_that("a prior far below the data's scale still gives the right evidence", {

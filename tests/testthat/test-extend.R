@@ -31,16 +31,36 @@ test_that("fits combine only if they are of one posterior and independent", {
   expect_cgw_error(cgw_combine(tiny), "combine", "data")
 })
 
-test_that("chains on a cluster give the draws of a local run", {
-  skip_if_not_installed("future")
-  cluster <- parallel::makePSOCKcluster(2L, master = "127.0.0.1")
-  withr::defer(parallel::stopCluster(cluster))
-  before <- future::plan(future::cluster, workers = cluster)
-  withr::defer(future::plan(before))
-  x <- replace(random_data(30L, 6L), 3L, NA)
-  local <- small_fit(x, band_edges(4L))
-  expect_identical(small_fit(x, band_edges(4L), backend = "future"), local)
-  expect_identical(cgw_extend(local, 50L, seed = 2L, backend = "future"),
-                   cgw_extend(local, 50L, seed = 2L))
-  expect_cgw_error(small_fit(x, band_edges(4L), alpha = -40, backend = "future"), "improper")
+test_that("extending a short run keeps R-hat right", {
+  short <- cgw_fit(random_data(50L, 4L), "complete", iter = 3L, keep_draws = FALSE, seed = 1L)
+  expect_lt(max(summary(cgw_extend(short, 2000L, seed = 2L))$rhat), 1.01)
+  long <- cgw_fit(random_data(50L, 4L), "complete", keep_draws = FALSE, seed = 1L)
+  expect_lt(max(summary(cgw_extend(long, 2L, seed = 2L))$rhat), 1.01)
+})
+
+test_that("every latent part resumes where it stopped", {
+  for (maker in list(cgw_fit, cgw_search)) {
+    arguments <- list(maker, chains = 200L, iter = 1L, warmup = 150L, seed = 1L)
+    arguments$graph <- if (identical(maker, cgw_fit)) cgw_graph(path_abcd, vertices = letters[1:6])
+    first <- quietly(do.call(mixed_model, arguments))
+    second <- suppressWarnings(cgw_extend(first, 1L, seed = 1L))
+    for (what in c("residual", "coefficients", "thresholds", "nu")) {
+      draws <- as.array(second, what = what)
+      varies <- apply(draws, 3L, function(values) mean(values != 0) > 0.5)
+      changes <- matrix(draws[2L, , varies] - draws[1L, , varies], 200L)
+      expect_lt(max(abs(colMeans(changes)) / apply(changes, 2L, sd) * sqrt(200)), 4)
+    }
+  }
+})
+
+test_that("searches extend and combine", {
+  searches <- list(small_search(seed = 1L), small_search(seed = 2L))
+  both <- suppressWarnings(cgw_combine(searches))
+  expect_equal(both$inclusion, (searches[[1L]]$inclusion + searches[[2L]]$inclusion) / 2)
+  longer <- suppressWarnings(cgw_extend(searches[[1L]], 60L, seed = 1L))
+  expect_identical(dim(longer$sizes), c(160L, 2L))
+  draws <- cgw_draws(longer)
+  expect_identical(draws[, , c(1:100, 161:260)], cgw_draws(searches[[1L]]))
+  expect_equal(rowMeans(draws != 0, dims = 2L) - diag(4L), longer$inclusion)
+  expect_cgw_error(cgw_combine(searches[[1L]], small_search(prior = "flat", seed = 2L)), "combine")
 })

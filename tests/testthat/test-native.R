@@ -41,3 +41,33 @@ test_that("a panic in Rust becomes an error", {
   fit$graph$index$order <- c(1L, 2L, 3L, 9L)
   expect_cgw_error(summary(fit, "cholesky"), "internal")
 })
+
+test_that("a time limit stays an error", {
+  withr::defer(setTimeLimit())
+  outcome <- tryCatch({
+    setTimeLimit(elapsed = 0.5, transient = TRUE)
+    yeast_fit(thin = 2e9)
+  }, error = conditionMessage, interrupt = function(condition) "interrupt")
+  setTimeLimit()
+  expect_match(outcome, "time limit")
+})
+
+test_that("an interrupt that nobody catches does not run the error option", {
+  skip_if_not_installed("callr")
+  skip_on_os("windows")
+  marks <- c(withr::local_tempfile(), withr::local_tempfile(), withr::local_tempfile())
+  script <- withr::local_tempfile()
+  writeLines(c(
+    sprintf("options(error = function() file.create(%s))", deparse(marks[[2L]])),
+    sprintf("invisible(c(loadNamespace('cgw'), file.create(%s)))", deparse(marks[[1L]])),
+    "cgw::cgw_fit(trees, 'complete', method = 'gibbs', thin = 2e9)",
+    sprintf("file.create(%s)", deparse(marks[[3L]]))
+  ), script)
+  process <- callr::rscript_process$new(callr::rscript_process_options(script = script))
+  withr::defer(process$kill())
+  while (!file.exists(marks[[1L]]) && process$is_alive()) Sys.sleep(0.05)
+  Sys.sleep(1.5)
+  process$interrupt()
+  process$wait(60000L)
+  expect_identical(file.exists(marks), c(TRUE, FALSE, TRUE))
+})

@@ -43,8 +43,8 @@ test_that("long paths need resampling, and agree from both ends", {
 test_that("an exhausted budget is reported", {
   expect_warning(cgw_normconst(path_abcd, scale_four, 8, tol = 1e-4, budget = 0.05, seed = 1L),
                  "reached", class = "cgw_warning_tolerance")
-  expect_warning(cgw_evidence(gene_expression(), band_edges(100L, 2L), budget = 0.01, seed = 1L),
-                 class = "cgw_warning_untrusted")
+  expect_cgw_warning(cgw_evidence(gene_expression(), band_edges(100L, 2L), prior = "conjugate",
+                                  budget = 0.01, seed = 1L), "untrusted")
 })
 
 test_that("the estimate does not depend on the threads", {

@@ -36,3 +36,47 @@ test_that("a layout leaves R's generator alone", {
   ggplot2::autoplot(cgw_graph(band_edges(1200L)))
   expect_identical(.Random.seed, before)
 })
+
+test_that("plots of latent parts, contrasts and estimates draw without complaint", {
+  withr::local_pdf(NULL)
+  found <- mixed_model(small_search)
+  for (type in c("graph", "heatmap", "loadings", "inclusion", "intervals", "trace", "check",
+                 "predictive")) {
+    expect_silent(plot(found, type, group = c(1, 1, 2, 2, NA, 2), title = "{Title}"))
+  }
+  estimate <- cgw_mle(S = yeast$S, n = yeast$n, graph = yeast$graph)
+  for (type in c("graph", "heatmap", "intervals", "check", "predictive")) {
+    expect_silent(plot(estimate, type))
+  }
+  contrast <- cgw_contrast(small_fit(), small_fit(random_data(30L, 4L, 2L), "complete"))
+  expect_silent(plot(contrast[1:2, ]))
+  expect_silent(plot(contrast, "heatmap"))
+  skip_if_not_installed("bayesplot")
+  expect_s3_class(bayesplot::pp_check(found), "ggplot")
+  expect_s3_class(bayesplot::pp_check(found, "bars", variable = "d"), "ggplot")
+})
+
+test_that("layouts, groups and labels are honoured, and labels hide the edges behind them", {
+  graph <- cgw_graph(path_abcd)
+  places <- cbind(c(d = 4, c = 3, b = 2, a = 1), 0)
+  plot <- ggplot2::autoplot(graph, layout = places, labels = c(b = "Bee"))
+  labels <- ggplot2::layer_data(plot, 3L)
+  expect_equal(labels[c("x", "label")], data.frame(x = 1:4, label = c("a", "Bee", "c", "d")),
+               ignore_attr = TRUE)
+  expect_identical(unique(labels$fill), "white")
+  for (layout in c("force", "circle", "groups")) {
+    plot <- ggplot2::autoplot(graph, layout = layout, group = list(one = c("a", "d")))
+    expect_identical(as.character(plot$data$group), c("one", "Other", "Other", "one"))
+  }
+  expect_cgw_error(plot(graph, layout = "groups"), "argument", "group")
+})
+
+test_that("a heat map puts clusters together, and a dense graph keeps its strongest edges", {
+  block <- rep(1:3, 8L)
+  fit <- small_fit(normal_rows(200L, 0.7 * outer(block, block, "==") + diag(0.3, 24L)), "complete")
+  shown <- order(ggplot2::autoplot(fit, "heatmap")$data$y[1:24])
+  expect_identical(sum(diff(block[shown]) != 0L), 2L)
+  edges <- ggplot2::autoplot(fit)$layers[[1L]]$data
+  expect_identical(nrow(edges), 72L)
+  expect_identical(block[edges$from], block[edges$to])
+})

@@ -18,6 +18,8 @@ test_that("inclusion probabilities agree with enumeration of all 64 graphs", {
     max(abs(rowMeans(runs) - truth) / sqrt(apply(runs, 1L, var) / 20 + (0.005 / 4)^2))
   }
   expect_lt(gap(TRUE), 4)
+  withr::with_options(list(cgw.internal.search_moves = list(exhaustive_size = 0L)),
+                      expect_lt(gap(TRUE), 4))
   expect_lt(gap(graphs[, 1L] & !graphs[, 6L], include = cbind(1, 2), exclude = cbind(3, 4)), 4)
 })
 
@@ -47,9 +49,9 @@ test_that("independent data give an empty graph that prints, plots and refits", 
 test_that("blocks of near copies are found with fewer rows than columns", {
   block <- rep(1:20, each = 3L)
   x <- withr::with_seed(1L, matrix(rnorm(1000L), 50L)[, block] + rnorm(3000L, sd = 0.2))
-  search <- cgw_search(x, iter = 200L, warmup = 100L, seed = 1L)
+  search <- small_search(x, iter = 200L)
   expect_equal(unname(as.matrix(search$graph)), outer(block, block, "==") - diag(60L))
-  expect_identical(search, cgw_search(x, iter = 200L, warmup = 100L, seed = 1L, threads = 1L))
+  expect_identical(search, small_search(x, iter = 200L, threads = 1L))
 })
 
 test_that("the false discovery rate picks the largest graph within it", {
@@ -65,6 +67,52 @@ test_that("impossible demands and disagreeing chains are reported", {
   x <- random_data(4L, 8L)
   expect_cgw_error(cgw_search(x, include = path_abcd, exclude = path_abcd[2L, ]), "graph", "both")
   expect_cgw_error(cgw_search(x, prior = "flat", include = cbind(1, 2:8)), "improper", "at most 2")
-  expect_warning(cgw_search(gene_expression(), iter = 3L, warmup = 0L, seed = 1L),
-                 class = "cgw_warning_convergence")
+  expect_cgw_warning(cgw_search(gene_expression(), iter = 3L, warmup = 0L, seed = 1L),
+                     "convergence", "run is short")
+})
+
+test_that("under the learned prior they agree with a sum over all 64 graphs", {
+  withr::local_seed(1L)
+  x <- scale(random_data(8L, 4L, seed = 3L))
+  pairs <- t(combn(4L, 2L))
+  # Each graph's integral is an average over exact prior draws, whose scales are proposed near the
+  # data's and weighted back.
+  prior <- draw_search_prior(6e5, 4L)
+  entry <- function(matrices, u, v) matrices[, u, v]
+  shifts <- matrix(rnorm(4L * length(prior$log_det), 0.1, 0.7), ncol = 4L)
+  scales <- shifts - log(vapply(1:4, function(v) entry(prior$sigma, v, v), prior$log_det))
+  log_weight <- -mahalanobis(scales, FALSE, diag(4L) + 4) / 2 -
+    rowSums(dnorm(shifts, 0.1, 0.7, log = TRUE)) - 7 * (prior$log_det + rowSums(scales)) / 2
+  for (u in 1:4) for (v in 1:4) {
+    log_weight <- log_weight -
+      sum(x[, u] * x[, v]) * entry(prior$omega, u, v) * exp(-(scales[, u] + scales[, v]) / 2) / 2
+  }
+  weights <- exp(log_weight - max(log_weight)) / sum(exp(log_weight - max(log_weight)))
+  has_edge <- apply(pairs, 1L, function(pair) entry(prior$sigma, pair[[1L]], pair[[2L]]) != 0)
+  expect_identical(nrow(unique(has_edge)), 64L)
+  truth <- colSums(weights * has_edge)
+  truth_variance <- colSums(weights^2 * sweep(has_edge, 2L, truth)^2)
+  for (moves in list(list(), list(exhaustive_size = 0L))) {
+    withr::local_options(cgw.internal.search_moves = moves)
+    runs <- sapply(1:20, function(seed) small_search(x, iter = 4000L, seed = seed)$inclusion[pairs])
+    expect_lt(max(abs(rowMeans(runs) - truth) / sqrt(apply(runs, 1L, var) / 20 + truth_variance)), 4)
+  }
+})
+
+test_that("a size for the correlation keeps only the edges that matter", {
+  sigma <- replace(diag(4L), c(2L, 5L, 12L, 15L), c(0.6, 0.6, 0.12, 0.12))
+  found <- small_search(normal_rows(4000L, sigma))
+  expect_identical(nrow(found$graph$edges), 2L)
+  expect_identical(as.data.frame(cgw_select(found, min_correlation = 0.3)),
+                   data.frame(from = "a", to = "b"))
+})
+
+test_that("a large search is stored compactly", {
+  x <- withr::with_seed(1L, matrix(rnorm(40L * 2100L), 40L))
+  x[, 2L] <- x[, 1L] + x[, 2L] / 10
+  found <- suppressWarnings(cgw_search(x, chains = 1L, iter = 10L, warmup = 10L, seed = 1L))
+  expect_s4_class(found$inclusion, "sparseMatrix")
+  expect_lt(object.size(found), 8 * 2100^2 / 5)
+  expect_identical(found$inclusion[1L, 2L], 1)
+  expect_gt(summary(found, threshold = 0.99)$correlation[[1L]], 0.9)
 })

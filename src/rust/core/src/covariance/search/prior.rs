@@ -16,8 +16,9 @@ use super::settings::{EdgePrior, SearchSettings};
 use super::sparse::Sparse;
 use crate::random::{accept, normal, slice, Rng};
 
-/// The least `τ`. With many rows a narrower slab would fill the graph with tiny edges.
-const NARROWEST_SLAB: f64 = 0.15;
+/// The least `τ`. Variances are about 0.4 in these units, so it is wide for a correlation. With many
+/// rows a narrower slab would fill the graph with tiny edges, and overstate their probabilities.
+const NARROWEST_SLAB: f64 = 0.3;
 
 /// An edge of value `x` multiplies the target by `exp(log_weight - ½ precision · x²)`.
 #[derive(Clone, Copy)]

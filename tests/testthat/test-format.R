@@ -1,0 +1,44 @@
+for (version in seq_len(format_version)) {
+  stored <- readRDS(test_path("fixtures", sprintf("results-format-%d.rds", version)))
+
+  test_that(paste("results of format", version, "give the same answers, and extend"), {
+    fit <- stored$fit
+    expect_identical(fit$format_version, version)
+    expect_equal(summary(fit), stored$summary)
+    expect_equal(predict(fit), stored$prediction)
+    longer <- suppressWarnings(cgw_extend(fit, 20L, seed = 1L))
+    expect_identical(as.array(longer)[1:20, , ], as.array(fit))
+    expect_identical(dim(log_lik(longer)), c(80L, 40L))
+    expect_s3_class(suppressWarnings(quietly(update(fit, prior = "learned"))), "cgw_fit")
+    for (object in stored[c("fit", "mle", "search")]) {
+      expect_output(print(object), "observations")
+      expect_s3_class(tidy(object), "data.frame")
+      expect_s3_class(ggplot2::autoplot(object), "ggplot")
+      expect_identical(dim(coef(object, "correlation")), c(6L, 6L))
+    }
+    expect_identical(cgw_select(stored$search), stored$search$graph)
+  })
+}
+
+test_that("a search of format 1 keeps its estimate, and says what it lacks", {
+  search <- readRDS(test_path("fixtures", "results-format-1.rds"))$search
+  expect_identical(coef(search), search$covariance)
+  table <- summary(search)
+  expect_identical(table$probability, search$inclusion[cbind(table$from, table$to)])
+  expect_cgw_error(cgw_extend(search), "no_draws", "Run the search again")
+})
+
+test_that("latent parts of format 2 give the same answers, and extend", {
+  stored <- readRDS(test_path("fixtures", "results-format-2.rds"))
+  for (part in stored$latent) {
+    expect_equal(coef(part$result), part$covariance)
+    expect_equal(coef(part$result, "coefficients"), part$coefficients)
+    expect_identical(suppressWarnings(cgw_extend(part$result, 20L, seed = 1L))$iter, 40L)
+  }
+})
+
+test_that("a result of a later format is refused", {
+  fit <- small_fit()
+  fit$format_version <- format_version + 1L
+  expect_cgw_error(summary(fit), "format", "Update cgw")
+})
