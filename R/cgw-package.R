@@ -1,11 +1,13 @@
 #' cgw: Bayesian inference in Gaussian covariance graph models
 #'
-#' In a covariance graph a missing edge means a zero covariance. [cgw_fit()] estimates the
-#' covariance matrix on a given graph, [cgw_search()] learns the graph, and [cgw_compare()] weighs
-#' graphs against each other. Start with `vignette("cgw")`.
+#' In a covariance graph a missing edge means a zero covariance. [cgw_search()] learns the graph
+#' and the covariance matrix, [cgw_fit()] estimates the matrix on a given graph, and [cgw_compare()]
+#' weighs graphs against each other. [cgw_model] has the factors, covariates, heavy tails and
+#' ordered categories that real data need. Start with `vignette("cgw")`.
 #'
 #' @section Options:
-#' * `cgw.threads`: the default number of threads. Without it, all cores are used.
+#' * `cgw.threads`: the default number of threads. Without it, all cores are used, or as many as
+#'   the future package allows if that is loaded.
 #' * `cgw.progress`: whether long runs show a bar. Without it, they do in interactive sessions.
 #' * `cgw.memory_limit`: the most bytes that one call may need. Larger requests are refused before
 #'   they start. Without it the limit is 8 GB, or on Linux the machine's memory if that is less.

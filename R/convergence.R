@@ -54,16 +54,17 @@ convergence_advice <- function(object) {
     "The run is short. Raise {.arg warmup} and {.arg iter}."
   } else if (object$latent$factors == 0L) {
     "Chains split between modes when the zeros fight strong correlations, and longer runs seldom
-     help. Try {.code factors = \"auto\"}, which takes out what the variables share."
+     help. Try {.code factors = \"auto\"}, or in a given graph join the variables that are near
+     copies of each other."
   } else {
-    "A group of variables may be a factor in some chains and a clique in others. Raise
-     {.arg warmup}, and use more {.arg chains}, over which the estimates are averaged."
+    "A group of variables may be a factor in some chains and a clique in others. Use more
+     {.arg chains}, over which the estimates are averaged, and a longer {.arg warmup}."
   }
 }
 
 is_disputed <- function(search) {
   search$disputed > max(0.02 * nrow(search$graph$edges),
-                        (search$latent$factors > 0L) * length(search$graph$vertices) / 25)
+                        (search$latent$factors > 0L) * ceiling(nrow(search$inclusion) / 25))
 }
 
 warn_of_disputes <- function(search) {

@@ -26,7 +26,8 @@ fitted.cgw_fit <- function(object, ...) {
     for (i in seq_along(items)) {
       values <- object$data$items[[items[[i]]]]$values
       latent <- x[, items[[i]]] - mean(x[, items[[i]]])
-      above <- stats::pt(outer(latent, cuts[i, seq_along(diff(values))], `-`) / sqrt(1 - 2 / nu), nu)
+      gaps <- outer(latent, cuts[i, seq_along(diff(values))], `-`)
+      above <- stats::pt(gaps / sqrt(1 - 2 / nu), nu)
       x[, items[[i]]] <- values[[1L]] + above %*% diff(values)
     }
   }

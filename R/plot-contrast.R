@@ -23,10 +23,11 @@ contrast_plot <- function(object, type = "intervals", ..., group = NULL, labels 
   check_has_parameters(nrow(object))
   names <- attr(object, "variables") %||% unique(c(object$col, object$row))
   look <- read_look(list(vertices = names, named = TRUE), "auto", group, labels, order)
-  axis <- paste0("Difference in\n", tolower(quantity_title(attr(object, "what") %||% "correlation")))
+  what <- attr(object, "what") %||% "correlation"
+  axis <- paste0("Difference in\n", tolower(quantity_title(what)))
   interval <- paste0(100 * (attr(object, "prob") %||% NA), "% interval")
   if (check_option(type, c("intervals", "heatmap")) == "intervals") {
-    table <- cbind(as.data.frame(object), mean = object$difference)[seq_len(min(30L, nrow(object))), ]
+    table <- utils::head(cbind(as.data.frame(object), mean = object$difference), 30L)
     plot <- ranges_plot(table, pair_labels(table, names, look), axis) + caption(paste0(
       "Posterior mean and ", interval,
       if (nrow(object) > 30L) paste(": the 30 surest of", big(nrow(object)))

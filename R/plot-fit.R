@@ -85,8 +85,7 @@ result_plot <- function(object, type = "graph", ..., what = NULL, parm = NULL, p
     loadings = loadings_plot(object, look),
     inclusion = inclusion_plot(object, look),
     intervals = interval_plot(object, what, parm, prob, look),
-    trace = if (is_size) chains_plot(array(object$sizes, c(dim(object$sizes), 1L)), "Number of edges")
-    else trace_plot(object, what, parm),
+    trace = if (is_size) size_plot(object) else trace_plot(object, what, parm),
     hasse = hasse_plot(object$graph, look),
     check = check_plot(object, check_number(fdr, 0, 1), look),
     predictive = predictive_plot(object, prob)
@@ -136,6 +135,10 @@ interval_plot <- function(object, what, parm, prob, look) {
       if (is_estimate) "Estimate and " else "Posterior mean and ", 100 * prob, "% interval",
       if (is.null(parm) && nrow(table) > 40L) paste(": the 40 largest of", big(nrow(table)))
     ))
+}
+
+size_plot <- function(search) {
+  chains_plot(array(search$sizes, c(dim(search$sizes), 1L)), "Number of edges")
 }
 
 trace_plot <- function(object, what, parm) {

@@ -67,6 +67,7 @@ segments_between <- function(nodes, from, to) {
 
 edge_layers <- function(edges, size, is_residual = FALSE) {
   thickness <- min(1, max(0.35, 4 / sqrt(size)))
+  what <- if (is_residual) "residual_correlation" else "correlation"
   if (length(edges$correlation) == 0L) {
     return(ggplot2::geom_segment(ggplot2::aes(xend = .data$xend, yend = .data$yend), edges,
                                  colour = "grey55", linewidth = 0.5 * thickness))
@@ -76,7 +77,7 @@ edge_layers <- function(edges, size, is_residual = FALSE) {
       xend = .data$xend, yend = .data$yend, colour = .data$correlation,
       linewidth = .data$strength, linetype = .data$dashes
     ), edges),
-    signed_scale("colour", if (is_residual) "Residual\ncorrelation" else "Correlation", 1, "grey80"),
+    signed_scale("colour", quantity_title(what), 1, "grey80"),
     ggplot2::scale_linetype_identity(),
     ggplot2::scale_linewidth(range = c(0.4, 2.2) * thickness, limits = c(0, 1 + 1e-9),
                              guide = "none")
@@ -90,6 +91,8 @@ node_layers <- function(nodes) {
   has_groups <- !is.null(nodes$group)
   nodes$group <- nodes$group %||% factor("")
   named <- nodes[nodes$is_labelled & !is_boxed, ]
+  fills <- if (has_groups) group_colours(nodes$group, if (any(is_boxed)) 85 else 60) else
+    if (any(is_boxed)) "white" else "grey20"
   list(
     ggplot2::geom_point(ggplot2::aes(fill = .data$group), nodes, shape = 21L, colour = "grey20",
                         stroke = 0.2, size = min(2.5, 30 / sqrt(count))),
@@ -101,8 +104,7 @@ node_layers <- function(nodes) {
     ggplot2::geom_text(ggplot2::aes(label = .data$label), named[order(named$priority), ],
                        colour = "black", size = 2.4, vjust = -0.6, check_overlap = TRUE),
     ggplot2::scale_fill_manual(
-      name = NULL, values = if (has_groups) group_colours(nodes$group, if (any(is_boxed)) 85 else 60)
-      else if (any(is_boxed)) "white" else "grey20",
+      name = NULL, values = fills,
       guide = if (has_groups) ggplot2::guide_legend(override.aes = list(size = 4)) else "none"
     )
   )
@@ -154,7 +156,8 @@ hasse_tree <- function(graph, look) {
   parent <- graph$hasse$parent
   members <- lapply(graph$hasse$nodes, function(names) look$labels[match(names, graph$vertices)])
   listed <- function(names) {
-    paste0(toString(utils::head(names, 3L)), if (length(names) > 3L) paste(" +", length(names) - 3L))
+    more <- length(names) - 3L
+    paste0(toString(utils::head(names, 3L)), if (more > 0L) paste(" +", more))
   }
   tree <- data.frame(parent = parent, label = vapply(members, listed, ""), size = lengths(members))
   leaves <- setdiff(seq_along(parent), parent)
@@ -165,7 +168,7 @@ hasse_tree <- function(graph, look) {
   families <- split(leaves, paste(parent[leaves], tree$size[leaves] > 1L & is.na(parent[leaves])))
   families <- families[lengths(families) > 1L & names(families) != "NA TRUE"]
   for (family in families) {
-    tree$label[[family[[1L]]]] <- paste0(length(family), " apart: ", listed(unlist(members[family])))
+    tree$label[[family[[1L]]]] <- paste(length(family), "nodes:", listed(unlist(members[family])))
     tree$size[[family[[1L]]]] <- sum(tree$size[family])
   }
   kept <- setdiff(seq_along(parent), unlist(lapply(families, `[`, -1L)))

@@ -48,8 +48,8 @@
 #' cgw_fit(S = yeast$S, n = yeast$n, graph = yeast$graph, U = 1, alpha = function(k) k + 5)
 NULL
 
-# The conjugate prior as plain data: `U` (a matrix, or a vector for a diagonal one), the `shape` of each
-# vertex (`alpha`, or `c` where the graph is not decomposable), `delta`, what was `given` and a
+# The conjugate prior as plain data: `U` (a matrix, or a vector for a diagonal one), the `shape` of
+# each vertex (`alpha`, or `c` where the graph is not decomposable), `delta`, what was `given` and a
 # `label`. Without `data` there are no defaults.
 read_prior <- function(graph, U, alpha, delta, data = NULL, frame = NULL) {
   if (!is.null(alpha) && !is.null(delta)) {

@@ -41,8 +41,9 @@
 #'   stays fixed. `NULL` means `min(0.5, 2 / (p - 1))`, or two edges at each vertex, which the
 #'   learned prior takes only as its first guess.
 #' @param include,exclude Graphs in any form, or `NULL`: the edges to force in and out.
-#' @param iter A whole number: the sweeps that each chain counts.
-#' @param warmup A whole number: the sweeps that each chain discards first.
+#' @param iter,warmup Whole numbers: the sweeps that each chain counts, and that it discards first.
+#'   `NULL` means 1,000 and 500. With factors it means up to 8 times as many, if there are few
+#'   variables or many rows for each.
 #' @param thin A whole number: the sweeps from one kept draw to the next. `NULL` keeps about 100 MB
 #'   of draws, and at least 50 a chain. Edges are counted in every sweep.
 #' @returns A list of class `cgw_search`:
@@ -65,16 +66,14 @@
 cgw_search <- function(x = NULL, ..., factors = 0, prior = c("learned", "flat"), edge_prob = NULL,
                        include = NULL, exclude = NULL, covariates = NULL,
                        family = c("normal", "student"), ordinal = NULL, S = NULL, n = NULL,
-                       center = TRUE, na = c("impute", "omit", "fail"), chains = 4, iter = 1000,
-                       warmup = 500, thin = NULL, seed = NULL, threads = NULL, progress = NULL,
+                       center = TRUE, na = c("impute", "omit", "fail"), chains = 4, iter = NULL,
+                       warmup = NULL, thin = NULL, seed = NULL, threads = NULL, progress = NULL,
                        backend = c("threads", "future")) {
   check_dots(...)
   backend <- check_option(backend, c("threads", "future"))
   kind <- check_option(prior %||% "learned", c("learned", "flat"), "prior")
-  settings <- list(
-    chains = check_count(chains), sweeps = check_count(iter), warmup = check_count(warmup, 0L),
-    keep_draws = TRUE, allow_exact = FALSE, seed = check_seed(seed)
-  )
+  settings <- list(chains = check_count(chains), keep_draws = TRUE, allow_exact = FALSE,
+                   seed = check_seed(seed))
   job <- new_job(threads, progress, "Searching")
   source <- read_source(x, S, n, covariates, ordinal)
   columns <- usable_columns(source)
@@ -88,6 +87,8 @@ cgw_search <- function(x = NULL, ..., factors = 0, prior = c("learned", "flat"),
                  include = forced_edges(include, source, columns, "include"),
                  exclude = forced_edges(exclude, source, columns, "exclude"))
   )
+  settings$sweeps <- check_count(iter %||% (1000L * run_length(setup)), arg = "iter")
+  settings$warmup <- check_count(warmup %||% (500L * run_length(setup)), 0L, arg = "warmup")
   settings$thin <- check_count(thin %||% default_thin(setup, settings), 1L, settings$sweeps, "thin")
   model <- chain_model(setup)
   warn_suspect_columns(data, graph$vertices)
@@ -97,6 +98,14 @@ cgw_search <- function(x = NULL, ..., factors = 0, prior = c("learned", "flat"),
   warn_if_out_of_factors(search)
   warn_if_misfit(search)
   search
+}
+
+# Factors and edges can explain the same correlation, and trade it in steps that shrink as the rows
+# grow. So many rows for each variable call for a longer run, and few variables can afford one.
+run_length <- function(setup) {
+  p <- length(setup$graph$vertices)
+  if (setup$latent$factors == 0L) 1 else
+    round(max(1, min(8, setup$data$df / p / 12), min(4, 140 / p)))
 }
 
 default_thin <- function(setup, settings) {

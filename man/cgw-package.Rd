@@ -6,14 +6,16 @@
 \alias{cgw-package}
 \title{cgw: Bayesian inference in Gaussian covariance graph models}
 \description{
-In a covariance graph a missing edge means a zero covariance. \code{\link[=cgw_fit]{cgw_fit()}} estimates the
-covariance matrix on a given graph, \code{\link[=cgw_search]{cgw_search()}} learns the graph, and \code{\link[=cgw_compare]{cgw_compare()}} weighs
-graphs against each other. Start with \code{vignette("cgw")}.
+In a covariance graph a missing edge means a zero covariance. \code{\link[=cgw_search]{cgw_search()}} learns the graph
+and the covariance matrix, \code{\link[=cgw_fit]{cgw_fit()}} estimates the matrix on a given graph, and \code{\link[=cgw_compare]{cgw_compare()}}
+weighs graphs against each other. \link{cgw_model} has the factors, covariates, heavy tails and
+ordered categories that real data need. Start with \code{vignette("cgw")}.
 }
 \section{Options}{
 
 \itemize{
-\item \code{cgw.threads}: the default number of threads. Without it, all cores are used.
+\item \code{cgw.threads}: the default number of threads. Without it, all cores are used, or as many as
+the future package allows if that is loaded.
 \item \code{cgw.progress}: whether long runs show a bar. Without it, they do in interactive sessions.
 \item \code{cgw.memory_limit}: the most bytes that one call may need. Larger requests are refused before
 they start. Without it the limit is 8 GB, or on Linux the machine's memory if that is less.

@@ -20,8 +20,8 @@ cgw_search(
   center = TRUE,
   na = c("impute", "omit", "fail"),
   chains = 4,
-  iter = 1000,
-  warmup = 500,
+  iter = NULL,
+  warmup = NULL,
   thin = NULL,
   seed = NULL,
   threads = NULL,
@@ -63,9 +63,9 @@ ordered categories. Ordered factors, two-level factors and logical columns are s
 
 \item{chains}{A whole number of chains.}
 
-\item{iter}{A whole number: the sweeps that each chain counts.}
-
-\item{warmup}{A whole number: the sweeps that each chain discards first.}
+\item{iter, warmup}{Whole numbers: the sweeps that each chain counts, and that it discards first.
+\code{NULL} means 1,000 and 500. With factors it means up to 8 times as many, if there are few
+variables or many rows for each.}
 
 \item{thin}{A whole number: the sweeps from one kept draw to the next. \code{NULL} keeps about 100 MB
 of draws, and at least 50 a chain. Edges are counted in every sweep.}
@@ -104,9 +104,9 @@ without factors it is erased. See \link{cgw_model}.
 \section{The prior}{
 
 Under \code{"learned"}, the data choose the share of edges, the typical size of an edge, and a scale
-for each variable. An edge's covariance has a normal slab, whose width is at least 0.15 on about
-the scale of a correlation, so that many rows cannot fill the graph with trifles.
-\code{vignette("model")} has the density.
+for each variable. An edge's covariance has a normal slab, whose width has a floor, so that many
+rows cannot fill the graph with trifles. With factors, the nominal share of edges has a ceiling:
+100 edges, or one for every four variables if that is more. \code{vignette("model")} has the density.
 
 Under \code{"flat"}, the data are standardised and the joint prior of the graph and \eqn{\Sigma} is
 proportional to
@@ -129,7 +129,9 @@ graph as known.
 The chains add and drop single edges, join a variable to a whole set or part it from one, and
 split and merge cliques. They propose likely pairs in every sweep, and the others now and then.
 They can still stay in different modes. An edge is \emph{disputed} when two chains' probabilities of
-it differ by more than one half, and the search warns when over 2\% of its edges are. It also
+it differ by more than one half, and the search warns when over 2\% of its edges are. With
+factors, a few close variables can be a clique in one chain and a small factor in another. That
+leaves the covariance alone, so one disputed edge in 25 variables passes too. The search also
 warns of misfit, as \code{\link[=cgw_fit]{cgw_fit()}} does.
 }
 

@@ -34,7 +34,25 @@ find_tool <- function(name, needed) {
 manifest <- readLines("src/rust/Cargo.toml")
 needed <- gsub("[^0-9.]", "", grep("^rust-version =", manifest, value = TRUE))
 cargo <- find_tool("cargo", needed)
-invisible(find_tool("rustc", needed))
+rustc <- find_tool("rustc", needed)
+is_windows <- .Platform$OS.type == "windows"
+
+# R on Windows links with GNU tools, or with LLVM's if clang built it. Rust's default suits neither.
+windows_target <- function() {
+  compiler <- system2(file.path(R.home("bin"), "R"), c("CMD", "config", "CC"), stdout = TRUE)
+  is_llvm <- R.version$arch == "aarch64" || any(grepl("clang", compiler))
+  target <- paste0(R.version$arch, "-pc-windows-", if (is_llvm) "gnullvm" else "gnu")
+  libraries <- system2(rustc, c("--print", "target-libdir", "--target", target), stdout = TRUE)
+  if (!any(dir.exists(libraries))) {
+    message("\ncgw cannot be installed: Rust lacks the target ", target, ".\n",
+            "Run this, and install cgw again:\n  rustup target add ", target, "\n")
+    quit(status = 1L)
+  }
+  target
+}
+
+# A named target moves the library, so the build and the link must agree on it.
+target <- if (is_windows) windows_target() else Sys.getenv("CARGO_BUILD_TARGET")
 
 # Developers name a lasting directory here, so that cargo can reuse its work.
 kept <- Sys.getenv("CARGO_TARGET_DIR")
@@ -44,17 +62,16 @@ values <- c(
   TARGET_DIR = if (nzchar(kept)) kept else "rust/target",
   DISPOSABLE = if (nzchar(kept)) "" else "rust/target",
   CARGO_FLAGS = if (file.exists("src/rust/vendor.tar.xz")) "--offline" else "",
-  TARGET_SUBDIR = "",
+  TARGET_SUBDIR = if (nzchar(target)) paste0(target, "/") else "",
   SYSTEM_LIBS = "",
   EXTRA_ENV = ""
 )
 output <- "src/Makevars"
-if (.Platform$OS.type == "windows") {
-  target <- if (R.version$arch == "aarch64") "aarch64-pc-windows-gnullvm" else
-    "x86_64-pc-windows-gnu"
+if (nzchar(target)) {
   values[["CARGO_FLAGS"]] <- paste(values[["CARGO_FLAGS"]], "--target", target)
+}
+if (is_windows) {
   values[["CARGO_PATH"]] <- sub("^([A-Za-z]):", "/\\1", dirname(cargo))
-  values[["TARGET_SUBDIR"]] <- paste0(target, "/")
   values[["SYSTEM_LIBS"]] <- "-lws2_32 -ladvapi32 -luserenv -lbcrypt -lntdll"
   # Rust's GNU target links libgcc_eh, which Rtools folds into libgcc. An empty archive stands in.
   stand_in <- file.path(normalizePath("src", "/"), ".cargo", "lib")

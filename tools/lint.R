@@ -2,7 +2,8 @@
 
 # lintr sees one file at a time, so the helpers that tests and benchmarks share are loaded first.
 helpers <- attach(NULL, name = "helpers")
-for (file in c(Sys.glob("tests/testthat/helper-*.R"), "tools/bench/common.R")) {
+shared <- file.path("tools", "bench", c("common.R", "peers.R"))
+for (file in c(Sys.glob("tests/testthat/helper-*.R"), shared)) {
   sys.source(file, helpers)
 }
 lints <- lintr::lint_dir(".", pattern = "[.](R|Rmd)$")

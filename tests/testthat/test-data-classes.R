@@ -37,7 +37,7 @@ test_that("Bioconductor's containers have genes as variables, and lend their ann
 
 test_that("notation from papers and spreadsheets is named", {
   S <- format(round(cor(x), 2L))
-  for (case in list(c("\u22120.16", "minus sign"), c("(0.16)", "parentheses"), c(".16**", "stars"))) {
+  for (case in list(c("\u22120.16", "minus"), c("(0.16)", "parentheses"), c(".16**", "stars"))) {
     expect_cgw_error(cgw_mle(S = replace(S, 2L, case[[1L]]), n = 40L, graph = path_abcd), "data",
                      case[[2L]])
     expect_cgw_error(small_fit(replace(frame, "b", c(case[[1L]], 2:40))), "data", case[[2L]])

@@ -3,10 +3,12 @@ frame <- as.data.frame(x)
 likert <- as.data.frame(matrix(1 + findInterval(x, c(-1, -0.3, 0.3, 1)), 200L))
 
 test_that("codes for missing values are named, with their columns", {
-  with_code <- function(column, code, count) replace(frame, "c", replace(column, seq_len(count), code))
+  with_code <- function(column, code, count) {
+    replace(frame, "c", replace(column, seq_len(count), code))
+  }
   cases <- list(
     list(x[, 3L], 999, 3L), list(x[, 3L], -9999, 1L), list(likert$V3, 9, 5L),
-    list(likert$V3, 99, 80L), list(likert$V3, -1, 6L), list(round(45 + 9 * x[, 3L]), 99, 6L),
+    list(likert$V3, 99, 80L), list(likert$V3, -1, 6L), list(round(45 + 6 * x[, 3L]), 99, 6L),
     list(round(exp(10 + x[, 3L])), -9, 4L), list(round(exp(8 + x[, 3L])), 9999, 12L)
   )
   for (case in cases) {

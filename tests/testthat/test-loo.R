@@ -5,7 +5,8 @@ test_that("comparisons object to other variables, rows or scales", {
   skip_if_not_installed("loo")
   base <- loo_of(x)
   expect_silent(loo::loo_compare(base, loo_of(x[, 4:1], "complete")))
-  for (other in list(loo_of(x, path_abcd[1:2, ]), loo_of(random_data(60L, 4L, 2L)), loo_of(2 * x))) {
+  others <- list(loo_of(x, path_abcd[1:2, ]), loo_of(random_data(60L, 4L, 2L)), loo_of(2 * x))
+  for (other in others) {
     expect_warning(loo::loo_compare(base, other), "same y")
   }
 })

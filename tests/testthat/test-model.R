@@ -20,8 +20,8 @@ test_that("a search with missing values agrees with lavaan's full-information es
   skip_if_not_installed("lavaan")
   x <- normal_rows(1000L, equicorrelated(3L, 0.6))
   x[x[, 1L] > 0.3, 2L] <- NA
-  reference <- lavaan::lavInspect(lavaan::lavCor(as.data.frame(x), missing = "fiml", output = "fit"),
-                                  "implied")
+  reference <- lavaan::lavCor(as.data.frame(x), missing = "fiml", output = "fit")
+  reference <- lavaan::lavInspect(reference, "implied")
   found <- small_search(x, iter = 1000L)
   table <- summary(found, what = "covariance")
   expect_lt(max(abs(table$mean - reference$cov[cbind(table$row, table$col)]) / table$sd), 0.75)

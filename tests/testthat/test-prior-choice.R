@@ -48,7 +48,7 @@ test_that("the learned evidence has an honest standard error", {
   expect_true(ratio > qchisq(0.001, 19) / 19 && ratio < qchisq(0.999, 19) / 19)
 })
 
-test_that("a Bayes factor that the default scale decides is flagged, and the learned one is right", {
+test_that("a Bayes factor that the default scale decides is flagged, and can be learned", {
   x <- normal_rows(250L, equicorrelated(30L, 0.3))
   expect_cgw_warning(cgw_compare(x, c("complete", "empty")), "prior", "learned")
   expect_cgw_warning(cgw_evidence(x, "complete"), "prior", "learned")

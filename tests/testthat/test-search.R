@@ -95,7 +95,8 @@ test_that("under the learned prior they agree with a sum over all 64 graphs", {
   for (moves in list(list(), list(exhaustive_size = 0L))) {
     withr::local_options(cgw.internal.search_moves = moves)
     runs <- sapply(1:20, function(seed) small_search(x, iter = 4000L, seed = seed)$inclusion[pairs])
-    expect_lt(max(abs(rowMeans(runs) - truth) / sqrt(apply(runs, 1L, var) / 20 + truth_variance)), 4)
+    se <- sqrt(apply(runs, 1L, var) / 20 + truth_variance)
+    expect_lt(max(abs(rowMeans(runs) - truth) / se), 4)
   }
 })
 

@@ -13,7 +13,8 @@ for (name in names(graphs)) {
   times <- replicate(7L, vapply(problems, function(problem) {
     sweep_seconds(problem$x, problem$graph, 2e5 / ncol(problem$x))
   }, 0))
-  peaks <- vapply(c(list(list(x = noise(100L, 4L), graph = grid_edges(2L))), problems), function(one) {
+  tiny <- list(x = noise(100L, 4L), graph = grid_edges(2L))
+  peaks <- vapply(c(list(tiny), problems), function(one) {
     in_process(function(one) {
       cgw::cgw_fit(one$x, one$graph, iter = 2L, warmup = 2L)$method
     }, one)$megabytes
@@ -29,8 +30,7 @@ x <- normal_rows(100L, random_correlation(edges, 900L))
 speed <- function(x, edges, iter) {
   time <- system.time(fit <- cgw::cgw_fit(x, edges, iter = iter, warmup = iter, chains = 2L))
   table <- summary(fit)
-  c(seconds = time[["elapsed"]], least = min(table$ess_bulk), median = stats::median(table$ess_bulk),
-    draws = 2 * iter)
+  c(seconds = time[["elapsed"]], least = min(table$ess_bulk), draws = 2 * iter)
 }
 now <- in_process(speed, x, edges, 1000L)$value
 before <- in_process(speed, x, edges, 50L, is_released = TRUE)$value

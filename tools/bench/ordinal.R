@@ -10,9 +10,9 @@ time <- system.time(found <- withCallingHandlers(
   }
 ))
 table <- summary(found, what = "correlation")
-report("cgw, 4 chains of 1,500 sweeps", time[["elapsed"]], "s;", found$factors, "factors,",
+report(paste("cgw, 4 chains of", found$warmup + found$iter, "sweeps"), time[["elapsed"]], "s;", found$factors, "factors,",
        nrow(found$graph$edges), "edges,", found$disputed, "disputed; largest R-hat",
-       max(table$rhat), "; warnings:", toString(c(warned, "none")[seq_len(max(1L, length(warned)))]))
+       max(table$rhat), "; warnings:", if (length(warned) > 0L) toString(warned) else "none")
 
 time <- system.time(polychoric <- lavaan::lavCor(x, ordered = names(x), missing = "pairwise"))
 report("lavaan's polychoric estimate", time[["elapsed"]], "s; cgw differs by at most",

@@ -43,7 +43,7 @@ nonlinear_shrinkage <- function(x) {
   spectrum <- eigen(stats::cov(x), symmetric = TRUE)
   inverses <- 1 / utils::head(spectrum$values, nrow(x) - 1L)
   width <- (min(ratio, 1 / ratio)^2 / p)^0.35
-  transform <- vapply(inverses, function(at) mean(inverses / (inverses * (1 - 1i * width) - at)), 0i)
+  transform <- vapply(inverses, function(at) mean(1 / (1 - 1i * width - at / inverses)), 0i)
   values <- if (ratio <= 1) 1 / (inverses * Mod(1 - ratio + ratio * transform)^2) else
     c(1 / (inverses * Mod(transform)^2), rep(1 / ((ratio - 1) * mean(inverses)), p - nrow(x) + 1L))
   values <- values * sum(spectrum$values) / sum(values)

@@ -4,7 +4,8 @@
 boost <- if (!dir.exists(system.file("include", package = "BH"))) "/usr/include"
 # Eigen must align memory as in Debian's build of rstan, or the two crash on each other's vectors.
 flags <- "-O3 -march=native -DEIGEN_MAX_ALIGN_BYTES=16 -DEIGEN_MALLOC_ALREADY_ALIGNED=1"
-models <- parallel::mclapply(c(decomposable = "model.stan", general = "general.stan"), function(file) {
+files <- c(decomposable = "model.stan", general = "general.stan")
+models <- parallel::mclapply(files, function(file) {
   withr::with_makevars(c(CXX14FLAGS = flags), rstan::stan_model(file, boost_lib = boost))
 })
 
@@ -73,4 +74,4 @@ versus_stan("Band of width 3, p = n = 100", stats::cov(x), 100L, cgw_graph(edges
 versus_stan("Yeast", yeast$S, yeast$n, yeast$graph, "dense_e")
 edges <- grid_edges(10L)
 x <- normal_rows(100L, random_correlation(edges, 100L))
-versus_stan("10 by 10 lattice, n = 100", stats::cov(x), 100L, cgw_graph(edges), "diag_e", 2L, 3L)
+versus_stan("10 by 10 lattice, n = 100", stats::cov(x), 100L, cgw_graph(edges), "diag_e", 1L, 3L)

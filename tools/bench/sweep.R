@@ -28,7 +28,9 @@ report("Band of width 3, p = n = 100", 1e6 * fast, "us;", dense / fast, "times t
 
 graphs <- list(band = function(p) band_edges(p, 3L), tree = tree_edges, star = star_edges)
 for (name in names(graphs)) {
-  problems <- lapply(10^(3:5), function(p) list(x = noise(100L, p), graph = cgw_graph(graphs[[name]](p))))
+  problems <- lapply(10^(3:5), function(p) {
+    list(x = noise(100L, p), graph = cgw_graph(graphs[[name]](p)))
+  })
   time_of <- function(problem) sweep_seconds(problem$x, problem$graph, 2e6 / ncol(problem$x))
   # The sizes take turns and get equal work, so that drift in the machine's speed favours none.
   times <- replicate(3L, c(

@@ -1,6 +1,6 @@
 //! The sweep of `sweep.rs`, unrolled at vertices with up to four neighbours on a side.
 //!
-//! It makes the same draws, and is about three times as fast on bands and trees
+//! It makes the same draws, and is about 2.5 times as fast on bands and 1.7 times on trees
 //! (`tools/bench/run sweep`).
 
 use super::sweep::Sweep;
