@@ -35,8 +35,8 @@ cgw_compare <- function(x = NULL, graphs = NULL, ..., U = NULL, alpha = NULL, de
 }
 
 graph_labels <- function(graphs) {
-  if (!(is.list(graphs) || is.character(graphs)) || is.object(graphs) || length(graphs) == 0L ||
-        !is.null(dim(graphs))) {
+  if (!all(typeof(graphs) %in% c("list", "character"), !is.object(graphs), length(graphs) > 0L,
+           is.null(dim(graphs)))) {
     abort_cgw("argument", "{.arg graphs} must be a list of graphs.")
   }
   labels <- rlang::names2(graphs)

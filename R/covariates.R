@@ -46,7 +46,7 @@ without_columns <- function(table, names) {
 }
 
 covariate_frame <- function(covariates, table) {
-  if (is.atomic(covariates) && is.null(dim(covariates)) && length(covariates) == nrow(table)) {
+  if (all(is.atomic(covariates), is.null(dim(covariates)), length(covariates) == nrow(table))) {
     covariates <- data.frame(covariate = covariates)
   }
   if (NROW(covariates) != nrow(table) || length(dim(covariates)) != 2L) {
@@ -58,7 +58,7 @@ covariate_frame <- function(covariates, table) {
   }
   frame <- as.data.frame(as_table(covariates, "covariates"), stringsAsFactors = FALSE)
   own <- row_names(table)
-  if (!is.null(own) && setequal(own, row_names(frame)) && !identical(own, row_names(frame))) {
+  if (setequal(own, row_names(frame)) && !identical(own, row_names(frame))) {
     inform_cgw("covariates", "Matched the rows of {.arg covariates} to the data's by name.")
     frame <- frame[own, , drop = FALSE]
   }

@@ -58,12 +58,11 @@ warn_if_coded <- function(x) {
   found <- lapply(suspects, function(column) codes_in(x[!is.na(x[, column]), column]))
   columns <- suspects[lengths(found) > 0L]
   if (length(columns) > 0L) {
-    codes <- format(unique(unlist(found)), scientific = FALSE, trim = TRUE, drop0trailing = TRUE)
     warn_cgw("code", c(
       "{.arg x} has {toString(utils::head(codes, 5L))} in {some_of(colnames(x)[columns])}, apart
        from the other values.",
       i = "That was read as a number. If it is a code for a missing value, set it to {.code NA}."
-    ))
+    ), codes = format(unique(unlist(found)), scientific = FALSE, trim = TRUE, drop0trailing = TRUE))
   }
   columns
 }
@@ -93,12 +92,12 @@ stands_apart <- function(code, count, values) {
   width <- diff(range(rest))
   if (abs(code) < 77) {
     # The thin tail of a count has gaps by chance. A rating scale is used up to its end.
-    is_scale <- code < 0 || all(rest == round(rest)) && sum(rest == max(rest)) >= 5L
-    is_apart <- is_scale && gap >= max(0.5 * width, 2 + (code > 0))
+    is_scale <- code < 0 | all(rest == round(rest), sum(rest == max(rest)) >= 5L)
+    is_apart <- is_scale & gap >= max(0.5 * width, 2 + (code > 0))
     return(count >= 3L && (is_apart || all(code < -1, rest >= 0, length(rest) > 2L * count)))
   }
-  is_spike <- abs(code) > 900 && count >= 4L && count > 3L * max(tabulate(match(rest, rest)))
-  gap > width * (if (count > 1L) 0.3 else 1.5) || is_spike || code < 0 && min(rest) >= 0
+  is_spike <- abs(code) > 900 && count > 3L * max(tabulate(match(rest, rest)))
+  any(gap > width * (if (count > 1L) 0.3 else 1.5), is_spike, all(code < 0, rest >= 0))
 }
 
 warn_if_outlying <- function(x, columns, rows) {
@@ -108,13 +107,12 @@ warn_if_outlying <- function(x, columns, rows) {
   found <- vapply(suspects, function(column) gross_outlier(x[, column]), 1L)
   columns <- suspects[!is.na(found)]
   if (length(columns) > 0L) {
-    row <- found[!is.na(found)][[1L]]
     warn_cgw("outlier", c(
       "{.arg x} has values far from all others, in {some_of(colnames(x)[columns])}.",
       x = "{.val {colnames(x)[columns[1L]]}} has {format(x[row, columns[1L]])} in row {rows[row]}.",
       i = "One such value can decide a covariance. Correct it or set it to {.code NA}. If it is
            real, transform the variable, or use {.code family = \"student\"}."
-    ))
+    ), row = found[!is.na(found)][[1L]])
   }
 }
 

@@ -122,4 +122,3 @@ layout_hint <- function(table, wanted) {
     "The names are among the values. Read the file with `header = TRUE`, and `skip` any title rows."
   }
 }
-

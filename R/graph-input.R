@@ -9,10 +9,10 @@ read_graph <- function(graph, columns = NULL, size = NULL, arg = "graph") {
     check_format(graph)
     return(raw_graph(length(graph$vertices), graph$edges, if (graph$named) graph$vertices))
   }
-  if (inherits(graph, "Matrix") && (ncol(graph) != 2L || nrow(graph) == 2L)) {
-    return(read_adjacency(graph, arg))
-  }
   if (inherits(graph, "Matrix")) {
+    if (ncol(graph) != 2L) {
+      return(read_adjacency(graph, arg))
+    }
     graph <- as.matrix(graph)
   }
   if (!is.matrix(graph) && !is.data.frame(graph)) {

@@ -46,8 +46,10 @@ stan_generic <- function(name, object) {
   if (!any(vapply(methods, is.function, NA))) {
     abort_cgw("argument", "{.arg object} must be the result of {.fn cgw_fit} or {.fn cgw_search}.")
   }
-  rlang::new_function(rlang::exprs(object = , ... = ),
-                      rlang::call2(name, quote(object), quote(...), .ns = "rstantools"), baseenv())
+  forward <- function(object, ...) generic(object, ...)
+  generic <- getExportedValue("rstantools", name)
+  environment(forward) <- list2env(list(generic = generic), parent = baseenv())
+  forward
 }
 
 #' @rdname log_lik

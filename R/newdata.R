@@ -55,7 +55,7 @@ with_fitted_levels <- function(table, columns, data) {
     levels <- data$items[[at]]$levels
     if (is.null(levels) && is.factor(column)) {
       table[[columns[[at]]]] <- as.character(column)
-    } else if (!is.null(levels) && (is.factor(column) || is.character(column))) {
+    } else if (!is.null(levels) && !is.numeric(column)) {
       unknown <- setdiff(as.character(column), c(levels, NA))
       if (length(unknown) > 0L) {
         abort_cgw("category", "{.val {names(table)[columns[at]]}} in {.arg newdata} has

@@ -52,19 +52,20 @@ read_look <- function(graph, layout = "auto", group = NULL, labels = NULL, order
   } else if (!is.null(labels)) {
     look$labels <- as_utf8(labels)[vertex_places(NULL, length(labels), graph, NULL, "labels")]
   }
-  if (is.character(layout)) {
-    look$layout <- check_option(layout, c("auto", "force", "circle", "groups"))
-    if (layout == "groups" && is.null(group)) {
-      abort_cgw("argument", "{.code layout = \"groups\"} needs {.arg group}.")
-    }
-  } else {
-    if (!is.numeric(layout) || !identical(ncol(layout), 2L) || !all(is.finite(layout))) {
-      abort_cgw("argument", "{.arg layout} must be a string, or a matrix of two coordinates.")
-    }
-    look$layout <- layout[vertex_places(rownames(layout), nrow(layout), graph, NULL, "layout"), ,
-                          drop = FALSE]
+  c(look, list(layout = read_layout(layout, graph, group)))
+}
+
+read_layout <- function(layout, graph, group) {
+  if (identical(layout, "groups") && is.null(group)) {
+    abort_cgw("argument", "{.code layout = \"groups\"} needs {.arg group}.")
   }
-  look
+  if (is.character(layout)) {
+    return(check_option(layout, c("auto", "force", "circle", "groups")))
+  }
+  if (!is.numeric(layout) || !identical(ncol(layout), 2L) || !all(is.finite(layout))) {
+    abort_cgw("argument", "{.arg layout} must be a string, or a matrix of two coordinates.")
+  }
+  layout[vertex_places(rownames(layout), nrow(layout), graph, NULL, "layout"), , drop = FALSE]
 }
 
 read_group <- function(group, graph) {

@@ -96,15 +96,14 @@ prior_arguments <- function(fit, changed) {
     return(list(prior = prior$chosen))
   }
   keeps_shape <- !any(c("alpha", "delta") %in% changed)
-  if (keeps_shape && prior$given[["alpha"]] && "graph" %in% changed) {
+  keeps_alpha <- keeps_shape & prior$given[["alpha"]]
+  if (keeps_alpha && "graph" %in% changed) {
     abort_cgw("prior", "{.arg alpha} was for the old graph. Give it again, or {.code NULL}.")
   }
   names <- if (fit$graph$named) fit$graph$vertices
-  list(
-    prior = prior$chosen,
-    U = if (prior$given[["U"]] && is.matrix(prior$U)) `dimnames<-`(prior$U, list(names, names)) else
-      if (prior$given[["U"]]) stats::setNames(prior$U, names),
-    alpha = if (keeps_shape && prior$given[["alpha"]]) stats::setNames(prior$shape, names),
-    delta = if (keeps_shape) prior[["delta"]]
-  )
+  U <- if (is.matrix(prior$U)) `dimnames<-`(prior$U, list(names, names)) else
+    stats::setNames(prior$U, names)
+  arguments <- list(prior = prior$chosen, U = U, alpha = stats::setNames(prior$shape, names),
+                    delta = prior[["delta"]])
+  arguments[c(TRUE, prior$given[["U"]], keeps_alpha, keeps_shape)]
 }

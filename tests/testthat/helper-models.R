@@ -119,7 +119,7 @@ data_warnings <- function(x, ...) {
   })
 }
 
-normal_rows <- function(n, sigma, seed = 1L) {
+draw_normal <- function(n, sigma, seed = 1L) {
   x <- withr::with_seed(seed, matrix(stats::rnorm(n * nrow(sigma)), n)) %*% chol(sigma)
   colnames(x) <- if (ncol(x) <= 26L) letters[seq_len(ncol(x))]
   x
@@ -137,7 +137,7 @@ small_search <- function(x = random_data(30L, 4L), ..., iter = 100L, seed = 1L) 
 
 # Data with a covariate, ordered columns of each class, heavy tails, a factor and gaps.
 mixed_data <- function(n = 80L) {
-  x <- as.data.frame(normal_rows(n, equicorrelated(6L, 0.5)))
+  x <- as.data.frame(draw_normal(n, equicorrelated(6L, 0.5)))
   x$site <- rep(c("north", "south"), length.out = n)
   x$a <- x$a + 2 * (x$site == "south")
   x$b <- cut(x$b, c(-Inf, -0.5, 0.5, 10, Inf), c("low", "middle", "high", "never"),

@@ -1,4 +1,4 @@
-x <- normal_rows(200L, equicorrelated(5L, 0.4))
+x <- draw_normal(200L, equicorrelated(5L, 0.4))
 frame <- as.data.frame(x)
 likert <- as.data.frame(matrix(1 + findInterval(x, c(-1, -0.3, 0.3, 1)), 200L))
 
@@ -77,7 +77,7 @@ test_that("pairs that are never observed together are named", {
 test_that("missing values do not hide collinear columns", {
   x[, "e"] <- x[, "c"] + x[, "d"]
   expect_match(data_warnings(replace(x, 401L, NA))["collinear"], "\"e\"")
-  wide <- cbind(x, normal_rows(200L, diag(30L), 2L))
+  wide <- cbind(x, draw_normal(200L, diag(30L), 2L))
   wide[withr::with_seed(1L, runif(length(wide))) < 0.15] <- NA
   expect_lt(sum(complete.cases(wide)), 5L)
   expect_match(data_warnings(wide)["collinear"], "\"e\"")
@@ -91,7 +91,7 @@ test_that("clean data stay quiet", {
     counts = function(z) qpois(pnorm(z), 3), percent = function(z) round(100 * pnorm(z))
   )
   for (shape in shapes) for (n in c(25L, 100L, 1000L)) for (seed in 1:8) {
-    x <- normal_rows(n, equicorrelated(8L, 0.4), seed)
+    x <- draw_normal(n, equicorrelated(8L, 0.4), seed)
     x[] <- shape(x)
     expect_identical(data_warnings(x), character())
   }

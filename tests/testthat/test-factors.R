@@ -1,9 +1,9 @@
 loadings <- cbind(rep(c(0.8, 0), c(12L, 8L)), rep(c(0, 0.7), c(12L, 8L)))
 psi <- replace(diag(0.5, 20L), cbind(c(1L, 15L), c(15L, 1L)), 0.3)
-x <- normal_rows(400L, tcrossprod(loadings) + psi)
+x <- draw_normal(400L, tcrossprod(loadings) + psi)
 
 test_that("a common correlation survives, and so does a portfolio's risk", {
-  rows <- normal_rows(250L, equicorrelated(20L, 0.3))
+  rows <- draw_normal(250L, equicorrelated(20L, 0.3))
   found <- expect_silent(cgw_search(rows, factors = "auto", seed = 1L))
   expect_identical(found$factors, 1L)
   limits <- quantile(cgw_draws(found, mean), c(0.25, 0.75))

@@ -7,13 +7,13 @@ short_fit <- function(...) {
 }
 
 test_that("an unexplained factor or many correlations are reported", {
-  x <- normal_rows(250L, equicorrelated(20L, 0.3))
+  x <- draw_normal(250L, equicorrelated(20L, 0.3))
   expect_cgw_warning(cgw_search(x, iter = 200L, seed = 1L), "misfit", "factors = \"auto\"")
   expect_cgw_warning(short_fit(x, band_edges(20L), keep_draws = FALSE), "misfit", "cgw_check")
   expect_identical(advice(short_fit(S = cov(x), n = 250L, graph = "empty")), "misfit")
   expect_identical(advice(short_fit(replace(x, 1:30, NA), "empty", family = "student")), "misfit")
   expect_identical(advice(short_fit(x > 0, "empty")), "misfit")
-  pairs <- normal_rows(60L, kronecker(diag(100L), equicorrelated(2L, 0.8)))
+  pairs <- draw_normal(60L, kronecker(diag(100L), equicorrelated(2L, 0.8)))
   expect_identical(advice(short_fit(pairs, "empty")), "misfit")
   expect_identical(advice(short_fit(mtcars, "mpg + hp ~~ wt; cyl ~~ mpg")), "misfit")
 })
@@ -21,7 +21,7 @@ test_that("an unexplained factor or many correlations are reported", {
 test_that("data from the model pass", {
   for (seed in 1:6) for (n in c(15L, 60L, 600L)) for (p in c(4L, 40L)) {
     sigma <- toeplitz(c(1, 0.6, 0.25, numeric(p - 3L)))
-    x <- normal_rows(n, sigma, seed)
+    x <- draw_normal(n, sigma, seed)
     expect_identical(advice(short_fit(x, sigma != 0)), character())
   }
 })
@@ -29,7 +29,7 @@ test_that("data from the model pass", {
 test_that("data from a model with latent parts pass, and so do skewed ones", {
   sigma <- toeplitz(c(1, 0.45, numeric(10L)))
   for (seed in 1:3) {
-    x <- normal_rows(300L, sigma + 0.7, seed)
+    x <- draw_normal(300L, sigma + 0.7, seed)
     fit <- function(x, ...) advice(short_fit(x, sigma != 0, factors = 1L, ...))
     expect_identical(fit(x), character())
     expect_identical(fit(NULL, S = cov(x), n = 300L), character())
@@ -44,7 +44,7 @@ test_that("data from a model with latent parts pass, and so do skewed ones", {
 
 test_that("cgw_check() finds the pair that the factors leave", {
   psi <- replace(diag(10L), c(2L, 11L), 0.5)
-  x <- normal_rows(400L, psi + 1)
+  x <- draw_normal(400L, psi + 1)
   for (fit in list(small_fit(x, "empty", factors = 1L), small_search(x, factors = 1L,
                                                                      exclude = "a ~~ b"))) {
     expect_identical(unlist(cgw_check(fit)[1L, 1:2], use.names = FALSE), c("b", "a"))

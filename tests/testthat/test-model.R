@@ -18,7 +18,7 @@ test_that("ordered items agree with lavaan's polychoric and polyserial estimates
 
 test_that("a search with missing values agrees with lavaan's full-information estimate", {
   skip_if_not_installed("lavaan")
-  x <- normal_rows(1000L, equicorrelated(3L, 0.6))
+  x <- draw_normal(1000L, equicorrelated(3L, 0.6))
   x[x[, 1L] > 0.3, 2L] <- NA
   reference <- lavaan::lavCor(as.data.frame(x), missing = "fiml", output = "fit")
   reference <- lavaan::lavInspect(reference, "implied")
@@ -45,7 +45,7 @@ test_that("empty and rare categories work, and stay what they were in simulated 
 })
 
 test_that("the probability of categories is that of their box", {
-  x <- normal_rows(100L, equicorrelated(2L, 0.6))
+  x <- draw_normal(100L, equicorrelated(2L, 0.6))
   x[] <- findInterval(x, c(-0.5, 0.6))
   fit <- small_fit(x, "complete", ordinal = TRUE)
   cells <- as.matrix(expand.grid(a = 0:2, b = 0:2))
@@ -61,7 +61,7 @@ test_that("the probability of categories is that of their box", {
 })
 
 heavy_rows <- function(n, p, seed = 1L) {
-  normal_rows(n, diag(p), seed) / withr::with_seed(seed + 1L, sqrt(rchisq(n, 3) / 3))
+  draw_normal(n, diag(p), seed) / withr::with_seed(seed + 1L, sqrt(rchisq(n, 3) / 3))
 }
 
 test_that("heavy tails make no false edges once they are in the model", {

@@ -73,7 +73,7 @@ test_that("layouts, groups and labels are honoured, and labels hide the edges be
 
 test_that("a heat map puts clusters together, and a dense graph keeps its strongest edges", {
   block <- rep(1:3, 8L)
-  fit <- small_fit(normal_rows(200L, 0.7 * outer(block, block, "==") + diag(0.3, 24L)), "complete")
+  fit <- small_fit(draw_normal(200L, 0.7 * outer(block, block, "==") + diag(0.3, 24L)), "complete")
   shown <- order(ggplot2::autoplot(fit, "heatmap")$data$y[1:24])
   expect_identical(sum(diff(block[shown]) != 0L), 2L)
   edges <- ggplot2::autoplot(fit)$layers[[1L]]$data

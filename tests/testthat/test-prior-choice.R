@@ -1,5 +1,5 @@
 test_that("the learned evidence of two variables agrees with quadrature", {
-  x <- scale(normal_rows(12L, equicorrelated(2L, 0.6)))
+  x <- scale(draw_normal(12L, equicorrelated(2L, 0.6)))
   U <- crossprod(x)
   grid <- expand.grid(a = seq(-9, 4, 0.1), b = seq(-9, 4, 0.1))
   log_prior <- rowSums(dgamma(exp(as.matrix(grid)), 0.5, 0.5, log = TRUE) + grid)
@@ -49,7 +49,7 @@ test_that("the learned evidence has an honest standard error", {
 })
 
 test_that("a Bayes factor that the default scale decides is flagged, and can be learned", {
-  x <- normal_rows(250L, equicorrelated(30L, 0.3))
+  x <- draw_normal(250L, equicorrelated(30L, 0.3))
   expect_cgw_warning(cgw_compare(x, c("complete", "empty")), "prior", "learned")
   expect_cgw_warning(cgw_evidence(x, "complete"), "prior", "learned")
   expect_silent(cgw_evidence(x, "complete", prior = "conjugate"))
@@ -59,7 +59,7 @@ test_that("a Bayes factor that the default scale decides is flagged, and can be 
 })
 
 test_that("large cliques and hubs draw a warning, and the learned prior predicts better", {
-  x <- normal_rows(15L, equicorrelated(26L, 0.3))
+  x <- draw_normal(15L, equicorrelated(26L, 0.3))
   expect_cgw_warning(fixed <- cgw_fit(x, "complete", seed = 1L), "prior", "learned")
   expect_cgw_warning(cgw_fit(x, cbind(1, 2:26), seed = 1L), "prior", "25 neighbours")
   learned <- small_fit(x, "complete", prior = "learned")

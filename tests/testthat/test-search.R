@@ -102,7 +102,7 @@ test_that("under the learned prior they agree with a sum over all 64 graphs", {
 
 test_that("a size for the correlation keeps only the edges that matter", {
   sigma <- replace(diag(4L), c(2L, 5L, 12L, 15L), c(0.6, 0.6, 0.12, 0.12))
-  found <- small_search(normal_rows(4000L, sigma))
+  found <- small_search(draw_normal(4000L, sigma))
   expect_identical(nrow(found$graph$edges), 2L)
   expect_identical(as.data.frame(cgw_select(found, min_correlation = 0.3)),
                    data.frame(from = "a", to = "b"))

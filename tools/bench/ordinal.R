@@ -10,9 +10,10 @@ time <- system.time(found <- withCallingHandlers(
   }
 ))
 table <- summary(found, what = "correlation")
-report(paste("cgw, 4 chains of", found$warmup + found$iter, "sweeps"), time[["elapsed"]], "s;", found$factors, "factors,",
-       nrow(found$graph$edges), "edges,", found$disputed, "disputed; largest R-hat",
-       max(table$rhat), "; warnings:", if (length(warned) > 0L) toString(warned) else "none")
+report(paste("cgw, 4 chains of", found$warmup + found$iter, "sweeps"), time[["elapsed"]], "s;",
+       found$factors, "factors,", nrow(found$graph$edges), "edges,", found$disputed,
+       "disputed; largest R-hat", max(table$rhat), "; warnings:",
+       if (length(warned) > 0L) toString(warned) else "none")
 
 time <- system.time(polychoric <- lavaan::lavCor(x, ordered = names(x), missing = "pairwise"))
 report("lavaan's polychoric estimate", time[["elapsed"]], "s; cgw differs by at most",

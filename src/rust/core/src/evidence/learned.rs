@@ -13,7 +13,7 @@ use super::refine::{refine, variance, Estimate, Estimator, Goal};
 use crate::covariance::{Conjugate, CovarianceStep, OnGraph, Sampled, Stage};
 use crate::error::Result;
 use crate::graph::Kind;
-use crate::model::{Block, Hyperprior, Model, ModelStep, Rows, Scales, State, Strength, Turn};
+use crate::model::{Block, Context, Hyperprior, Model, ModelStep, Rows, Scales, State, Strength};
 use crate::random::{normal, streams, Rng};
 use crate::runner::Control;
 
@@ -84,13 +84,14 @@ impl Walk<'_> {
     fn sweep(
         &mut self,
         (sweep, rng, control): (usize, &mut Rng, &Control),
-        update: impl FnOnce(&mut Scales, &mut State, &mut Turn) -> Result<()>,
+        update: impl FnOnce(&mut Scales, &mut State, &mut Context) -> Result<()>,
     ) -> Result<()> {
         let stage = Stage { sweep, warmup: WARM_UP };
         control.check()?;
         if self.covariance.draw(self.state.given(), stage, rng, control)? {
-            let mut turn = Turn { psi: &self.covariance.factorise(control)?, stage, rng, control };
-            update(&mut self.scales, &mut self.state, &mut turn)?;
+            let mut context =
+                Context { psi: &self.covariance.factorise(control)?, stage, rng, control };
+            update(&mut self.scales, &mut self.state, &mut context)?;
         }
         self.state.rescaling.take().map_or(Ok(()), |factors| self.covariance.rescale(&factors))
     }
@@ -119,7 +120,9 @@ impl Widening<'_> {
         let (mut walk, mut path) = (self.start(), Vec::new());
         let mut logs = vec![0.0; self.model.size()];
         for sweep in 0..PILOT_SWEEPS {
-            walk.sweep((sweep, rng, control), |scales, state, turn| scales.draw(state, turn))?;
+            walk.sweep((sweep, rng, control), |scales, state, context| {
+                scales.draw(state, context)
+            })?;
             if sweep >= PILOT_SWEEPS / 3 {
                 path.push(walk.scales.u);
                 logs.iter_mut()
@@ -163,15 +166,15 @@ impl Widening<'_> {
         for step in 1..=steps {
             let at = |(v, &s): (usize, &f64)| self.hyperprior(v, s, step as f64 / steps as f64);
             let priors = Vec::from_iter(exponents.iter().enumerate().map(at));
-            walk.sweep((WARM_UP, rng, control), |scales, state, turn| {
-                let precisions = turn.psi.precisions();
+            walk.sweep((WARM_UP, rng, control), |scales, state, context| {
+                let precisions = context.psi.precisions();
                 for (v, (s, omega)) in exponents.iter().zip(&precisions).enumerate() {
                     let cost =
                         |prior: &Hyperprior| (s + prior.shape) * (s * omega / prior.rate).ln_1p();
                     weight +=
                         before.get(v).map_or(s * omega * self.thetas[v], cost) - cost(&priors[v]);
                 }
-                scales.draw_scales(state, (&precisions, |v| priors[v]), turn);
+                scales.draw_scales(state, (&precisions, |v| priors[v]), context);
                 Ok(())
             })?;
             before = priors;
@@ -192,14 +195,14 @@ impl Widening<'_> {
         let mut weight = Strength::log_prior(self.u) + 0.5 * (TAU / first).ln();
         walk.scales.u = self.u + normal(rng).clamp(-5.0, 5.0) / first.sqrt();
         for step in 0..steps {
-            walk.sweep((WARM_UP, rng, control), |scales, state, turn| {
-                let precisions = turn.psi.precisions();
+            walk.sweep((WARM_UP, rng, control), |scales, state, context| {
+                let precisions = context.psi.precisions();
                 scales.draw_strength(
-                    (turn.psi.log_det(), &precisions),
+                    (context.psi.log_det(), &precisions),
                     (self.u, pull(step)),
-                    turn.rng,
+                    context.rng,
                 );
-                scales.draw_scales(state, (&precisions, |_| Hyperprior::DEFAULT), turn);
+                scales.draw_scales(state, (&precisions, |_| Hyperprior::DEFAULT), context);
                 Ok(())
             })?;
             weight += 0.5 * (pull(step) - pull(step + 1)) * (walk.scales.u - self.u).powi(2);

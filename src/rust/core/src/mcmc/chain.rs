@@ -3,7 +3,7 @@
 use super::trace::Trace;
 use crate::covariance::{CovarianceStep, Saved, Stage};
 use crate::error::Result;
-use crate::model::{ModelStep, State, Turn, Units};
+use crate::model::{Context, ModelStep, State, Units};
 use crate::random::Rng;
 use crate::runner::Control;
 
@@ -55,7 +55,9 @@ impl Chain<'_> {
             if sweep >= warmup && trace.edges.is_some() {
                 trace.count(&self.covariance.entries().0[self.fixed_entries..]);
             }
-            if sweep >= warmup && (sweep - warmup + 1) % thin == 0 {
+            // Counted from the end, so that the last draw is that of the saved state.
+            let left = warmup + sweeps - 1 - sweep;
+            if left % thin == 0 && left < schedule.draws() * thin {
                 if !self.steps.is_empty() {
                     units.clone_from(&plain);
                 }
@@ -71,8 +73,9 @@ impl Chain<'_> {
         self.steps.iter_mut().for_each(|step| step.integrate_out(&mut self.state));
         let has_data = self.covariance.draw(self.state.given(), stage, rng, control)?;
         if has_data && !self.steps.is_empty() {
-            let mut turn = Turn { psi: &self.covariance.factorise(control)?, stage, rng, control };
-            self.steps.iter_mut().try_for_each(|step| step.draw(&mut self.state, &mut turn))?;
+            let mut context =
+                Context { psi: &self.covariance.factorise(control)?, stage, rng, control };
+            self.steps.iter_mut().try_for_each(|step| step.draw(&mut self.state, &mut context))?;
         }
         self.state.rescaling.take().map_or(Ok(()), |factors| self.covariance.rescale(&factors))
     }
@@ -106,7 +109,9 @@ impl Chain<'_> {
         }
         let (psi, stage) =
             (&self.covariance.factorise(self.control)?, Stage { sweep: 0, warmup: 0 });
-        let mut turn = Turn { psi, stage, rng: &mut self.rng, control: self.control };
-        self.steps.iter_mut().try_for_each(|step| step.restore(&mut self.state, saved, &mut turn))
+        let mut context = Context { psi, stage, rng: &mut self.rng, control: self.control };
+        self.steps
+            .iter_mut()
+            .try_for_each(|step| step.restore(&mut self.state, saved, &mut context))
     }
 }

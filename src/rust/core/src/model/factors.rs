@@ -6,7 +6,7 @@
 
 use super::rows::Block;
 use super::state::State;
-use super::step::{Extent, Latent, Model, ModelStep, Quantity, Turn, Units};
+use super::step::{Context, Extent, Latent, Model, ModelStep, Quantity, Units};
 use crate::covariance::{Conditional, Saved};
 use crate::error::Result;
 use crate::linalg::{add_product, axpy, cross_product, dot, Cholesky, Columns};
@@ -70,12 +70,12 @@ struct Factors<'a> {
 
 impl Factors<'_> {
     /// One at a time, working on `F'E` alone. The residuals are left as they were.
-    fn draw_loadings(&self, state: &mut State, turn: &mut Turn) {
+    fn draw_loadings(&self, state: &mut State, context: &mut Context) {
         let gram = cross_product(&state.scores, &state.scores);
         let mut cross = cross_product(&state.scores, &state.residuals);
         let odds_against = Vec::from_iter(self.shares.iter().map(|share| (1.0 - share) / share));
-        let (mut slope, rng) = (Vec::new(), &mut *turn.rng);
-        turn.psi.scan(&mut cross, |Conditional { variable, precision, gradient }, cross| {
+        let (mut slope, rng) = (Vec::new(), &mut *context.rng);
+        context.psi.scan(&mut cross, |Conditional { variable, precision, gradient }, cross| {
             gradient.clone_into(&mut slope);
             for (h, loading) in state.loadings.column_mut(variable).iter_mut().enumerate() {
                 let information = precision * gram.column(h)[h];
@@ -171,20 +171,20 @@ fn shift_scores(state: &mut State, rng: &mut Rng) {
 }
 
 impl ModelStep for Factors<'_> {
-    fn draw(&mut self, state: &mut State, turn: &mut Turn) -> Result<()> {
-        let (former, stage) = (state.loadings.clone(), turn.stage);
-        self.draw_loadings(state, turn);
-        turn.control.check()?;
+    fn draw(&mut self, state: &mut State, context: &mut Context) -> Result<()> {
+        let (former, stage) = (state.loadings.clone(), context.stage);
+        self.draw_loadings(state, context);
+        context.control.check()?;
         if stage.sweep < stage.warmup
             && PRUNINGS.map(|at| stage.after_tenths(at)).contains(&stage.sweep)
         {
             self.prune(state);
         }
-        self.draw_scores(state, &former, &turn.psi.solve(&state.loadings), turn.rng);
+        self.draw_scores(state, &former, &context.psi.solve(&state.loadings), context.rng);
         if state.design.count() > 0 {
-            shift_scores(state, turn.rng);
+            shift_scores(state, context.rng);
         }
-        self.draw_sizes(state, turn.rng);
+        self.draw_sizes(state, context.rng);
         Ok(())
     }
 
@@ -197,13 +197,13 @@ impl ModelStep for Factors<'_> {
         saved.put_all("slabs", self.shares.iter().chain(&self.variances).copied());
     }
 
-    fn restore(&mut self, state: &mut State, saved: &Saved, turn: &mut Turn) -> Result<()> {
+    fn restore(&mut self, state: &mut State, saved: &Saved, context: &mut Context) -> Result<()> {
         let loadings = self.block.restore("loadings", self.shares.len(), saved)?;
         let former = std::mem::replace(&mut state.loadings, loadings);
         for (index, value) in self.shares.iter_mut().chain(&mut self.variances).enumerate() {
             *value = saved.get("slabs", index)?;
         }
-        self.draw_scores(state, &former, &turn.psi.solve(&state.loadings), turn.rng);
+        self.draw_scores(state, &former, &context.psi.solve(&state.loadings), context.rng);
         Ok(())
     }
 }

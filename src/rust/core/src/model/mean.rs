@@ -6,7 +6,7 @@
 
 use super::rows::Block;
 use super::state::State;
-use super::step::{Extent, Latent, Model, ModelStep, Quantity, Turn, Units};
+use super::step::{Context, Extent, Latent, Model, ModelStep, Quantity, Units};
 use crate::covariance::Saved;
 use crate::error::Result;
 use crate::linalg::{add_product, axpy, cross_product, Cholesky, Columns};
@@ -48,10 +48,10 @@ impl ModelStep for Mean<'_> {
         state.df = self.block.rows.count - state.design.count() as f64;
     }
 
-    fn draw(&mut self, state: &mut State, turn: &mut Turn) -> Result<()> {
+    fn draw(&mut self, state: &mut State, context: &mut Context) -> Result<()> {
         let (q, p) = (state.design.count(), state.residuals.count());
-        let mut change = Columns::from_fn(q, p, |_, _| normal(turn.rng));
-        turn.psi.colour(&mut change);
+        let mut change = Columns::from_fn(q, p, |_, _| normal(context.rng));
+        context.psi.colour(&mut change);
         (0..p).for_each(|v| self.gram.backward(change.column_mut(v)));
         shift(state, &change);
         state.df = self.block.rows.count;
@@ -66,7 +66,7 @@ impl ModelStep for Mean<'_> {
         self.block.save("mean", &state.coefficients, saved);
     }
 
-    fn restore(&mut self, state: &mut State, saved: &Saved, _: &mut Turn) -> Result<()> {
+    fn restore(&mut self, state: &mut State, saved: &Saved, _: &mut Context) -> Result<()> {
         let mut change = self.block.restore("mean", state.design.count(), saved)?;
         axpy(-1.0, state.coefficients.values(), change.values_mut());
         shift(state, &change);

@@ -2,7 +2,7 @@
 
 use super::rows::Block;
 use super::state::State;
-use super::step::{Latent, Model, ModelStep, Turn};
+use super::step::{Context, Latent, Model, ModelStep};
 use crate::covariance::Saved;
 use crate::error::Result;
 use crate::linalg::View;
@@ -54,14 +54,14 @@ struct Missing {
 
 /// A gap lives in the residuals, and is saved as its distance from the mean.
 impl ModelStep for Missing {
-    fn draw(&mut self, state: &mut State, turn: &mut Turn) -> Result<()> {
-        turn.psi.scan(&mut state.residuals, |given, residuals| {
+    fn draw(&mut self, state: &mut State, context: &mut Context) -> Result<()> {
+        context.psi.scan(&mut state.residuals, |given, residuals| {
             let (variance, spread) = (1.0 / given.precision, given.precision.sqrt().recip());
             for &Cell { row, .. } in &self.cells[given.variable] {
-                residuals[row] += spread * normal(turn.rng) - variance * given.gradient[row];
+                residuals[row] += spread * normal(context.rng) - variance * given.gradient[row];
             }
         });
-        turn.control.check()
+        context.control.check()
     }
 
     fn save(&self, state: &State, saved: &mut Saved) {
@@ -73,9 +73,9 @@ impl ModelStep for Missing {
         }
     }
 
-    fn restore(&mut self, state: &mut State, saved: &Saved, turn: &mut Turn) -> Result<()> {
+    fn restore(&mut self, state: &mut State, saved: &Saved, context: &mut Context) -> Result<()> {
         if saved.all("gaps").is_err() {
-            return (0..SETTLING_SCANS).try_for_each(|_| self.draw(state, turn));
+            return (0..SETTLING_SCANS).try_for_each(|_| self.draw(state, context));
         }
         for (v, cells) in self.cells.iter().enumerate() {
             for &Cell { row, rank } in cells {

@@ -19,7 +19,7 @@ pub(crate) use rows::{Block, Rows};
 pub(crate) use scales::{Hyperprior, Scales};
 pub(crate) use state::State;
 pub use step::Model;
-pub(crate) use step::{Extent, Latent, ModelStep, Quantity, Turn, Units};
+pub(crate) use step::{Context, Extent, Latent, ModelStep, Quantity, Units};
 pub(crate) use strength::Strength;
 
 use crate::error::Result;

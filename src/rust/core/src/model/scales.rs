@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use super::rows::Block;
 use super::state::State;
-use super::step::{Extent, Latent, Model, ModelStep, Quantity, Turn, Units};
+use super::step::{Context, Extent, Latent, Model, ModelStep, Quantity, Units};
 use super::strength::Strength;
 use crate::covariance::{Conditional, Saved};
 use crate::error::Result;
@@ -100,11 +100,11 @@ impl<'a> Scales<'a> {
         &mut self,
         state: &mut State,
         (precisions, prior_of): (&[f64], impl Fn(usize) -> Hyperprior),
-        turn: &mut Turn,
+        context: &mut Context,
     ) {
-        let (m, df, rng) = (Strength::of(self.u), state.df, &mut *turn.rng);
+        let (m, df, rng) = (Strength::of(self.u), state.df, &mut *context.rng);
         let mut factors = vec![1.0; precisions.len()];
-        turn.psi.scan(&mut state.residuals.clone(), |given, column| {
+        context.psi.scan(&mut state.residuals.clone(), |given, column| {
             let Conditional { variable: v, precision, gradient } = given;
             let (s, Hyperprior { shape, rate }) = (self.exponent(v, m), prior_of(v));
             let theta = gamma(s + shape, rng) / (rate + s * precisions[v]);
@@ -125,10 +125,10 @@ impl<'a> Scales<'a> {
 }
 
 impl ModelStep for Scales<'_> {
-    fn draw(&mut self, state: &mut State, turn: &mut Turn) -> Result<()> {
-        let precisions = turn.psi.precisions();
-        self.draw_strength((turn.psi.log_det(), &precisions), (0.0, 0.0), turn.rng);
-        self.draw_scales(state, (&precisions, |_| Hyperprior::DEFAULT), turn);
+    fn draw(&mut self, state: &mut State, context: &mut Context) -> Result<()> {
+        let precisions = context.psi.precisions();
+        self.draw_strength((context.psi.log_det(), &precisions), (0.0, 0.0), context.rng);
+        self.draw_scales(state, (&precisions, |_| Hyperprior::DEFAULT), context);
         Ok(())
     }
 
@@ -141,7 +141,7 @@ impl ModelStep for Scales<'_> {
         saved.put("thetas", self.block.variables.iter().copied().zip(self.thetas.iter().copied()));
     }
 
-    fn restore(&mut self, state: &mut State, saved: &Saved, _: &mut Turn) -> Result<()> {
+    fn restore(&mut self, state: &mut State, saved: &Saved, _: &mut Context) -> Result<()> {
         self.u = saved.get("strength", 0)?;
         let thetas = self.block.variables.iter().map(|&v| saved.get("thetas", v));
         self.thetas = thetas.collect::<Result<_>>()?;

@@ -73,7 +73,7 @@ pub(crate) struct Latent<'a> {
 }
 
 /// What a step may use while it draws.
-pub(crate) struct Turn<'a> {
+pub(crate) struct Context<'a> {
     pub(crate) psi: &'a Factorised,
     pub(crate) stage: Stage,
     pub(crate) rng: &'a mut Rng,
@@ -85,7 +85,7 @@ pub(crate) trait ModelStep: Send {
     fn integrate_out(&mut self, _: &mut State) {}
 
     /// Draws the part given `Ψ` and the other parts, and brings the residuals up to date.
-    fn draw(&mut self, state: &mut State, turn: &mut Turn) -> Result<()>;
+    fn draw(&mut self, state: &mut State, context: &mut Context) -> Result<()>;
 
     /// Changes the units of a draw, for a part that alters what `Ψ` means.
     fn adjust(&self, _: &State, _variances: &[f64], _: &mut Units) {}
@@ -96,5 +96,5 @@ pub(crate) trait ModelStep: Send {
     fn save(&self, state: &State, saved: &mut Saved);
 
     /// Returns to a saved state. Earlier steps in the list have done so already.
-    fn restore(&mut self, state: &mut State, saved: &Saved, turn: &mut Turn) -> Result<()>;
+    fn restore(&mut self, state: &mut State, saved: &Saved, context: &mut Context) -> Result<()>;
 }

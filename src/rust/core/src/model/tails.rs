@@ -5,7 +5,7 @@
 //! common scale. Otherwise `c = 1`. The covariance is `ν c / (ν - 2)` times `Σ`.
 
 use super::state::State;
-use super::step::{Extent, Latent, Model, ModelStep, Quantity, Turn, Units};
+use super::step::{Context, Extent, Latent, Model, ModelStep, Quantity, Units};
 use crate::covariance::Saved;
 use crate::error::Result;
 use crate::linalg::Columns;
@@ -33,9 +33,9 @@ struct Tails {
 }
 
 /// Each row's `e' Ω e + f' f`, without its weight.
-fn distances(state: &State, turn: &Turn) -> Vec<f64> {
+fn distances(state: &State, context: &Context) -> Vec<f64> {
     let (solved, mut totals) =
-        (turn.psi.solve(&state.residuals), vec![0.0; state.root_weights.len()]);
+        (context.psi.solve(&state.residuals), vec![0.0; state.root_weights.len()]);
     for (left, right) in [(&state.residuals, &solved), (&state.scores, &state.scores)] {
         for index in 0..left.count() {
             let terms = left.column(index).iter().zip(right.column(index));
@@ -58,8 +58,8 @@ fn reweigh(state: &mut State, roots: Vec<f64>) {
 
 impl ModelStep for Tails {
     /// `ν` and `c` with the weights integrated out, and then the weights.
-    fn draw(&mut self, state: &mut State, turn: &mut Turn) -> Result<()> {
-        let (distances, rng) = (distances(state, turn), &mut *turn.rng);
+    fn draw(&mut self, state: &mut State, context: &mut Context) -> Result<()> {
+        let (distances, rng) = (distances(state, context), &mut *context.rng);
         let n = distances.len() as f64;
         let size = (state.residuals.count() + state.scores.count()) as f64;
         let log_likelihood = |nu: f64, scale: f64| {
@@ -93,7 +93,7 @@ impl ModelStep for Tails {
         saved.put_all("weights", state.root_weights.iter().copied());
     }
 
-    fn restore(&mut self, state: &mut State, saved: &Saved, _: &mut Turn) -> Result<()> {
+    fn restore(&mut self, state: &mut State, saved: &Saved, _: &mut Context) -> Result<()> {
         (self.nu, self.scale) = (saved.get("tails", 0)?, saved.get("tails", 1)?);
         let roots = (0..state.root_weights.len()).map(|row| saved.get("weights", row));
         reweigh(state, roots.collect::<Result<_>>()?);

@@ -6,7 +6,7 @@
 
 use super::rows::Block;
 use super::state::State;
-use super::step::{Extent, Latent, Model, ModelStep, Quantity, Turn, Units};
+use super::step::{Context, Extent, Latent, Model, ModelStep, Quantity, Units};
 use crate::covariance::{Conditional, Saved};
 use crate::error::Result;
 use crate::linalg::{dot, View};
@@ -102,11 +102,11 @@ struct Thresholds<'a> {
 }
 
 impl ModelStep for Thresholds<'_> {
-    fn draw(&mut self, state: &mut State, turn: &mut Turn) -> Result<()> {
-        let (roots, rng) = (&state.root_weights, &mut *turn.rng);
+    fn draw(&mut self, state: &mut State, context: &mut Context) -> Result<()> {
+        let (roots, rng) = (&state.root_weights, &mut *context.rng);
         let spreads = Vec::from_iter(roots.iter().map(|root| 1.0 / root));
         self.sweeps += 1;
-        turn.psi.scan(&mut state.residuals, |given, residuals| {
+        context.psi.scan(&mut state.residuals, |given, residuals| {
             let Conditional { variable, precision, gradient } = given;
             let (item, variance, sd) =
                 (&mut self.items[variable], 1.0 / precision, precision.sqrt().recip());
@@ -127,7 +127,7 @@ impl ModelStep for Thresholds<'_> {
                 }
             }
         });
-        turn.control.check()
+        context.control.check()
     }
 
     fn adjust(&self, state: &State, variances: &[f64], units: &mut Units) {
@@ -153,7 +153,7 @@ impl ModelStep for Thresholds<'_> {
         }
     }
 
-    fn restore(&mut self, state: &mut State, saved: &Saved, _: &mut Turn) -> Result<()> {
+    fn restore(&mut self, state: &mut State, saved: &Saved, _: &mut Context) -> Result<()> {
         let rows = state.root_weights.len();
         for (local, (item, &v)) in self.items.iter_mut().zip(&self.block.variables).enumerate() {
             for (j, threshold) in item.thresholds.iter_mut().enumerate() {

@@ -20,7 +20,7 @@ struct Block {
 pub(super) struct Blocks {
     blocks: Vec<Block>,
     /// By vertex: its block, and its index there.
-    homes: Vec<(usize, usize)>,
+    locations: Vec<(usize, usize)>,
     pub(super) g: Columns,
     /// What one row adds to `Ω` is `a a'/γ`, and to `g`, `own · a'`.
     a: Vec<f64>,
@@ -34,14 +34,14 @@ impl Blocks {
         let p = psi.variances.len();
         let mut spare = std::mem::take(&mut self.blocks);
         spare.retain(|block| block.members.len() == 1);
-        self.homes.clear();
-        self.homes.resize(p, (usize::MAX, 0));
+        self.locations.clear();
+        self.locations.resize(p, (usize::MAX, 0));
         self.g.clone_from(x);
         for seed in 0..p {
-            if self.homes[seed].0 != usize::MAX {
+            if self.locations[seed].0 != usize::MAX {
                 continue;
             }
-            self.homes[seed] = (self.blocks.len(), 0);
+            self.locations[seed] = (self.blocks.len(), 0);
             let block = match spare.pop().filter(|_| psi.edges[seed].is_empty()) {
                 // Lone vertices are the commonest, and reuse each other's memory.
                 Some(mut block) => {
@@ -71,11 +71,11 @@ impl Blocks {
             row.clear();
             row.resize(self.cholesky.size(), 0.0);
             for &(u, value) in &psi.edges[v] {
-                if self.homes[u].0 == usize::MAX {
-                    self.homes[u] = (self.blocks.len(), members.len());
+                if self.locations[u].0 == usize::MAX {
+                    self.locations[u] = (self.blocks.len(), members.len());
                     members.push(u);
                 }
-                row.get_mut(self.homes[u].1).into_iter().for_each(|entry| *entry = value);
+                row.get_mut(self.locations[u].1).into_iter().for_each(|entry| *entry = value);
             }
             row.push(psi.variances[v]);
             positive(self.cholesky.push(|j| row[j]), v)?;
@@ -103,23 +103,23 @@ impl Blocks {
 
     /// The column of `Ω` within its block.
     fn column(&self, v: usize) -> &[f64] {
-        self.blocks[self.homes[v].0].omega.column(self.homes[v].1)
+        self.blocks[self.locations[v].0].omega.column(self.locations[v].1)
     }
 
     pub(super) fn precision(&self, v: usize) -> f64 {
-        self.column(v)[self.homes[v].1]
+        self.column(v)[self.locations[v].1]
     }
 
     /// `(Ω U Ω)_uv`.
     pub(super) fn gram(&self, u: usize, v: usize) -> f64 {
-        let is_together = self.homes[u].0 == self.homes[v].0;
+        let is_together = self.locations[u].0 == self.locations[v].0;
         let prior = if is_together { dot(self.column(u), self.column(v)) } else { 0.0 };
         prior + dot(self.g.padded(u), self.g.padded(v))
     }
 
     /// Leaves the inverse of `Ψ` without row `v`, and returns that row's `γ = 1/Ω_vv`.
     pub(super) fn take_row(&mut self, v: usize) -> f64 {
-        let ((block, index), gamma) = (self.homes[v], 1.0 / self.precision(v));
+        let ((block, index), gamma) = (self.locations[v], 1.0 / self.precision(v));
         self.a.clear();
         self.a.extend(self.blocks[block].omega.column(index).iter().map(|x| x * gamma));
         self.g.padded(v).clone_into(&mut self.own);
@@ -134,19 +134,20 @@ impl Blocks {
         (neighbours, beta): (&[usize], &[f64]),
         gamma: f64,
     ) -> f64 {
-        neighbours.iter().for_each(|&u| self.merge(self.homes[v].0, self.homes[u].0));
-        let (block, index) = self.homes[v];
+        neighbours.iter().for_each(|&u| self.merge(self.locations[v].0, self.locations[u].0));
+        let (block, index) = self.locations[v];
         let omega = &self.blocks[block].omega;
         self.a.clear();
         self.a.resize(omega.rows(), 0.0);
         self.own.iter_mut().zip(x).for_each(|(own, x)| *own = x / gamma);
         for (&u, &beta) in neighbours.iter().zip(beta) {
-            axpy(-beta, omega.column(self.homes[u].1), &mut self.a);
+            axpy(-beta, omega.column(self.locations[u].1), &mut self.a);
             axpy(-beta / gamma, self.g.padded(u), &mut self.own);
         }
         self.a[index] = 1.0;
         self.add_row(block, gamma, 1.0);
-        let terms = neighbours.iter().zip(beta).map(|(&u, beta)| beta * self.a[self.homes[u].1]);
+        let terms =
+            neighbours.iter().zip(beta).map(|(&u, beta)| beta * self.a[self.locations[u].1]);
         gamma - terms.sum::<f64>()
     }
 
@@ -169,7 +170,7 @@ impl Blocks {
             for (index, &v) in part.members.iter().enumerate() {
                 let target = &mut omega.column_mut(first + index)[first..][..part.members.len()];
                 target.copy_from_slice(part.omega.column(index));
-                self.homes[v] = (kept, first + index);
+                self.locations[v] = (kept, first + index);
             }
         }
         self.blocks[kept] = Block { members, omega };
