@@ -18,7 +18,7 @@ cgw_compare <- function(x = NULL, graphs = NULL, ..., U = NULL, alpha = NULL, de
   check_no_latent("The evidence", factors, family, problems[[1L]]$data)
   problems <- lapply(problems, with_prior, prior, U, alpha, delta)
   models <- lapply(problems, evidence_model)
-  lapply(graphs, warn_if_residual, 0L)
+  lapply(graphs, warn_if_residual, 0L, problems[[1L]]$data)
   warn_suspect_columns(problems[[1L]]$data, problems[[1L]]$graph$vertices)
   # A graph given twice is estimated once, so that its Bayes factor against itself is exactly 1.
   keys <- vapply(problems, function(problem) rlang::hash(native_graph(problem$graph)), "")

@@ -28,7 +28,8 @@ split_covariates <- function(table, covariates, annotations = NULL) {
   if (length(lacking) > 0L) {
     abort_cgw("covariates", c(
       "{.arg covariates} names {some_of(lacking)}, which {.arg x} lacks.",
-      i = "Add such columns to {.arg x}, or pass the covariates as a data frame."
+      i = "Add such columns to {.arg x}, or pass the covariates as a data frame. A result keeps
+           only the columns that it used, so give {.fn update} the data again."
     ))
   }
   frame <- as.data.frame(table[, own, drop = FALSE], stringsAsFactors = FALSE)

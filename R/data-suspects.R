@@ -111,7 +111,7 @@ warn_if_outlying <- function(x, columns, rows) {
       "{.arg x} has values far from all others, in {some_of(colnames(x)[columns])}.",
       x = "{.val {colnames(x)[columns[1L]]}} has {format(x[row, columns[1L]])} in row {rows[row]}.",
       i = "One such value can decide a covariance. Correct it or set it to {.code NA}. If it is
-           real, transform the variable, or use {.code family = \"student\"}."
+           real, the variable needs a transformation or {.code family = \"student\"}."
     ), row = found[!is.na(found)][[1L]])
   }
 }

@@ -49,7 +49,7 @@ cgw_evidence <- function(x = NULL, graph = NULL, U = NULL, alpha = NULL, ..., de
   check_no_latent("The evidence", factors, family, problem$data)
   problem <- with_prior(problem, prior, U, alpha, delta)
   model <- evidence_model(problem)
-  warn_if_residual(graph, 0L)
+  warn_if_residual(graph, 0L, problem$data)
   warn_suspect_columns(problem$data, problem$graph$vertices)
   evidence <- log_constant(problem$graph, model, tol, budget, seed, job, evidence = TRUE)
   gain <- rescaling_gain(problem, model, evidence, seed, job)

@@ -29,8 +29,9 @@
 #'   correlations. Factors then help, and longer runs seldom do.
 #'
 #' @param x A matrix, data frame or time series with a column for each variable. See [cgw_data].
-#' @param graph A graph in any of the forms in [cgw_graph()]. A [cgw_search()] gives its graph, and
-#'   also its factors, family, ordered columns and covariates unless those are given.
+#' @param graph A graph in any of the forms in [cgw_graph()]. A [cgw_search()] gives its graph.
+#'   To `cgw_fit()` it also gives its factors, family, ordered columns and covariates, unless those
+#'   are given.
 #' @param U A matrix, vector or number: the scale. See [cgw_prior].
 #' @param alpha A number, vector or function: the shape. See [cgw_prior].
 #' @param ... Nothing. The arguments after it must be named.
@@ -115,7 +116,7 @@ cgw_fit <- function(x = NULL, graph = NULL, U = NULL, alpha = NULL, ..., delta =
   setup$latent <- read_latent(setup$data, parts$factors, parts$family)
   setup$prior <- choose_prior(prior, problem, setup$latent, U, alpha, delta)
   check_settings(setup, method, settings$keep_draws)
-  warn_if_residual(graph, setup$latent$factors)
+  warn_if_residual(graph, setup$latent$factors, setup$data)
   model <- chain_model(setup)
   run <- run_chains(setup$graph, model, settings, job, backend)
   warn_suspect_columns(setup$data, setup$graph$vertices)
@@ -130,14 +131,8 @@ cgw_fit <- function(x = NULL, graph = NULL, U = NULL, alpha = NULL, ..., delta =
 # The model of a search, as the arguments that would fit it to `x`.
 search_parts <- function(search, x) {
   arguments <- if (!is.null(x)) data_arguments(search, "x")
-  covariates <- search$data$covariates
-  has_columns <- all(names(covariates$frame) %in% c(colnames(x), names(sample_annotations(x))))
-  if (!is.null(covariates) && (is.null(x) || !has_columns)) {
-    arguments$covariates <- NULL
-    warn_cgw("covariates", "The search adjusted for {some_of(names(covariates$frame))}. To do so
-                            here, pass {.arg covariates}.")
-  }
-  list(factors = factor_argument(search), covariates = arguments$covariates,
+  has_columns <- all(search$graph$covariates %in% c(colnames(x), names(sample_annotations(x))))
+  list(factors = factor_argument(search), covariates = if (has_columns) arguments$covariates,
        family = search$latent$family, ordinal = arguments$ordinal)
 }
 
@@ -164,15 +159,25 @@ check_settings <- function(setup, method, keep_draws) {
   }
 }
 
-warn_if_residual <- function(graph, factors) {
-  is_residual <- if (inherits(graph, result_classes)) graph$graph$residual else
-    inherits(graph, "cgw_graph") && isTRUE(graph$residual)
-  if (isTRUE(is_residual) && factors == 0L) {
+# A learned graph holds only after the factors and covariates of its search.
+warn_if_residual <- function(graph, factors, data) {
+  graph <- own_graph(graph)
+  if (!inherits(graph, "cgw_graph")) {
+    return(invisible())
+  }
+  if (isTRUE(graph$residual) && factors == 0L) {
     warn_cgw("residual", c(
       "This is a graph of residuals, but the model has no factors.",
       x = "Its zeros hold only after the factors are taken out. Alone, they erase real
            correlation.",
       i = "Use {.code cgw_fit(x, graph, factors = \"auto\")}."
+    ))
+  }
+  if (!is.null(graph$covariates) && is.null(data$covariates)) {
+    warn_cgw("covariates", c(
+      "This graph was learned after adjusting for {some_of(graph$covariates)}, but the model has no
+       covariates.",
+      i = "Pass them as {.arg covariates}."
     ))
   }
 }

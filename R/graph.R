@@ -51,6 +51,7 @@
 #'   with the same neighbours, and `parent` gives the node above each, or `NA`.
 #' * `cycle`: if the graph is not decomposable, a cycle without a chord.
 #' * `residual`: `TRUE` if it is the graph of what factors leave, and otherwise absent.
+#' * `covariates`: the names of any that its search adjusted for.
 #' @export
 #' @examples
 #' edges <- data.frame(from = c("a", "b"), to = c("b", "c"))
@@ -63,7 +64,6 @@
 #' cgw_graph(edges, order = c("a", "b", "c"))
 cgw_graph <- function(graph, order = NULL, vertices = NULL) {
   graph <- own_graph(graph)
-  is_residual <- inherits(graph, "cgw_graph") && isTRUE(graph$residual)
   keeps_order <- inherits(graph, "cgw_graph") && is.null(order)
   if (keeps_order && is.null(vertices)) {
     return(check_format(graph))
@@ -77,8 +77,14 @@ cgw_graph <- function(graph, order = NULL, vertices = NULL) {
   if (keeps_order) {
     order <- union((raw$places %||% seq_len(raw$size))[graph$index$order], seq_len(raw$size))
   }
-  graph <- new_graph(raw, read_order(order, raw))
-  graph$residual <- if (is_residual) TRUE
+  with_origin(new_graph(raw, read_order(order, raw)), graph)
+}
+
+# A graph made from a learned one remembers what was taken out before that was learned.
+with_origin <- function(graph, origin) {
+  for (field in c("residual", "covariates")[inherits(origin, "cgw_graph")]) {
+    graph[[field]] <- origin[[field]]
+  }
   graph
 }
 

@@ -36,7 +36,10 @@ basis_draws <- function(object, chosen = NULL) {
   data <- object$data
   check_has_means(data)
   offset <- chain_offset(data)
-  deviations <- if (!is.null(object[["mean_draws"]]) && nrow(offset) > 0L) {
+  if (nrow(offset) == 0L) {
+    return(matrix(0, max(1L, length(chosen)), 0L))
+  }
+  deviations <- if (!is.null(object[["mean_draws"]])) {
     if (is.null(chosen)) t(colMeans(object$mean_draws, dims = 2L)) else
       draw_rows(object$mean_draws, chosen)
   } else if (is.null(chosen) || inherits(object, "cgw_mle")) {

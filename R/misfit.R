@@ -44,7 +44,7 @@ unexplained <- function(white, data) {
   if (is.null(data[["S"]]) && p >= 5L) {
     white <- white / sqrt(pmax(rowSums(white^2), 1e-300))
   }
-  white <- divided(white, sqrt(colSums(white^2)))
+  white <- divided(white, sqrt(pmax(colSums(white^2), 1e-300)))
   gram <- if (nrow(white) < p) tcrossprod(white) else crossprod(white)
   # The largest eigenvalue has the law of Tracy and Widom, which passes 3.5 once in a thousand.
   edge <- (1 + sqrt(p / n))^2

@@ -128,3 +128,14 @@ check_nested <- function(small, large) {
     ))
   }
 }
+
+#' @export
+anova.cgw_fit <- function(object, ...) {
+  abort_cgw("argument", c(
+    "Likelihood-ratio tests are for the results of {.fn cgw_mle}.",
+    i = "Compare posteriors with {.fn loo::loo}, and graphs with {.fn cgw_compare}."
+  ))
+}
+
+#' @export
+anova.cgw_search <- anova.cgw_fit

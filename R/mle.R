@@ -50,7 +50,7 @@ cgw_mle <- function(x = NULL, graph = NULL, ..., method = c("icf", "dual"), cova
   settings <- list(tol = check_number(tol, above = 0), max_iter = check_count(max_iter))
   problem <- read_problem(read_source(x, S, n, covariates, ordinal), graph, center, na)
   check_no_latent("Maximum likelihood", factors, family, problem$data)
-  warn_if_residual(graph, 0L)
+  warn_if_residual(graph, 0L, problem$data)
   graph <- problem$graph
   graph$residual <- NULL
   data <- problem$data

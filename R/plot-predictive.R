@@ -5,7 +5,7 @@
 #' simulated sets. A model that fits has its intervals across the diagonal. Any other `type` names a
 #' `ppc_*()` function of bayesplot, which is applied to one variable.
 #'
-#' @param object A [cgw_fit()] or a [cgw_search()].
+#' @param object A [cgw_fit()], [cgw_search()] or [cgw_mle()].
 #' @param type A string: `"correlation"`, or one such as `"dens_overlay"`, `"bars"` or `"stat"`.
 #' @param ... Further arguments to bayesplot's function.
 #' @param variable A string or a whole number: the variable that bayesplot's function is to show.
@@ -20,11 +20,12 @@
 #' bayesplot::pp_check(fit, "dens_overlay", variable = "Volume")
 #' @rawNamespace S3method(bayesplot::pp_check, cgw_fit, predictive_check)
 #' @rawNamespace S3method(bayesplot::pp_check, cgw_search, predictive_check)
+#' @rawNamespace S3method(bayesplot::pp_check, cgw_mle, predictive_check)
 predictive_check <- function(object, type = "correlation", ..., variable = 1L, ndraws = NULL,
                              seed = NULL) {
   object <- check_format(object)
   ndraws <- length(choose_draws(object, ndraws, 50L))
-  seed <- seed %||% object$seed[[1L]]
+  seed <- seed %||% object[["seed"]][1L] %||% 1
   types <- sub("^ppc_", "", as.character(bayesplot::available_ppc()))
   if (check_option(type, c("correlation", types)) == "correlation") {
     check_dots(...)

@@ -29,6 +29,9 @@ draw_count <- function(object) {
 
 # The draws that `ndraws` asks for, spread evenly through the chains.
 choose_draws <- function(object, ndraws, default = Inf) {
+  if (inherits(object, "cgw_mle")) {
+    return(rep(1L, check_count(ndraws %||% default, arg = "ndraws")))
+  }
   total <- draw_count(object)
   spaced(total, if (is.null(ndraws)) default else check_count(ndraws, max = total))
 }

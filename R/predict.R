@@ -13,7 +13,7 @@
 #' @param newdata A matrix, data frame or named vector with all the variables and covariates, or
 #'   `NULL` for the data that were fitted. For simulation, only the covariates are needed.
 #' @param ... Nothing. The arguments after it must be named.
-#' @param interval A flag: give intervals too?
+#' @param interval A flag: give intervals too? `"prediction"` and `"none"` work as for [lm()].
 #' @param prob A number: their probability.
 #' @param mean A numeric vector or `NULL`: the sample means. A result from `S` with an unknown mean
 #'   needs them, and no other takes them.
@@ -35,6 +35,9 @@ predict.cgw_fit <- function(object, newdata = NULL, ..., interval = FALSE, prob 
   check_dots(...)
   object <- check_format(object)
   prob <- check_number(prob, 0, 1)
+  if (is.character(interval)) {
+    interval <- check_option(interval, c("none", "prediction")) == "prediction"
+  }
   seed <- if (check_flag(interval)) check_seed(seed)
   is_estimate <- inherits(object, "cgw_mle")
   draws <- native_draws(object, if (is_estimate && interval) rep(1L, 4000L))
@@ -146,3 +149,7 @@ posterior_predict.cgw_fit <- function(object, newdata = NULL, ..., ndraws = NULL
 #' @rawNamespace S3method(rstantools::posterior_predict, cgw_search)
 #' @export
 posterior_predict.cgw_search <- posterior_predict.cgw_fit
+
+#' @rawNamespace S3method(rstantools::posterior_predict, cgw_mle)
+#' @export
+posterior_predict.cgw_mle <- posterior_predict.cgw_fit

@@ -131,7 +131,8 @@ part_draws <- function(object, what, chosen = seq_len(draw_count(object))) {
       if (!isTRUE(object$latent$is_auto)) needs("loading_draws", "`factors`")
       list(draws = aligned_loadings(object, chosen), dimnames = list(names, factor_names(object)))
     },
-    mean = list(draws = mean_draws(object, chosen), dimnames = list(names, NULL)),
+    mean = list(draws = mean_draws(object, chosen), dimnames = list(names, NULL),
+                kept = !seq_along(names) %in% item_columns(object$data)),
     coefficients = list(draws = coefficient_draws(object, chosen),
                         dimnames = list(coefficient_names(object$data), names)),
     thresholds = threshold_part(object, needs("threshold_draws", "ordered columns"), chosen),
@@ -143,6 +144,7 @@ part_draws <- function(object, what, chosen = seq_len(draw_count(object))) {
 
 # They are measured from the latent variable's mean, at the average of any covariates.
 threshold_part <- function(object, draws, chosen) {
+  force(draws)
   counts <- category_counts(object$data)
   width <- max(counts) - 1L
   items <- item_columns(object$data)
@@ -165,8 +167,8 @@ part_quantity <- function(object, what) {
 
 # One row of a part's draws as the matrix, vector or number that it stands for.
 part_value <- function(part, values) {
-  values <- matrix(replace(values, !(part$kept %||% TRUE), NA), part_shape(part)[[1L]],
-                   dimnames = part$dimnames)
+  values[which(!(part$kept %||% TRUE))] <- NA
+  values <- array(values, part_shape(part), part$dimnames)
   if (is.null(part$dimnames[[2L]])) stats::setNames(c(values), rownames(values)) else values
 }
 

@@ -54,6 +54,7 @@ cgw_select <- function(search, ..., fdr = NULL, threshold = 0.5, min_correlation
   names <- if (search$named) rownames(search$inclusion)
   graph <- new_graph(raw_graph(nrow(search$inclusion), edges$ends[kept, ], names))
   graph$residual <- if (search$factors > 0L && !is_of_variables) TRUE
+  graph$covariates <- names(search$data$covariates$frame)
   graph
 }
 
@@ -82,6 +83,10 @@ search_correlations <- function(search, pairs, what = "covariance") {
 summary.cgw_search <- function(object, threshold = 0, ..., what = "edges", prob = 0.95) {
   check_dots(...)
   object <- check_format(object)
+  # A fit's second argument is `what`.
+  if (is.character(threshold) && missing(what)) {
+    what <- threshold
+  }
   if (check_option(what, c("edges", names(quantity_symbols))) != "edges") {
     return(summarise_posterior(object, what, check_number(prob, 0, 1))$table)
   }

@@ -21,10 +21,10 @@ search_model <- function(setup, model) {
   c(model, list(diagonal = numeric(p), shape = numeric(p), search = search))
 }
 
-# Factors are there to take what is widespread. Without a ceiling on the learned share of edges, the
-# weak ones that they leave would join a large graph into one component, whose cost is cubic.
+# Without a ceiling on the learned share of edges, weak ones would join a large graph into one
+# component, whose cost is cubic. Factors are there to take what is widespread, so theirs is lower.
 edge_ceiling <- function(p, factors) {
-  if (factors == 0L) 1 else min(1, max(0.25 * p, 100) / choose(p, 2L))
+  min(1, max(0.25 * p, if (factors == 0L) 1000 else 100) / choose(p, 2L))
 }
 
 forced_edges <- function(graph, source, columns, arg) {

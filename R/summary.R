@@ -13,7 +13,7 @@
 #' | `"residual"` | The covariance that the factors leave | `Psi[row,col]` |
 #' | `"residual_correlation"` | The same as correlations | `ResidualRho[row,col]` |
 #' | `"loadings"` | Aligned loadings, in the data's units | `A[row,F1]` |
-#' | `"mean"` | The means, at the average of any covariates | `mu[row]` |
+#' | `"mean"` | Continuous variables' means, at the covariates' average | `mu[row]` |
 #' | `"coefficients"` | The intercepts and the covariates' effects | `B[term,col]` |
 #' | `"thresholds"` | Where ordered variables are cut, from their mean | `threshold[row,1]` |
 #' | `"nu"` | The degrees of freedom of Student's t | `nu` |

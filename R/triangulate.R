@@ -20,7 +20,7 @@ cgw_triangulate <- function(graph) {
     added <- native("triangulate", native_graph(graph), job = new_job(1L, FALSE))
     raw <- read_graph(graph)
     raw$edges <- rbind(raw$edges, added)
-    graph <- utils::modifyList(new_graph(raw), list(residual = graph$residual))
+    graph <- with_origin(new_graph(raw), graph)
   }
   graph$added <- data.frame(from = graph$vertices[added[, 1L]], to = graph$vertices[added[, 2L]])
   graph

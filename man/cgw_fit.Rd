@@ -35,8 +35,9 @@ cgw_fit(
 \arguments{
 \item{x}{A matrix, data frame or time series with a column for each variable. See \link{cgw_data}.}
 
-\item{graph}{A graph in any of the forms in \code{\link[=cgw_graph]{cgw_graph()}}. A \code{\link[=cgw_search]{cgw_search()}} gives its graph, and
-also its factors, family, ordered columns and covariates unless those are given.}
+\item{graph}{A graph in any of the forms in \code{\link[=cgw_graph]{cgw_graph()}}. A \code{\link[=cgw_search]{cgw_search()}} gives its graph.
+To \code{cgw_fit()} it also gives its factors, family, ordered columns and covariates, unless those
+are given.}
 
 \item{U}{A matrix, vector or number: the scale. See \link{cgw_prior}.}
 

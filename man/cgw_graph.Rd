@@ -28,6 +28,7 @@ running intersection property, and a separator is listed as often as it occurs.
 with the same neighbours, and \code{parent} gives the node above each, or \code{NA}.
 \item \code{cycle}: if the graph is not decomposable, a cycle without a chord.
 \item \code{residual}: \code{TRUE} if it is the graph of what factors leave, and otherwise absent.
+\item \code{covariates}: the names of any that its search adjusted for.
 }
 }
 \description{

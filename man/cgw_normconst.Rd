@@ -19,8 +19,9 @@ cgw_normconst(
 )
 }
 \arguments{
-\item{graph}{A graph in any of the forms in \code{\link[=cgw_graph]{cgw_graph()}}. A \code{\link[=cgw_search]{cgw_search()}} gives its graph, and
-also its factors, family, ordered columns and covariates unless those are given.}
+\item{graph}{A graph in any of the forms in \code{\link[=cgw_graph]{cgw_graph()}}. A \code{\link[=cgw_search]{cgw_search()}} gives its graph.
+To \code{cgw_fit()} it also gives its factors, family, ordered columns and covariates, unless those
+are given.}
 
 \item{U}{A matrix, vector or number: the scale. See \link{cgw_prior}.}
 

@@ -5,7 +5,7 @@
 \alias{predictive_check}
 \title{Posterior predictive checks}
 \arguments{
-\item{object}{A \code{\link[=cgw_fit]{cgw_fit()}} or a \code{\link[=cgw_search]{cgw_search()}}.}
+\item{object}{A \code{\link[=cgw_fit]{cgw_fit()}}, \code{\link[=cgw_search]{cgw_search()}} or \code{\link[=cgw_mle]{cgw_mle()}}.}
 
 \item{type}{A string: \code{"correlation"}, or one such as \code{"dens_overlay"}, \code{"bars"} or \code{"stat"}.}
 

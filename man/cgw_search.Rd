@@ -105,8 +105,9 @@ without factors it is erased. See \link{cgw_model}.
 
 Under \code{"learned"}, the data choose the share of edges, the typical size of an edge, and a scale
 for each variable. An edge's covariance has a normal slab, whose width has a floor, so that many
-rows cannot fill the graph with trifles. With factors, the nominal share of edges has a ceiling:
-100 edges, or one for every four variables if that is more. \code{vignette("model")} has the density.
+rows cannot fill the graph with trifles. The learned share of edges has a ceiling, which keeps
+large graphs sparse: that of 1,000 edges (100 with factors), or of one for every four variables
+if that is more. The data can still put in more. \code{vignette("model")} has the density.
 
 Under \code{"flat"}, the data are standardised and the joint prior of the graph and \eqn{\Sigma} is
 proportional to

@@ -52,7 +52,7 @@ posterior_predict(object, ...)
 
 \item{...}{Nothing. The arguments after it must be named.}
 
-\item{interval}{A flag: give intervals too?}
+\item{interval}{A flag: give intervals too? \code{"prediction"} and \code{"none"} work as for \code{\link[=lm]{lm()}}.}
 
 \item{prob}{A number: their probability.}
 

@@ -56,7 +56,7 @@ has only the mean, standard deviation and classical split R-hat of the covarianc
    \code{"residual"} \tab The covariance that the factors leave \tab \code{Psi[row,col]} \cr
    \code{"residual_correlation"} \tab The same as correlations \tab \code{ResidualRho[row,col]} \cr
    \code{"loadings"} \tab Aligned loadings, in the data's units \tab \code{A[row,F1]} \cr
-   \code{"mean"} \tab The means, at the average of any covariates \tab \code{mu[row]} \cr
+   \code{"mean"} \tab Continuous variables' means, at the covariates' average \tab \code{mu[row]} \cr
    \code{"coefficients"} \tab The intercepts and the covariates' effects \tab \code{B[term,col]} \cr
    \code{"thresholds"} \tab Where ordered variables are cut, from their mean \tab \code{threshold[row,1]} \cr
    \code{"nu"} \tab The degrees of freedom of Student's t \tab \code{nu} \cr

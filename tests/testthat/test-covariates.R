@@ -63,3 +63,11 @@ test_that("covariates that cannot work are refused with the reason", {
                    "whole level")
   expect_cgw_error(cgw_fit(S = diag(2L), n = 9L, graph = "empty", covariates = ~a), "argument")
 })
+
+test_that("a learned graph remembers its covariates", {
+  found <- small_search(iris, covariates = ~Species)
+  expect_identical(small_fit(iris, found)$data$df, 147L)
+  expect_cgw_warning(small_fit(iris, cgw_select(found, fdr = 0.05)), "covariates", "\"Species\"")
+  expect_cgw_warning(cgw_mle(iris, found), "covariates")
+  expect_cgw_warning(cgw_compare(iris, list(found, "complete"), seed = 1L), "covariates")
+})

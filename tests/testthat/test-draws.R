@@ -98,3 +98,15 @@ test_that("simulation ignores the kind of R's generator", {
   expect_identical(withr::with_seed(1L, simulate(results$fit, seed = 1L),
                                     .rng_kind = "L'Ecuyer-CMRG"), simulate(results$fit, seed = 1L))
 })
+
+test_that("a known mean is zero, an ordered variable has none, and no factors have no loadings", {
+  for (object in list(small_fit(x, center = FALSE), cgw_mle(x, "complete", center = FALSE))) {
+    expect_true(all(fitted(object) == 0, coef(object, "mean") == 0))
+    expect_length(coef(object, "coefficients"), 0L)
+  }
+  expect_identical(summary(results$mixed, "mean")$row, c("a", "e", "f"))
+  found <- small_search(draw_normal(200L, diag(4L)), factors = "auto")
+  expect_identical(dim(coef(found, "loadings")), c(4L, 0L))
+  expect_identical(dim(cgw_draws(found, what = "loadings")), c(4L, 0L, 200L))
+  expect_cgw_error(coef(found, "thresholds"), "argument", "ordered columns")
+})

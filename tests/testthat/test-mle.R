@@ -23,7 +23,9 @@ test_that("both estimates agree with ggm", {
   found <- new.env()
   data("marks", package = "ggm", envir = found)
   butterfly <- cbind(c(1, 1, 2, 3, 3, 4), c(2, 3, 3, 4, 5, 5))
-  expect_equal(deviance(cgw_mle(found$marks, butterfly)), 31.94018, tolerance = 1e-6)
+  estimate <- cgw_mle(found$marks, butterfly)
+  theirs <- ggm::fitCovGraph(as.matrix(estimate$graph), cov(found$marks), 88L)
+  expect_equal(deviance(estimate), theirs$dev, tolerance = 1e-6)
   withr::local_seed(1L)
   for (seed in 1:10) {
     x <- random_data(60L, 8L, seed)

@@ -89,7 +89,7 @@ test_that("under the learned prior they agree with a sum over all 64 graphs", {
   }
   weights <- exp(log_weight - max(log_weight)) / sum(exp(log_weight - max(log_weight)))
   has_edge <- apply(pairs, 1L, function(pair) entry(prior$sigma, pair[[1L]], pair[[2L]]) != 0)
-  expect_identical(nrow(unique(has_edge)), 64L)
+  expect_setequal(unique(c(has_edge %*% 2^(0:5))), 0:63)
   truth <- colSums(weights * has_edge)
   truth_variance <- colSums(weights^2 * sweep(has_edge, 2L, truth)^2)
   for (moves in list(list(), list(exhaustive_size = 0L))) {
