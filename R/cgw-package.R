@@ -18,7 +18,8 @@
 #'
 #' @section Stored results:
 #' Results are plain R data with a `format_version`, and later versions of cgw open them. Rely only
-#' on the elements that a help page lists.
+#' on the elements that a help page lists. A search stored by cgw 0.1.0 has no draws, so intervals,
+#' predictions and [cgw_extend()] need it to be run again, with `prior = "flat"` for its model.
 #'
 #' @useDynLib cgw, .registration = TRUE
 #' @importFrom rlang .data

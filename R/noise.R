@@ -76,7 +76,7 @@ without_latent_parts <- function(rows, draw, data) {
   scores <- if (k > 0L) backsolve(R, tcrossprod(white[seq_len(k), , drop = FALSE], own),
                                   transpose = TRUE) else matrix(0, 0L, nrow(rows))
   if (!is.null(draw$nu)) {
-    distances <- rowSums(own^2) - colSums(scores^2)
+    distances <- pmax(rowSums(own^2) - colSums(scores^2), 0)
     nu <- c(draw$nu)
     weights <- sqrt(stats::rchisq(nrow(rows), nu + ncol(rows)) / (nu - 2 + distances))
     rows <- rows * weights

@@ -19,7 +19,8 @@
 #' @param what A string: a quantity of [summary.cgw_fit()], or for `summary()` the `"edges"`. For
 #'   `cgw_select()`, which correlation must be large: the `"residual_correlation"` that the graph
 #'   is about, or the `"correlation"` of the variables. Without factors they are the same.
-#' @inheritParams summary.cgw_fit
+#' @param prob A number: the probability of the intervals of a quantity.
+#' @param sparse A flag: return a sparse `Matrix`?
 #' @returns
 #' * `cgw_select()`: a [cgw_graph()], ready for [cgw_fit()].
 #' * `summary()` and `as.data.frame()`: a data frame, most probable edge first, with the columns

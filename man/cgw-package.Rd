@@ -31,7 +31,8 @@ Each has a subclass for its cause, such as \code{cgw_error_improper} or \code{cg
 \section{Stored results}{
 
 Results are plain R data with a \code{format_version}, and later versions of cgw open them. Rely only
-on the elements that a help page lists.
+on the elements that a help page lists. A search stored by cgw 0.1.0 has no draws, so intervals,
+predictions and \code{\link[=cgw_extend]{cgw_extend()}} need it to be run again, with \code{prior = "flat"} for its model.
 }
 
 \author{

@@ -34,6 +34,8 @@ cgw_select(
 \code{cgw_select()}, which correlation must be large: the \code{"residual_correlation"} that the graph
 is about, or the \code{"correlation"} of the variables. Without factors they are the same.}
 
+\item{prob}{A number: the probability of the intervals of a quantity.}
+
 \item{sparse}{A flag: return a sparse \code{Matrix}?}
 }
 \value{

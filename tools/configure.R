@@ -63,7 +63,8 @@ values <- c(
   DISPOSABLE = if (nzchar(kept)) "" else "rust/target",
   CARGO_FLAGS = if (file.exists("src/rust/vendor.tar.xz")) "--offline" else "",
   TARGET_SUBDIR = if (nzchar(target)) paste0(target, "/") else "",
-  SYSTEM_LIBS = "",
+  # Rust's standard library brings 2 MB of debugging information, which R's checks would count.
+  SYSTEM_LIBS = "-Wl,-S",
   EXTRA_ENV = ""
 )
 output <- "src/Makevars"

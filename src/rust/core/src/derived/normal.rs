@@ -113,7 +113,8 @@ impl<'a> Normal<'a> {
         pattern.whiten(&self.masked, &mut self.work);
         let terms =
             self.work.iter().enumerate().map(|(v, e)| e * e / self.masked[pattern.diagonal(v)]);
-        terms.sum::<f64>() - dot(&self.scores, &self.scores)
+        // With nearly collinear variables, rounding can take the difference below zero.
+        (terms.sum::<f64>() - dot(&self.scores, &self.scores)).max(0.0)
     }
 
     /// Fills the gaps of a deviation with a conditional draw, or without `rng` with the conditional
