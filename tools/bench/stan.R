@@ -47,7 +47,7 @@ versus_stan <- function(label, S, n, graph, metric, rounds = 3L, calls = 30L) {
     time <- (before + our_times()) / 2
     c(theirs, ours = time[["elapsed"]], cores = cores_busy(time))
   })
-  each <- function(name) drop(vapply(runs, `[[`, runs[[1L]][[name]], name))
+  each <- function(name) vapply(runs, `[[`, runs[[1L]][[name]], name)
   ratios <- function(kind) {
     describe_spread(our_ess[[kind]] / each("ours") / (each("ess")[kind, ] / each("seconds")))
   }
