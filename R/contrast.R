@@ -23,8 +23,8 @@
 #' cgw_contrast(fits$setosa, fits$virginica)
 cgw_contrast <- function(a, b, what = "correlation", ..., prob = 0.95) {
   check_dots(...)
-  a <- check_class(a, c("cgw_fit", "cgw_search"))
-  b <- check_class(b, c("cgw_fit", "cgw_search"))
+  a <- check_class(a, posterior_classes)
+  b <- check_class(b, posterior_classes)
   what <- check_option(what, names(matrix_quantities))
   prob <- check_number(prob, 0, 1)
   names <- a$graph$vertices

@@ -35,7 +35,7 @@ rcgw <- function(n, graph, U = NULL, alpha = NULL, ..., delta = NULL, warmup = 1
   settings <- list(
     chains = 1L, sweeps = check_count(n, 0L) * as.double(check_count(thin)),
     warmup = check_count(warmup, 0L), thin = check_count(thin), keep_draws = TRUE,
-    allow_exact = TRUE, seed = check_seed(seed)
+    starts = 1L, allow_exact = TRUE, seed = check_seed(seed)
   )
   graph <- read_bare_graph(graph, U, alpha)
   model <- new_model(graph, read_prior(graph, U, alpha, delta))
@@ -48,8 +48,8 @@ rcgw <- function(n, graph, U = NULL, alpha = NULL, ..., delta = NULL, warmup = 1
   if (n > 0) {
     model$unit <- rep(1, p)
     run <- run_chains(graph, model, settings, new_job(threads, progress, "Sampling"))
-    setup <- c(settings, list(graph = graph, latent = list(factors = 0L)))
-    draws <- matrix_draws(new_fit(run, setup), "covariance", "whole")
+    setup <- c(settings, list(graph = graph, latent = list(factors = 0L), is_automatic = FALSE))
+    draws <- matrix_draws(warn_if_unconverged(new_result(run, setup)), "covariance", "whole")
   }
   if (!is_exact) {
     inform_cgw("markov_chain", "These draws come from a Markov chain, so they are not independent.")

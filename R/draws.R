@@ -20,7 +20,7 @@
 #' quantile(cgw_draws(fit, function(S) sqrt(weights %*% S %*% weights)), c(0.05, 0.5, 0.95))
 #' cgw_draws(fit, what = "correlation", ndraws = 2)
 cgw_draws <- function(object, f = NULL, ..., what = "covariance", ndraws = NULL) {
-  object <- check_class(object, c("cgw_fit", "cgw_search"))
+  object <- check_class(object, posterior_classes)
   what <- check_what(what)
   chosen <- choose_draws(object, ndraws)
   if (is.null(f)) {
@@ -96,13 +96,14 @@ drawn_values <- function(object, what, chosen) {
 #'   `as.data.frame()` of a fit. `as.array()` gives iterations by chains by parameters. `vcov()`
 #'   gives the posterior covariance of the parameters, which is not the estimate of the covariance
 #'   of the variables: that is [coef()][summary.cgw_fit].
+#' @name as.matrix.cgw_fit
 #' @export
 #' @examples
 #' fit <- cgw_fit(S = yeast$S, n = yeast$n, graph = yeast$graph, seed = 1)
 #' as.matrix(fit, what = "correlation")[1:3, 1:3]
 #' @examplesIf requireNamespace("coda", quietly = TRUE)
 #' coda::gelman.diag(coda::as.mcmc.list(fit))$mpsrf
-as.matrix.cgw_fit <- function(x, what = "covariance", ...) {
+as.matrix.cgw_posterior <- function(x, what = "covariance", ...) {
   draws <- as.array(x, what = what, ...)
   labels <- dimnames(draws)[[3L]]
   dim(draws) <- c(prod(dim(draws)[1:2]), length(labels))
@@ -110,21 +111,15 @@ as.matrix.cgw_fit <- function(x, what = "covariance", ...) {
   draws
 }
 
-#' @export
-as.matrix.cgw_search <- as.matrix.cgw_fit
-
 #' @rdname as.matrix.cgw_fit
 #' @export
-as.array.cgw_fit <- function(x, what = "covariance", ...) {
+as.array.cgw_posterior <- function(x, what = "covariance", ...) {
   check_dots(...)
   quantity <- quantity_of(check_format(x), what)
   draws <- quantity$draws
   dimnames(draws) <- list(iteration = NULL, chain = NULL, variable = draw_labels(quantity))
   draws
 }
-
-#' @export
-as.array.cgw_search <- as.array.cgw_fit
 
 #' @rdname as.matrix.cgw_fit
 #' @export
@@ -136,12 +131,9 @@ as.data.frame.cgw_fit <- function(x, row.names = NULL, optional = FALSE, # nolin
 #' @rdname as.matrix.cgw_fit
 #' @importFrom stats vcov
 #' @export
-vcov.cgw_fit <- function(object, what = "covariance", ...) {
+vcov.cgw_posterior <- function(object, what = "covariance", ...) {
   draws <- as.matrix(object, what = what, ...)
   check_memory(ncol(draws)^2, "The covariance of all parameters",
                "For the covariance of the variables, use {.fn coef}.")
   stats::cov(draws)
 }
-
-#' @export
-vcov.cgw_search <- vcov.cgw_fit

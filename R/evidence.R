@@ -79,5 +79,5 @@ evidence_model <- function(problem) {
       i = "Use the default, or see {.code ?cgw_prior}."
     ))
   }
-  chain_model(problem)
+  core_model(c(problem, list(model = resolve_model(problem))))
 }

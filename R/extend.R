@@ -3,6 +3,12 @@
 #' `cgw_extend()` continues each chain from where it stopped, with no new warm-up. `cgw_combine()`
 #' joins the chains of fits or searches that were run apart, with different seeds.
 #'
+#' To make a result of [cgw()] more precise, use more chains instead, as in
+#' `update(found, chains = 16)`. Fresh starts reach explanations that a longer chain seldom does.
+#'
+#' A result with factors that was saved by cgw 0.2.0 has another prior for them. `cgw_extend()` runs
+#' it again at the new length under today's prior, and says so.
+#'
 #' @param fit A [cgw_fit()] or a [cgw_search()].
 #' @param iter A whole number: the draws to add to each chain of a fit, or the sweeps of a search.
 #' @param ... For `cgw_combine()`, results or one list of them, with the same data, model, prior,
@@ -18,25 +24,25 @@
 cgw_extend <- function(fit, iter = 1000, ..., seed = NULL, threads = NULL, progress = NULL,
                        backend = c("threads", "future")) {
   check_dots(...)
-  fit <- check_class(fit, c("cgw_fit", "cgw_search"))
-  backend <- check_option(backend, c("threads", "future"))
+  fit <- check_class(fit, posterior_classes)
+  job <- new_job(threads, progress, "Sampling", backend)
   if (is_search(fit)) kept_draws(fit)
   iter <- check_count(iter, if (is_search(fit)) fit$thin else 1L, .Machine$integer.max - fit$iter)
+  if (has_former_factors(fit)) {
+    return(rerun_former_factors(fit, iter, check_seed(seed), job))
+  }
   settings <- list(
-    chains = fit$chains, sweeps = as.double(iter) * if (is_search(fit)) 1L else fit$thin,
-    warmup = 0L, thin = fit$thin, keep_draws = !is.null(fit[["draws"]]),
-    allow_exact = fit[["allow_exact"]] %||% (fit$method != "gibbs"), state = fit$state,
-    # A seed used before, on this fit or another, must not bring the same random numbers again.
-    seed = sum(c(check_seed(seed), fit$seed[[1L]] * 40503, fit$iter * 2654435761) %% 2^50)
+    chains = fit$chains, starts = 1L, warmup = 0L, thin = fit$thin, state = fit$state,
+    sweeps = as.double(iter) * if (is_search(fit)) 1L else fit$thin,
+    keep_draws = !is.null(fit[["draws"]]),
+    allow_exact = fit[["allow_exact"]] %||% !identical(fit[["method"]], "gibbs"),
+    seed = derived_seed(fit$seed[[1L]], fit$iter, check_seed(seed))
   )
   check_memory(2 * sum(lengths(unclass(fit)[draw_fields])) * (1 + iter / fit$iter),
                "The longer fit", "Add fewer draws.")
-  job <- new_job(threads, progress, "Sampling")
-  rebuild(append_run(fit, run_chains(fit$graph, chain_model(fit), settings, job, backend)), fit)
-}
-
-rebuild <- function(run, setup) {
-  if (is_search(setup)) new_search(run, setup) else new_fit(run, setup)
+  fit$model <- fit[["model"]] %||% former_model(fit)
+  run <- append_run(fit, run_chains(fit$graph, core_model(fit), settings, job))
+  warn_if_unconverged(new_result(run, fit, list(is_automatic = FALSE)))
 }
 
 #' @rdname cgw_extend
@@ -49,7 +55,7 @@ cgw_combine <- function(...) {
   if (length(fits) == 0L) {
     abort_cgw("argument", "Give at least one fit.")
   }
-  fits <- lapply(unname(fits), check_class, c("cgw_fit", "cgw_search"), arg = "...")
+  fits <- lapply(unname(fits), check_class, posterior_classes, arg = "...")
   for (fit in fits) {
     if (is_search(fit)) kept_draws(fit)
     same <- mapply(is_close, fit_signature(fit), fit_signature(fits[[1L]]))
@@ -62,7 +68,7 @@ cgw_combine <- function(...) {
   if (anyDuplicated(setup$seed) > 0L) {
     abort_cgw("combine", "The fits share random numbers. Give each its own {.arg seed}.")
   }
-  rebuild(bind_chains(fits), setup)
+  warn_if_unconverged(new_result(bind_chains(fits), setup))
 }
 
 # What fits must share to be chains of one posterior.
@@ -75,7 +81,7 @@ fit_signature <- function(fit) {
     covariates = c(data$covariates$matrix, 0),
     ordinal = item_columns(data),
     family = fit$latent$family,
-    factors = list(fit$latent$factors, isTRUE(fit$latent$is_auto)),
+    factors = list(fit$latent$factors, isTRUE(fit$latent$is_auto), has_former_factors(fit)),
     prior = c(fit$prior[["U"]], fit$prior$shape, fit[["edge_prob"]], fit$prior$is_fixed,
               fit$prior$include, 0, fit$prior$exclude, fit$prior$kind == "learned"),
     iter = fit$iter, thin = fit$thin, method = fit[["method"]], keep_draws = is.null(fit[["draws"]])

@@ -3,7 +3,7 @@
 #' Draws from the posterior of a covariance matrix that is zero wherever the graph has no edge. The
 #' rows are independent, and the mean has a flat prior unless it is known to be zero. There may be
 #' more variables than rows. [cgw_model] adds factors, covariates, heavy tails and ordered
-#' categories. To learn the graph, use [cgw_search()].
+#' categories. To learn the graph, use [cgw()].
 #'
 #' @section Algorithms:
 #' Each connected component gets the fastest that applies.
@@ -22,11 +22,8 @@
 #'   zeros leave a common factor or many correlations unexplained, and if a normal model meets
 #'   clearly heavy tails. [cgw_check()] lists the pairs at fault.
 #' * **Prior.** It warns where the default prior is known to mislead. See [cgw_prior].
-#' * **Convergence.** Chains start apart. It warns when the split R-hat of any entry is above 1.1,
-#'   or above what chance explains among that many entries in chains of that length. This catches
-#'   gross failure only: [summary()][summary.cgw_fit] has the finer rank-normalised R-hat and
-#'   effective sample sizes. Chains mix slowly, or find different modes, when the graph omits strong
-#'   correlations. Factors then help, and longer runs seldom do.
+#' * **Precision.** Unless `iter`, `warmup` or `thin` is given, the chains go on until the answer is
+#'   precise, by raising `thin`. It warns if that fails. See [cgw_output].
 #'
 #' @param x A matrix, data frame or time series with a column for each variable. See [cgw_data].
 #' @param graph A graph in any of the forms in [cgw_graph()]. A [cgw_search()] gives its graph.
@@ -70,6 +67,7 @@
 #' * `algorithm`: `"exact"`, `"block"` or `"row"` for each variable.
 #' * `graph`: the [cgw_graph()], in the data's column order.
 #' * `factors`: the number of factors in use.
+#' * `mcse`: the largest Monte Carlo errors. See [cgw_output].
 #' * `chains`, `iter`, `warmup`, `thin` and `seed`: as run.
 #'
 #' Reach the rest through [summary()][summary.cgw_fit], [cgw_draws()], [plot()][plot.cgw_fit],
@@ -98,13 +96,13 @@ cgw_fit <- function(x = NULL, graph = NULL, U = NULL, alpha = NULL, ..., delta =
                     backend = c("threads", "future")) {
   check_dots(...)
   method <- check_option(method, c("auto", "gibbs", "exact"))
-  backend <- check_option(backend, c("threads", "future"))
-  settings <- list(
+  is_automatic <- all(missing(iter), missing(warmup), missing(thin))
+  request <- list(
     chains = check_count(chains), sweeps = check_count(iter) * as.double(check_count(thin)),
-    warmup = check_count(warmup, 0L), thin = check_count(thin),
+    warmup = check_count(warmup, 0L), thin = check_count(thin), is_automatic = is_automatic,
     keep_draws = check_flag(keep_draws), allow_exact = method != "gibbs", seed = check_seed(seed)
   )
-  job <- new_job(threads, progress, "Sampling")
+  job <- new_job(threads, progress, "Sampling", backend)
   parts <- list(factors = factors, covariates = covariates, family = family, ordinal = ordinal)
   is_default <- c(missing(factors), missing(covariates), missing(family), missing(ordinal))
   if (is_search(graph)) {
@@ -112,20 +110,12 @@ cgw_fit <- function(x = NULL, graph = NULL, U = NULL, alpha = NULL, ..., delta =
   }
   source <- read_source(x, S, n, parts$covariates, parts$ordinal)
   problem <- read_problem(source, graph, center, na, c("impute", "omit", "fail"))
-  setup <- c(problem[c("graph", "data")], settings[c("warmup", "thin", "seed", "allow_exact")])
-  setup$latent <- read_latent(setup$data, parts$factors, parts$family)
-  setup$prior <- choose_prior(prior, problem, setup$latent, U, alpha, delta)
-  check_settings(setup, method, settings$keep_draws)
-  warn_if_residual(graph, setup$latent$factors, setup$data)
-  model <- chain_model(setup)
-  run <- run_chains(setup$graph, model, settings, job, backend)
-  warn_suspect_columns(setup$data, setup$graph$vertices)
-  warn_if_unobserved(setup$data, setup$graph$edges)
-  warn_if_prior_misleads(setup$prior, setup$graph, setup$data)
-  fit <- new_fit(run, setup)
-  warn_if_out_of_factors(fit)
-  warn_if_misfit(fit)
-  fit
+  latent <- read_latent(problem$data, parts$factors, parts$family)
+  prior <- choose_prior(prior, problem, latent, U, alpha, delta, is_fit = TRUE)
+  setup <- new_setup("cgw_fit", problem$graph, problem$data, latent, prior)
+  check_settings(setup, method, request$keep_draws)
+  warn_if_residual(graph, latent$factors, setup$data)
+  sample_posterior(setup, request, job)
 }
 
 # The model of a search, as the arguments that would fit it to `x`.
@@ -182,62 +172,10 @@ warn_if_residual <- function(graph, factors, data) {
   }
 }
 
-# What fits and searches share: a `run`, and the `setup` that says what was fitted and how.
-new_posterior <- function(run, setup, fields, class) {
-  shared <- c("warmup", "thin", "seed", "allow_exact", "graph", "prior", "data", "latent")
-  structure(
-    c(fields, list(chains = length(run$state)),
-      unclass(setup)[intersect(shared, names(setup))], run, list(format_version = format_version)),
-    class = class
-  )
+# The fields that only a fit has.
+fit_fields <- function(fit) {
+  is_exact <- fit$algorithm == "exact"
+  list(method = if (all(is_exact)) "exact" else if (any(is_exact)) "mixed" else "gibbs",
+       iter = sum(fit$moments$count[1:2]),
+       algorithm = stats::setNames(fit$algorithm, fit$graph$vertices))
 }
-
-# Counts the factors in use. With any, the graph is one of residuals.
-with_factors <- function(object) {
-  object["reference"] <- list(reference_loadings(object))
-  object$factors <- ncol(object$reference) %||% 0L
-  object$graph$residual <- if (object$factors > 0L) TRUE
-  object
-}
-
-new_fit <- function(run, setup) {
-  is_exact <- run$algorithm == "exact"
-  names(run$algorithm) <- setup$graph$vertices
-  fields <- list(method = if (all(is_exact)) "exact" else if (any(is_exact)) "mixed" else "gibbs",
-                 iter = sum(run$moments$count[1:2]))
-  fit <- with_factors(new_posterior(run, setup, fields, "cgw_fit"))
-  warn_if_unconverged(fit)
-  fit
-}
-
-#' @export
-print.cgw_fit <- function(x, digits = 3L, ...) {
-  fit <- check_format(x)
-  used <- c(exact = "exact draws", block = "block Gibbs", row = "row Gibbs")
-  schedule <- if (x$method != "exact") {
-    paste0(" after ", big(x$warmup), " of warm-up", if (x$thin > 1L) paste(", thinned by", x$thin))
-  }
-  print_fields(
-    "Bayesian covariance graph model",
-    describe_model(fit),
-    graph_field("Graph", x$graph),
-    Prior = x$prior$label,
-    Method = toString(used[names(used) %in% x$algorithm]),
-    Draws = paste0(counted(x$chains, "chain"), " of ", big(x$iter), schedule,
-                   if (is.null(x$draws)) " (not kept)")
-  )
-  print_corner("Posterior mean", fit, digits)
-  invisible(x)
-}
-
-#' @importFrom stats nobs
-#' @export
-nobs.cgw_fit <- function(object, ...) {
-  object$data$n
-}
-
-#' @export
-nobs.cgw_search <- nobs.cgw_fit
-
-#' @export
-nobs.cgw_mle <- nobs.cgw_fit

@@ -53,10 +53,9 @@ stan_generic <- function(name, object) {
 }
 
 #' @rdname log_lik
-#' @rawNamespace S3method(rstantools::log_lik, cgw_fit)
 #' @export
-log_lik.cgw_fit <- function(object, newdata = NULL, ..., ndraws = NULL, mean = NULL, seed = NULL,
-                            threads = NULL, progress = NULL) {
+log_lik.cgw_posterior <- function(object, newdata = NULL, ..., ndraws = NULL, mean = NULL, seed = NULL,
+                                  threads = NULL, progress = NULL) {
   check_dots(...)
   object <- check_format(object)
   if (is.null(newdata)) fitted_rows(object)
@@ -71,7 +70,3 @@ log_lik.cgw_fit <- function(object, newdata = NULL, ..., ndraws = NULL, mean = N
   colnames(values) <- rownames(rows$values)
   values
 }
-
-#' @rawNamespace S3method(rstantools::log_lik, cgw_search)
-#' @export
-log_lik.cgw_search <- log_lik.cgw_fit

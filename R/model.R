@@ -52,14 +52,13 @@
 #' round(coef(fit, "coefficients"), 2)
 NULL
 
-# The latent parts beyond those that the data bring: the `family`, the number of `factors` that the
-# chains carry, whether that `is_auto`, and their `start`.
-read_latent <- function(data, factors, family, is_search = FALSE) {
+# The latent parts beyond those that the data bring: the `family`, and those of `read_factors()`.
+read_latent <- function(data, factors, family) {
   family <- check_option(family, c("normal", "student"))
   if (!is.null(data[["S"]])) {
     check_has_rows(family = if (family == "student") family)
   }
-  c(list(family = family), start_factors(data, check_factors(factors, data), family, is_search))
+  c(list(family = family), read_factors(factors, data))
 }
 
 # Whether the sample variances fail as a scale for the graph's matrix.
@@ -72,60 +71,10 @@ needs_rows <- function(data, latent) {
   has_missing(data) || latent$family == "student" || !is.null(data$items)
 }
 
-# The data's part of a conjugate model.
-data_model <- function(data) {
-  list(rows = deviations_of(data), df = data$df)
-}
-
-# What the core reads, from a result or from the parts of one: `graph`, `data`, `prior`, `latent`.
-chain_model <- function(setup) {
-  data <- setup$data
-  model <- data_model(data)
-  # Calibration needs priors that do not follow the data's units.
-  model$unit <- rep_len(getOption("cgw.internal.unit", sqrt(data$variance)), ncol(model$rows))
-  if (needs_rows(data, setup$latent)) {
-    model[c("design", "df")] <- list(design_of(data), data$n)
-  } else if (setup$latent$factors > 0L) {
-    model$rows <- independent_rows(model$rows, data)
-  }
-  if (!is.null(data$items)) {
-    model <- with_ordinal_rows(model, data)
-  }
-  is_learned <- setup$prior$kind == "learned"
-  model$parts <- c(
-    model$parts,
-    factor_parts(setup$latent),
-    list(tails = if (setup$latent$family == "student") as.double(is_learned),
-         scales = if (is_learned && is.null(setup$edge_prob)) 1)
-  )
-  if (is.null(setup$edge_prob)) new_model(setup$graph, setup$prior, model) else
-    search_model(setup, model)
-}
-
-# Each row gets factor scores, so there must be no more rows than degrees of freedom.
-independent_rows <- function(rows, data) {
-  if (is.null(data[["S"]]) && data$df < data$n) {
-    return(qr.qty(qr(design_of(data)), rows)[-seq_len(data$n - data$df), , drop = FALSE])
-  }
-  if (nrow(rows) > data$df) {
-    abort_cgw("data", c(
-      "{.arg S} has rank {nrow(rows)}, which {data$n} observations cannot give.",
-      i = "Factors need an {.arg S} that is not rounded or shrunk, or the rows themselves."
-    ))
-  }
-  rows
-}
-
-# A category that a covariate predicts perfectly would leave its coefficient unbounded. One further
-# row for each coefficient gives it a normal prior, with ten residual standard deviations.
-with_ordinal_rows <- function(model, data) {
-  start <- ordinal_start(model$rows, data)
-  size <- ncol(model$design)
-  padding <- matrix(0, size, ncol(model$rows))
-  start$parts$categories <- rbind(start$parts$categories, padding)
-  model$unit[item_columns(data)] <- 1
-  list(rows = rbind(start$rows, padding), design = rbind(model$design, diag(0.1, size)),
-       df = model$df + size, unit = model$unit, parts = start$parts)
+# The rows that every sweep must visit. The others enter through their scatter.
+held_rows <- function(data, latent) {
+  if (latent$family == "student" || !is.null(data$items)) data$n else
+    if (has_missing(data)) sum(!stats::complete.cases(data$x)) else 0L
 }
 
 # Refuses the latent parts that a function without chains cannot have.

@@ -37,31 +37,25 @@
 #' @param title A string or `NULL`.
 #' @param ... Nothing. The arguments after it must be named.
 #' @returns The ggplot, invisibly.
+#' @name plot.cgw_fit
 #' @export
 #' @examples
 #' fit <- cgw_fit(S = yeast$S, n = yeast$n, graph = yeast$graph, seed = 1)
 #' plot(fit, group = list(regulators = c("GAL11", "GAL4", "GAL80", "GAL3")), title = "Yeast")
 #' plot(fit, type = "heatmap")
 #' plot(fit, type = "intervals")
-plot.cgw_fit <- function(x, type = "graph", ..., what = NULL, parm = NULL, prob = 0.95, fdr = 0.05,
-                         min_correlation = NULL, layout = "auto", group = NULL, labels = NULL,
-                         order = "cluster", title = NULL) {
+plot.cgw_posterior <- function(x, type = "graph", ..., what = NULL, parm = NULL, prob = 0.95, fdr = 0.05,
+                               min_correlation = NULL, layout = "auto", group = NULL, labels = NULL,
+                               order = "cluster", title = NULL) {
   check_dots(...)
   draw_plot(result_plot(x, type, what = what, parm = parm, prob = prob, fdr = fdr,
                         min_correlation = min_correlation, layout = layout, group = group,
                         labels = labels, order = order, title = title))
 }
 
-#' @rdname plot.cgw_fit
-#' @usage NULL
 #' @export
-plot.cgw_search <- plot.cgw_fit
+plot.cgw_mle <- plot.cgw_posterior
 
-#' @export
-plot.cgw_mle <- plot.cgw_fit
-
-#' @rawNamespace S3method(ggplot2::autoplot, cgw_fit, result_plot)
-#' @rawNamespace S3method(ggplot2::autoplot, cgw_search, result_plot)
 #' @rawNamespace S3method(ggplot2::autoplot, cgw_mle, result_plot)
 result_plot <- function(object, type = "graph", ..., what = NULL, parm = NULL, prob = 0.95,
                         fdr = 0.05, min_correlation = NULL, layout = "auto", group = NULL,

@@ -18,8 +18,6 @@
 #' fit <- cgw_fit(trees, "complete", seed = 1)
 #' bayesplot::pp_check(fit)
 #' bayesplot::pp_check(fit, "dens_overlay", variable = "Volume")
-#' @rawNamespace S3method(bayesplot::pp_check, cgw_fit, predictive_check)
-#' @rawNamespace S3method(bayesplot::pp_check, cgw_search, predictive_check)
 #' @rawNamespace S3method(bayesplot::pp_check, cgw_mle, predictive_check)
 predictive_check <- function(object, type = "correlation", ..., variable = 1L, ndraws = NULL,
                              seed = NULL) {

@@ -2,18 +2,19 @@
 % Please edit documentation in R/draws.R
 \name{as.matrix.cgw_fit}
 \alias{as.matrix.cgw_fit}
-\alias{as.array.cgw_fit}
+\alias{as.matrix.cgw_posterior}
+\alias{as.array.cgw_posterior}
 \alias{as.data.frame.cgw_fit}
-\alias{vcov.cgw_fit}
+\alias{vcov.cgw_posterior}
 \title{The draws of the parameters}
 \usage{
-\method{as.matrix}{cgw_fit}(x, what = "covariance", ...)
+\method{as.matrix}{cgw_posterior}(x, what = "covariance", ...)
 
-\method{as.array}{cgw_fit}(x, what = "covariance", ...)
+\method{as.array}{cgw_posterior}(x, what = "covariance", ...)
 
 \method{as.data.frame}{cgw_fit}(x, row.names = NULL, optional = FALSE, ..., what = "covariance")
 
-\method{vcov}{cgw_fit}(object, what = "covariance", ...)
+\method{vcov}{cgw_posterior}(object, what = "covariance", ...)
 }
 \arguments{
 \item{x, object}{A \code{\link[=cgw_fit]{cgw_fit()}} or a \code{\link[=cgw_search]{cgw_search()}}.}

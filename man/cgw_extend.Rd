@@ -44,6 +44,13 @@ An object of the same class.
 \code{cgw_extend()} continues each chain from where it stopped, with no new warm-up. \code{cgw_combine()}
 joins the chains of fits or searches that were run apart, with different seeds.
 }
+\details{
+To make a result of \code{\link[=cgw]{cgw()}} more precise, use more chains instead, as in
+\code{update(found, chains = 16)}. Fresh starts reach explanations that a longer chain seldom does.
+
+A result with factors that was saved by cgw 0.2.0 has another prior for them. \code{cgw_extend()} runs
+it again at the new length under today's prior, and says so.
+}
 \examples{
 first <- cgw_fit(S = yeast$S, n = yeast$n, graph = yeast$graph, chains = 2, seed = 1)
 second <- cgw_fit(S = yeast$S, n = yeast$n, graph = yeast$graph, chains = 2, seed = 2)

@@ -102,6 +102,7 @@ A list of class \code{cgw_fit}. It is plain R data, which \code{\link[=saveRDS]{
 \item \code{algorithm}: \code{"exact"}, \code{"block"} or \code{"row"} for each variable.
 \item \code{graph}: the \code{\link[=cgw_graph]{cgw_graph()}}, in the data's column order.
 \item \code{factors}: the number of factors in use.
+\item \code{mcse}: the largest Monte Carlo errors. See \link{cgw_output}.
 \item \code{chains}, \code{iter}, \code{warmup}, \code{thin} and \code{seed}: as run.
 }
 
@@ -112,7 +113,7 @@ Reach the rest through \link[=summary.cgw_fit]{summary()}, \code{\link[=cgw_draw
 Draws from the posterior of a covariance matrix that is zero wherever the graph has no edge. The
 rows are independent, and the mean has a flat prior unless it is known to be zero. There may be
 more variables than rows. \link{cgw_model} adds factors, covariates, heavy tails and ordered
-categories. To learn the graph, use \code{\link[=cgw_search]{cgw_search()}}.
+categories. To learn the graph, use \code{\link[=cgw]{cgw()}}.
 }
 \section{Algorithms}{
 
@@ -135,11 +136,8 @@ so they always make the draws a Markov chain.
 zeros leave a common factor or many correlations unexplained, and if a normal model meets
 clearly heavy tails. \code{\link[=cgw_check]{cgw_check()}} lists the pairs at fault.
 \item \strong{Prior.} It warns where the default prior is known to mislead. See \link{cgw_prior}.
-\item \strong{Convergence.} Chains start apart. It warns when the split R-hat of any entry is above 1.1,
-or above what chance explains among that many entries in chains of that length. This catches
-gross failure only: \link[=summary.cgw_fit]{summary()} has the finer rank-normalised R-hat and
-effective sample sizes. Chains mix slowly, or find different modes, when the graph omits strong
-correlations. Factors then help, and longer runs seldom do.
+\item \strong{Precision.} Unless \code{iter}, \code{warmup} or \code{thin} is given, the chains go on until the answer is
+precise, by raising \code{thin}. It warns if that fails. See \link{cgw_output}.
 }
 }
 

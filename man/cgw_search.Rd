@@ -64,11 +64,10 @@ ordered categories. Ordered factors, two-level factors and logical columns are s
 \item{chains}{A whole number of chains.}
 
 \item{iter, warmup}{Whole numbers: the sweeps that each chain counts, and that it discards first.
-\code{NULL} means 1,000 and 500. With factors it means up to 8 times as many, if there are few
-variables or many rows for each.}
+With \code{iter = NULL} the chains run until the answer is precise.}
 
-\item{thin}{A whole number: the sweeps from one kept draw to the next. \code{NULL} keeps about 100 MB
-of draws, and at least 50 a chain. Edges are counted in every sweep.}
+\item{thin}{A whole number: the sweeps from one kept draw to the next. \code{NULL} keeps up to 2,000
+draws a chain or about 100 MB, and at least 50. Edges are counted in every sweep.}
 
 \item{seed}{A whole number, or \code{NULL} to take one from R's generator. It fixes the result
 whatever the threads, and leaves R's generator alone.}
@@ -90,16 +89,17 @@ A list of class \code{cgw_search}:
 \item \code{graph}: the \code{\link[=cgw_graph]{cgw_graph()}} of the edges above one half.
 \item \code{factors}: the number of factors in use.
 \item \code{sizes}: the number of edges after each sweep, with a column for each chain.
-\item \code{disputed}: the number of edges on which the chains disagree.
+\item \code{mcse}: the largest Monte Carlo errors. See \link{cgw_output}.
+\item \code{disputed}: the number of edges whose probability differs by over one half between two chains.
 }
 
 See \code{\link[=cgw_select]{cgw_select()}} for its methods and for other graphs.
 }
 \description{
 Runs Markov chains over all graphs, decomposable or not, together with the covariance matrix. The
-zeros are exact, and there may be more variables than rows. \strong{On real data, use
-\code{factors = "auto"}}: no sparse graph can hold a correlation that most variables share, so
-without factors it is erased. See \link{cgw_model}.
+zeros are exact, and there may be more variables than rows. \strong{On real data, use \code{\link[=cgw]{cgw()}}}, which
+is this search with learned factors. No sparse graph can hold a correlation that most variables
+share, so without factors it is erased, and the search warns. See \link{cgw_model}.
 }
 \section{The prior}{
 
@@ -129,15 +129,11 @@ graph as known.
 
 The chains add and drop single edges, join a variable to a whole set or part it from one, and
 split and merge cliques. They propose likely pairs in every sweep, and the others now and then.
-They can still stay in different modes. An edge is \emph{disputed} when two chains' probabilities of
-it differ by more than one half, and the search warns when over 2\% of its edges are. With
-factors, a few close variables can be a clique in one chain and a small factor in another. That
-leaves the covariance alone, so one disputed edge in 25 variables passes too. The search also
-warns of misfit, as \code{\link[=cgw_fit]{cgw_fit()}} does.
+\link{cgw_output} says how long they run, and how to read their precision and their warnings.
 }
 
 \examples{
-found <- cgw_search(S = yeast$S, n = yeast$n, factors = "auto", seed = 1)
+found <- cgw_search(S = yeast$S, n = yeast$n, seed = 1)
 found
 round(coef(found, "correlation"), 2)
 }

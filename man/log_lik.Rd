@@ -2,12 +2,12 @@
 % Please edit documentation in R/log-lik.R
 \name{log_lik}
 \alias{log_lik}
-\alias{log_lik.cgw_fit}
+\alias{log_lik.cgw_posterior}
 \title{Pointwise log likelihood, and cross-validation}
 \usage{
 log_lik(object, ...)
 
-\method{log_lik}{cgw_fit}(
+\method{log_lik}{cgw_posterior}(
   object,
   newdata = NULL,
   ...,

@@ -2,10 +2,10 @@
 % Please edit documentation in R/plot-fit.R
 \name{plot.cgw_fit}
 \alias{plot.cgw_fit}
-\alias{plot.cgw_search}
+\alias{plot.cgw_posterior}
 \title{Plot a fit, a search or an estimate}
 \usage{
-\method{plot}{cgw_fit}(
+\method{plot}{cgw_posterior}(
   x,
   type = "graph",
   ...,

@@ -24,15 +24,25 @@ calibration_cases <- function() {
     "learned, row" = list(edges = cycle, n = 8L, c = 9, learned = TRUE),
     factors = list(edges = pair, n = 20L, factors = 2L),
     "factors, few rows" = list(edges = path, n = 4L, factors = 1L),
+    "learned factors, row" = list(edges = cycle, n = 12L, c = 13, factors = "auto"),
+    "learned factors, many rows" = list(edges = path, n = 40L, learned = TRUE, factors = "auto"),
     student = list(edges = path, n = 15L, student = TRUE),
     ordered = list(edges = twins, n = 60L, learned = TRUE, ordered = TRUE),
+    "ordered, factors" = list(edges = pair, n = 60L, learned = TRUE, ordered = TRUE, factors = 1L),
     "all but ordered" = list(edges = pair, n = 20L, learned = TRUE, factors = 1L, student = TRUE,
                              covariates = TRUE, missing = TRUE),
     search = list(p = 4L, n = 12L),
     "search, likely pairs" = list(p = 6L, n = 12L, moves = list(exhaustive_size = 0L)),
-    "search, all but ordered" = list(p = 4L, n = 20L, factors = 1L, student = TRUE,
+    "search, learned factors" = list(p = 6L, n = 20L, factors = "auto"),
+    "search, ordered" = list(p = 4L, n = 60L, ordered = TRUE),
+    "search, ordered, learned factors" = list(p = 4L, n = 60L, ordered = TRUE, factors = "auto"),
+    "search, all but ordered" = list(p = 4L, n = 20L, factors = "auto", student = TRUE,
                                      covariates = TRUE, missing = TRUE)
   )
+}
+
+case_factors <- function(case) {
+  if (is.null(case$factors)) 0L else case$factors
 }
 
 # The true `sigma` and `nu`, and the arguments of a fit that assumes the same prior. `error` is
@@ -57,7 +67,7 @@ calibration_truth <- function(case, error) {
   }
   truth$strength <- attr(truth$sigma, "strength")
   truth$edges <- sum(truth$sigma[upper.tri(truth$sigma)] != 0)
-  truth$sigma <- truth$sigma + tcrossprod(draw_loadings(nrow(truth$sigma), max(0L, case$factors)))
+  truth$sigma <- with_drawn_factors(truth$sigma, case_factors(case), nrow(truth$sigma) %/% 2L)
   if (isTRUE(case$student)) {
     truth$nu <- 2 + stats::rgamma(1L, 2, 0.1)
     scale <- if (is.null(truth$arguments$U)) exp(stats::rnorm(1L)) else 1
@@ -100,7 +110,7 @@ calibration_ranks <- function(case, error = 0) {
     if (is_search) cgw::cgw_search else cgw::cgw_fit,
     c(truth$arguments, list(
       x = calibration_data(case, truth), center = !isFALSE(case$center),
-      factors = max(0L, case$factors), family = if (isTRUE(case$student)) "student" else "normal",
+      factors = case_factors(case), family = if (isTRUE(case$student)) "student" else "normal",
       covariates = if (isTRUE(case$covariates)) sin(seq_len(case$n)),
       ordinal = if (isTRUE(case$ordered)) 1:3, chains = 1L, warmup = 15L * thin, thin = thin,
       iter = if (is_search) 99L * thin else 99L, threads = 1L

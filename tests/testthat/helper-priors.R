@@ -59,11 +59,30 @@ draw_learned <- function(adjacency, c = NULL, theta = stats::rgamma(nrow(adjacen
   structure(sigma * sqrt(tcrossprod(scales)), strength = m)
 }
 
-draw_loadings <- function(p, factors) {
-  vapply(seq_len(factors), function(factor) {
-    is_used <- stats::runif(p) < stats::rbeta(1L, 2, 1)
-    is_used * stats::rnorm(p, 0, sqrt(0.005 / stats::rgamma(1L, 0.5)))
-  }, numeric(p))
+# `B B'`, for modules on `p` variables. Their number is Poisson, and their shares are uniform.
+draw_modules <- function(p) {
+  repeat {
+    count <- stats::rpois(1L, 1)
+    module <- sample(0:count, p, TRUE, stats::rexp(count + 1L))
+    sizes <- tabulate(module, count)
+    if (all(sizes >= 4L) && stats::runif(1L) < exp(-1.5 * sum(sizes^3) / max(p, 50)^2)) {
+      break
+    }
+  }
+  tcrossprod(vapply(seq_len(count), function(m) {
+    (module == m) * sample(c(-1, 1), p, TRUE) * stats::rgamma(1L, 4, 8) *
+      stats::rnorm(p, 1, 0.3 * (1 - 3 / sizes[[m]]))
+  }, numeric(p)))
+}
+
+# `psi` with a given number of factors, or with "auto" up to `most` of them and modules.
+with_drawn_factors <- function(psi, factors, most) {
+  if (identical(factors, "auto")) {
+    psi <- psi + draw_modules(nrow(psi))
+    factors <- sample(0:most, 1L)
+  }
+  noise <- matrix(stats::rnorm(factors * nrow(psi)), factors, nrow(psi))
+  psi + crossprod(0.32 * stats::rcauchy(factors) * noise %*% chol(psi))
 }
 
 # `count` proposals from the search's learned prior at unit scales, of which those that pass the

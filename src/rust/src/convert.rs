@@ -1,7 +1,7 @@
 //! R values as the core's types. The R code has checked them, so a mismatch is a bug and panics.
 
-use cgw_core::graph::{Component, Graph};
-use cgw_core::{Conjugate, Model, View};
+use cgw_core::graph::Graph;
+use cgw_core::{Conjugate, View};
 use extendr_api::prelude::*;
 
 /// The elements of a named list, none of which is copied.
@@ -67,16 +67,6 @@ impl Fields {
     /// The graph with the fields `size` and `edges`, and its `order`.
     pub fn ordered_graph(&self) -> (Graph, Vec<usize>) {
         (graph(self.count("size"), self.get("edges")), indices(self.get("order")))
-    }
-
-    pub fn model<'a>(&'a self, parts: &'a Self, components: &'a [Component]) -> Model<'a> {
-        Model {
-            conjugate: self.conjugate(),
-            design: self.matrix("design"),
-            unit: self.numbers("unit"),
-            parts: parts.views().collect(),
-            components,
-        }
     }
 
     pub fn conjugate(&self) -> Conjugate<'_> {

@@ -20,6 +20,8 @@ fn read_draws(given: &Fields) -> Draws<'_> {
         covariance: given.matrix("covariance"),
         edges,
         loadings: given.matrix("loadings"),
+        modules: given.matrix("modules"),
+        module_loadings: given.matrix("module_loadings"),
         mean: given.matrix("mean"),
         thresholds: given.matrix("thresholds"),
         nu: given.matrix("nu"),

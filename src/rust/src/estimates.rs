@@ -5,6 +5,7 @@ use cgw_core::{evidence, mle};
 use extendr_api::prelude::*;
 
 use crate::convert::{view, Fields};
+use crate::model::ModelFields;
 use crate::session::{respond, run};
 
 #[extendr]
@@ -20,25 +21,24 @@ fn exact_mean(graph: List, model: List, job: List) -> List {
 fn log_constant(graph: List, model: List, settings: List, job: List) -> List {
     respond(|| {
         let (graph, order) = Fields::new(&graph).ordered_graph();
-        let (model, given) = (Fields::new(&model), Fields::new(&settings));
-        let (components, parts) = (components(&graph, &order)?, model.list("parts"));
-        let model = model.model(&parts, &components);
+        let (model, given) = (ModelFields::new(&model), Fields::new(&settings));
+        let components = components(&graph, &order)?;
+        let model = model.model(&components);
         let settings = evidence::Settings {
             seed: given.seed(),
             tolerance: given.number("tol"),
             budget: given.number("budget"),
         };
         let is_evidence = given.flag("evidence");
-        let estimate =
-            run(&job, |control| match (is_evidence, model.parts.contains_key("scales")) {
-                (false, _) => {
-                    evidence::log_normconst(&components, &model.conjugate, &settings, control)
-                }
-                (true, false) => {
-                    evidence::log_evidence(&components, &model.conjugate, &settings, control)
-                }
-                (true, true) => evidence::log_learned_evidence(&model, &settings, control),
-            })?;
+        let estimate = run(&job, |control| match (is_evidence, model.has_learned_scales()) {
+            (false, _) => {
+                evidence::log_normconst(&components, &model.conjugate, &settings, control)
+            }
+            (true, false) => {
+                evidence::log_evidence(&components, &model.conjugate, &settings, control)
+            }
+            (true, true) => evidence::log_learned_evidence(&model, &settings, control),
+        })?;
         Ok(list!(
             log = estimate.value,
             se = estimate.variance.sqrt(),

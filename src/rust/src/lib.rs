@@ -4,6 +4,7 @@ mod convert;
 mod draws;
 mod estimates;
 mod graphs;
+mod model;
 mod sampling;
 mod session;
 

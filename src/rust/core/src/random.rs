@@ -3,6 +3,8 @@
 use rand::{Rng as _, SeedableRng};
 use rand_distr::{Distribution, Exp1, Gamma, StandardNormal};
 
+use crate::linalg::Columns;
+
 pub(crate) type Rng = rand_xoshiro::Xoshiro256PlusPlus;
 
 /// Streams 2^192 steps apart: one for each chain or other independent part of a call.
@@ -32,6 +34,12 @@ pub(crate) fn fill_normal(values: &mut [f64], rng: &mut Rng) {
     let mut own = rng.clone();
     values.fill_with(|| normal(&mut own));
     *rng = own;
+}
+
+pub(crate) fn normal_matrix(rows: usize, count: usize, rng: &mut Rng) -> Columns {
+    let mut matrix = Columns::zeros(rows, count);
+    (0..count).for_each(|index| fill_normal(matrix.column_mut(index), rng));
+    matrix
 }
 
 #[inline(always)]
@@ -70,8 +78,20 @@ pub(crate) fn inverse_gamma(shape: f64, scale: f64, rng: &mut Rng) -> f64 {
     scale / gamma(shape, rng)
 }
 
-pub(crate) fn beta(first: f64, second: f64, rng: &mut Rng) -> f64 {
-    rand_distr::Beta::new(first, second).map_or(f64::NAN, |beta| beta.sample(rng))
+/// An index, with chances in proportion to the weights.
+pub(crate) fn pick(weights: &[f64], rng: &mut Rng) -> usize {
+    let mut left = uniform(rng) * weights.iter().sum::<f64>();
+    let reaches = |weight: &f64| {
+        left -= weight;
+        left < 0.0
+    };
+    // Rounding can leave a little over.
+    let last = || weights.iter().rposition(|&weight| weight > 0.0);
+    weights.iter().position(reaches).or_else(last).unwrap_or(0)
+}
+
+pub(crate) fn shuffle<T>(values: &mut [T], rng: &mut Rng) {
+    rand::seq::SliceRandom::shuffle(values, rng);
 }
 
 /// The Metropolis test. A ratio that is NaN fails it.

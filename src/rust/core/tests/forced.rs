@@ -3,7 +3,7 @@
 use cgw_core::evidence::{self, Estimate};
 use cgw_core::graph::{components, default_order, Component, Graph, Kind};
 use cgw_core::mcmc::{Moments, Plan, Schedule, Settings};
-use cgw_core::{run, Conjugate, Model, View};
+use cgw_core::{run, Conjugate, Covariance, Model, View};
 
 /// A fixed matrix of correlated columns.
 fn data(rows: usize, p: usize) -> Vec<f64> {
@@ -98,10 +98,10 @@ fn the_row_sampler_agrees_with_the_block_sampler() {
             schedule: Schedule { warmup: 200, sweeps: 4000, thin: 1 },
             allow_exact: false,
             is_plain: false,
-            search: None,
         };
-        let components = &forced(&graph, kind);
-        let model = Model { conjugate, unit: &[1.0; 6], components, ..Model::default() };
+        let covariance =
+            Covariance::OnGraph { components: &forced(&graph, kind), is_learned: false };
+        let model = Model { conjugate, unit: &[1.0; 6], covariance, ..Model::default() };
         let sample =
             |control: &_| Plan::new(&model, settings, control)?.run(&[], Vec::new(), control);
         let outcome = run(2, |_| true, sample);

@@ -47,6 +47,21 @@ impl Factorised {
         Ok(Self { structure, factor })
     }
 
+    pub(crate) fn diagonal(variances: &[f64], control: &Control) -> Result<Self> {
+        let entries = Vec::from_iter((0..variances.len()).map(|v| (v, v)));
+        Self::new(Arc::new(Structure::new(variances.len(), &entries, control)?), variances)
+    }
+
+    /// Multiplies each variable's row and column of `Ψ` by its factor.
+    pub(crate) fn rescale(&mut self, factors: &[f64]) {
+        let Filled { pattern, order, .. } = &self.structure.filled;
+        for (at, &v) in order.iter().enumerate() {
+            let below = self.factor[pattern.below(at)].iter_mut().zip(pattern.later(at));
+            below.for_each(|(l, &later)| *l *= factors[order[later]] / factors[v]);
+            self.factor[pattern.diagonal(at)] *= factors[v] * factors[v];
+        }
+    }
+
     pub(crate) fn log_det(&self) -> f64 {
         let pattern = &self.structure.filled.pattern;
         (0..pattern.size()).map(|at| self.factor[pattern.diagonal(at)].ln()).sum()

@@ -1,5 +1,7 @@
 //! The seam between a chain and whatever draws its covariance matrix.
 
+use std::collections::BTreeMap;
+
 use super::factorised::Factorised;
 use super::saved::Saved;
 use crate::error::Result;
@@ -44,6 +46,11 @@ pub(crate) trait CovarianceStep: Send {
     /// The two variables and the value of each entry of `Ψ` that may be non-zero. Those that
     /// every draw has come first, always in the same order.
     fn entries(&mut self) -> (&[(usize, usize)], &[f64]);
+
+    /// Of a search: the probability of each pair, over the draws since the warm-up.
+    fn edge_probabilities(&self) -> BTreeMap<(usize, usize), f64> {
+        BTreeMap::new()
+    }
 
     /// `Ψ` in the form in which model steps use it.
     fn factorise(&mut self, control: &Control) -> Result<Factorised>;

@@ -29,6 +29,9 @@ pub struct Draws<'a> {
     pub edges: Option<SearchEdges<'a>>,
     /// These have their values variable by variable.
     pub loadings: View<'a>,
+    /// Each variable's module, counted from 1 with zero for none, and its loading there.
+    pub modules: View<'a>,
+    pub module_loadings: View<'a>,
     pub mean: View<'a>,
     pub thresholds: View<'a>,
     /// The degrees of freedom of Student's distribution.
@@ -58,6 +61,22 @@ impl Draw<'_> {
     }
 }
 
+/// The loadings on the dense factors that are in use, and then on the modules.
+fn join_loadings(size: usize, [dense, modules, own]: [&[f64]; 3], joined: &mut Vec<f64>) {
+    let slots = dense.len() / size;
+    let is_used = |h: &usize| dense[*h..].iter().step_by(slots).any(|&a| a != 0.0);
+    let used = (0..slots).rfind(is_used).map_or(0, |last| last + 1);
+    let k = used + modules.iter().fold(0.0, |count: f64, &m| count.max(m)) as usize;
+    joined.clear();
+    joined.resize(k * size, 0.0);
+    for v in 0..size {
+        joined[v * k..][..used].copy_from_slice(&dense[v * slots..][..used]);
+        if let Some(&module) = modules.get(v).filter(|&&module| module > 0.0) {
+            joined[v * k + used + module as usize - 1] = own[v];
+        }
+    }
+}
+
 impl Draws<'_> {
     pub fn count(&self) -> usize {
         self.covariance.rows
@@ -76,9 +95,18 @@ impl Draws<'_> {
         control: &Control,
         mut visit: impl FnMut(&Draw) -> Result<()>,
     ) -> Result<()> {
-        let parts = [self.covariance, self.loadings, self.mean, self.thresholds, self.nu];
+        let parts = [
+            self.covariance,
+            self.loadings,
+            self.mean,
+            self.thresholds,
+            self.nu,
+            self.modules,
+            self.module_loadings,
+        ];
         let mut blocks = parts.map(|part| vec![0.0; BLOCK * part.columns()]);
         let (mut entries, mut values) = (Vec::from_iter(self.graph.entries()), Vec::new());
+        let mut loadings = Vec::new();
         for start in range.clone().step_by(BLOCK) {
             let count = BLOCK.min(range.end - start);
             for (part, block) in parts.iter().zip(&mut blocks) {
@@ -96,12 +124,13 @@ impl Draws<'_> {
                     entries.splice(self.graph.size().., edges.ends[own.clone()].iter().copied());
                     values = [part(0), &edges.values[own]].concat();
                 }
+                join_loadings(self.graph.size(), [part(1), part(5), part(6)], &mut loadings);
                 visit(&Draw {
                     index,
                     size: self.graph.size(),
                     entries: &entries,
                     values: if self.edges.is_some() { &values } else { part(0) },
-                    loadings: part(1),
+                    loadings: &loadings,
                     mean: part(2),
                     thresholds: part(3),
                     nu: part(4).first().copied(),
@@ -135,7 +164,7 @@ impl Draws<'_> {
         control.expect(total as u64);
         map_jobs(jobs, |(start, mut rng, columns)| {
             let range = start..total.min(start + size);
-            let mut recorder = Recorder::new(columns, width, range.len());
+            let mut recorder = Recorder::new(columns, (width, 0), range.len());
             let (mut compute, mut row) = (worker(), vec![0.0; width]);
             self.for_each(range, control, |draw| {
                 compute(draw, &mut row, &mut rng).map(|()| recorder.push(&row))

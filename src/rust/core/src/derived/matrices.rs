@@ -4,9 +4,9 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use super::draws::{Draw, Draws};
-use crate::covariance::{Factorised, Structure};
-use crate::error::{positive, Result};
-use crate::linalg::{add_product, axpy, cross_product, dot, Cholesky, Columns};
+use crate::covariance::{Factorised, LowRank, Structure};
+use crate::error::Result;
+use crate::linalg::{add_product, axpy, dot, Columns};
 use crate::mcmc::recorder::BLOCK;
 use crate::runner::{map_jobs, Control};
 
@@ -89,15 +89,7 @@ impl<'a> Reader<'a> {
             None => Arc::new(Structure::new(draw.size, draw.entries, self.control)?),
         };
         let psi = Factorised::new(Arc::clone(self.structure.insert(structure)), draw.values)?;
-        let mut weighted = psi.solve(&terms.low_rank);
-        let (inner, mut core) = (
-            cross_product(&weighted.transposed(), &terms.low_rank.transposed()),
-            Cholesky::default(),
-        );
-        for h in 0..draw.factors() {
-            positive(core.push(|j| inner.column(h)[j] + f64::from(h == j)), 0)?;
-        }
-        (0..draw.size).for_each(|v| core.forward(weighted.column_mut(v)));
+        let weighted = LowRank::new(&psi, &terms.low_rank).into_inverse_terms();
         let negated = psi.solve(&Columns::from_fn(draw.size, draw.size, |u, v| -f64::from(u == v)));
         *terms = Terms {
             low_rank: weighted,
@@ -114,7 +106,8 @@ impl<'a> Reader<'a> {
 struct Total {
     sum: Columns,
     diagonal: Vec<f64>,
-    waiting: Vec<Columns>,
+    /// Low-rank terms that have yet to be added, each with a value for every variable.
+    waiting: Vec<f64>,
     sign: f64,
 }
 
@@ -136,19 +129,19 @@ impl Total {
         terms.dense.iter().for_each(|dense| axpy(1.0, dense.values(), self.sum.values_mut()));
         axpy(1.0, &terms.diagonal, &mut self.diagonal);
         self.sign = terms.sign;
-        self.waiting.extend((draw.factors() > 0).then_some(terms.low_rank));
-        if self.waiting.len() * draw.factors() >= BATCH {
+        for h in 0..draw.factors() {
+            self.waiting.extend((0..draw.size).map(|v| terms.low_rank.column(v)[h]));
+        }
+        if self.waiting.len() >= BATCH * draw.size {
             self.flush();
         }
     }
 
     fn flush(&mut self) {
-        if let Some(k) = self.waiting.first().map(Columns::rows) {
-            let entry = |i: usize, v: usize| self.waiting[i / k].column(v)[i % k];
-            let stacked = Columns::from_fn(k * self.waiting.len(), self.diagonal.len(), entry);
-            add_product(&mut self.sum, 1.0, &stacked.transposed(), &stacked);
-            self.waiting.clear();
-        }
+        let p = self.diagonal.len();
+        let terms = Columns::from_fn(p, self.waiting.len() / p, |v, h| self.waiting[h * p + v]);
+        add_product(&mut self.sum, 1.0, &terms, &terms.transposed());
+        self.waiting.clear();
     }
 
     /// Writes the sum over `count`, exactly symmetric.

@@ -10,10 +10,10 @@ use std::sync::Arc;
 
 use super::conjugate::{log_evidence, Settings};
 use super::refine::{refine, variance, Estimate, Estimator, Goal};
-use crate::covariance::{Conjugate, CovarianceStep, OnGraph, Sampled, Stage};
+use crate::covariance::{Conjugate, CovarianceStep, Given, OnGraph, Sampled, Stage};
 use crate::error::Result;
 use crate::graph::Kind;
-use crate::model::{Block, Context, Hyperprior, Model, ModelStep, Rows, Scales, State, Strength};
+use crate::model::{Block, Context, Hyperprior, Model, Rows, Sample, Scales, Strength};
 use crate::random::{normal, streams, Rng};
 use crate::runner::Control;
 
@@ -29,9 +29,9 @@ pub fn log_learned_evidence(
     settings: &Settings,
     control: &Control,
 ) -> Result<Estimate> {
-    let sampled = model.components.iter().map(|component| Sampled::new(component, true, control));
+    let sampled = model.components().iter().map(|component| Sampled::new(component, true, control));
     let sampled = sampled.collect::<Result<Vec<_>>>()?;
-    let variables = Vec::from_iter(model.components.iter().flat_map(|one| one.vertices.clone()));
+    let variables = Vec::from_iter(model.components().iter().flat_map(|one| one.vertices.clone()));
     let unit = Vec::from_iter(variables.iter().map(|&v| model.unit[v]));
     let data = (model.conjugate.rows, model.design, model.conjugate.df);
     let rows = Rows::new(data, (&variables, &unit), false, control)?;
@@ -40,16 +40,15 @@ pub fn log_learned_evidence(
     let mut widening =
         Widening { model, sampled, block, strength, thetas: Vec::new(), u: 2.0, pulls: [0.0; 2] };
     // The conjugate evidence takes its streams from the same seed, one for each component.
-    let mut rng = streams(settings.seed).nth(model.components.len()).expect("endless streams");
+    let mut rng = streams(settings.seed).nth(model.components().len()).expect("endless streams");
     widening.pilot(&mut rng, control)?;
 
-    let state = widening.start().state;
+    let prior = widening.start().scales.prior;
     let (mut diagonal, mut shape) = (vec![0.0; model.size()], vec![0.0; model.size()]);
     for (local, &v) in widening.block.variables.iter().enumerate() {
-        (diagonal[v], shape[v]) =
-            (state.diagonal[local] * model.unit[v].powi(2), state.shape[local]);
+        (diagonal[v], shape[v]) = (prior[0][local] * model.unit[v].powi(2), prior[1][local]);
     }
-    let is_closed = model.components.iter().all(|component| component.kind == Kind::Hasse);
+    let is_closed = model.components().iter().all(|component| component.kind == Kind::Hasse);
     let share = if is_closed { 1.0 } else { 0.4 };
     let rest = Settings {
         tolerance: settings.tolerance * f64::sqrt(1.0 - share),
@@ -58,7 +57,7 @@ pub fn log_learned_evidence(
     };
     let point = Conjugate { diagonal: &diagonal, shape: &shape, ..model.conjugate };
     let goal = Goal { variance: settings.tolerance.powi(2), seconds: settings.budget }.share(share);
-    Ok(log_evidence(model.components, &point, &rest, control)?
+    Ok(log_evidence(model.components(), &point, &rest, control)?
         + refine(&widening, goal, &mut rng, control)?)
 }
 
@@ -76,24 +75,29 @@ struct Widening<'a> {
 struct Walk<'a> {
     covariance: OnGraph<'a>,
     scales: Scales<'a>,
-    state: State,
+    sample: Sample<'a>,
 }
 
 impl Walk<'_> {
-    /// Draws `Ψ`, and then the hyperparameters by `update`.
+    /// Draws `Ψ`, and then the hyperparameters by `update`, which returns how it rescaled `Ψ`.
     fn sweep(
         &mut self,
         (sweep, rng, control): (usize, &mut Rng, &Control),
-        update: impl FnOnce(&mut Scales, &mut State, &mut Context) -> Result<()>,
+        update: impl FnOnce(&mut Scales, Sample, &mut Context) -> Vec<f64>,
     ) -> Result<()> {
         let stage = Stage { sweep, warmup: WARM_UP };
         control.check()?;
-        if self.covariance.draw(self.state.given(), stage, rng, control)? {
-            let mut context =
-                Context { psi: &self.covariance.factorise(control)?, stage, rng, control };
-            update(&mut self.scales, &mut self.state, &mut context)?;
+        let (Sample { rows, df }, [diagonal, shape]) = (self.sample, &self.scales.prior);
+        if self.covariance.draw(
+            Given { residuals: rows, df, diagonal, shape },
+            stage,
+            rng,
+            control,
+        )? {
+            let mut context = Context { psi: &self.covariance.factorise(control)?, rng, control };
+            self.covariance.rescale(&update(&mut self.scales, self.sample, &mut context))?;
         }
-        self.state.rescaling.take().map_or(Ok(()), |factors| self.covariance.rescale(&factors))
+        Ok(())
     }
 }
 
@@ -107,12 +111,12 @@ impl Widening<'_> {
         let (prior, block) = (&self.model.conjugate, &self.block);
         let mut scales = Scales::new(block, Arc::clone(&self.strength), self.u);
         scales.thetas.iter_mut().zip(&self.thetas).for_each(|(own, theta)| *own = *theta);
-        let (mut state, data) = (State::new(block, prior), (None, block.rows.values.rows()));
-        scales.apply(&mut state);
+        scales.apply();
+        let data = (None, block.rows.values.rows());
         Walk {
             covariance: OnGraph::new(&self.sampled, (prior, &block.unit), data, false),
             scales,
-            state,
+            sample: Sample { rows: &block.rows.values, df: block.rows.count },
         }
     }
 
@@ -120,8 +124,8 @@ impl Widening<'_> {
         let (mut walk, mut path) = (self.start(), Vec::new());
         let mut logs = vec![0.0; self.model.size()];
         for sweep in 0..PILOT_SWEEPS {
-            walk.sweep((sweep, rng, control), |scales, state, context| {
-                scales.draw(state, context)
+            walk.sweep((sweep, rng, control), |scales, sample, context| {
+                scales.draw(sample, context)
             })?;
             if sweep >= PILOT_SWEEPS / 3 {
                 path.push(walk.scales.u);
@@ -166,7 +170,7 @@ impl Widening<'_> {
         for step in 1..=steps {
             let at = |(v, &s): (usize, &f64)| self.hyperprior(v, s, step as f64 / steps as f64);
             let priors = Vec::from_iter(exponents.iter().enumerate().map(at));
-            walk.sweep((WARM_UP, rng, control), |scales, state, context| {
+            walk.sweep((WARM_UP, rng, control), |scales, sample, context| {
                 let precisions = context.psi.precisions();
                 for (v, (s, omega)) in exponents.iter().zip(&precisions).enumerate() {
                     let cost =
@@ -174,8 +178,7 @@ impl Widening<'_> {
                     weight +=
                         before.get(v).map_or(s * omega * self.thetas[v], cost) - cost(&priors[v]);
                 }
-                scales.draw_scales(state, (&precisions, |v| priors[v]), context);
-                Ok(())
+                scales.draw_scales(sample, (&precisions, |v| priors[v]), context)
             })?;
             before = priors;
         }
@@ -195,15 +198,14 @@ impl Widening<'_> {
         let mut weight = Strength::log_prior(self.u) + 0.5 * (TAU / first).ln();
         walk.scales.u = self.u + normal(rng).clamp(-5.0, 5.0) / first.sqrt();
         for step in 0..steps {
-            walk.sweep((WARM_UP, rng, control), |scales, state, context| {
+            walk.sweep((WARM_UP, rng, control), |scales, sample, context| {
                 let precisions = context.psi.precisions();
                 scales.draw_strength(
                     (context.psi.log_det(), &precisions),
                     (self.u, pull(step)),
                     context.rng,
                 );
-                scales.draw_scales(state, (&precisions, |_| Hyperprior::DEFAULT), context);
-                Ok(())
+                scales.draw_scales(sample, (&precisions, |_| Hyperprior::DEFAULT), context)
             })?;
             weight += 0.5 * (pull(step) - pull(step + 1)) * (walk.scales.u - self.u).powi(2);
         }
@@ -218,14 +220,14 @@ impl Estimator for Widening<'_> {
 
     fn cost(&self) -> f64 {
         let rows = self.block.rows.values.rows() as f64;
-        let entries: usize = self.model.components.iter().map(|one| one.entries.len()).sum();
+        let entries: usize = self.model.components().iter().map(|one| one.entries.len()).sum();
         1e-9 * (1200.0 * self.model.size() as f64 + entries as f64 * (100.0 + 2.0 * rows))
     }
 
     fn run(&self, effort: usize, rng: &mut Rng, control: &Control) -> Result<f64> {
         let mut walk = self.start();
         for sweep in 0..WARM_UP + effort / 20 {
-            walk.sweep((sweep, rng, control), |_, _, _| Ok(()))?;
+            walk.sweep((sweep, rng, control), |_, _, _| vec![1.0; self.thetas.len()])?;
         }
         let scales = self.widen_scales(&mut walk, effort / 2, rng, control)?;
         Ok(scales + self.widen_strength(&mut walk, effort / 2, rng, control)?)

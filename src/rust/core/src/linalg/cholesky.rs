@@ -53,6 +53,11 @@ impl Cholesky {
         }
     }
 
+    /// Changes the diagonal of the factor itself.
+    pub(crate) fn add_to_diagonal(&mut self, amount: impl Fn(usize) -> f64) {
+        (0..self.size).for_each(|i| self.packed[i * (i + 3) / 2] += amount(i));
+    }
+
     /// Solves `R y = x` in place, with the leading block that fits `x`.
     pub(crate) fn forward(&self, x: &mut [f64]) {
         forward(&self.packed, x);

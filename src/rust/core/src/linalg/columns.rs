@@ -134,6 +134,27 @@ impl Columns {
         copy
     }
 
+    /// A copy with the columns of `other` after its own.
+    pub(crate) fn beside(&self, other: &Self) -> Self {
+        let mut both = Self::zeros(self.rows, self.count + other.count);
+        let (left, right) = both.values_mut().split_at_mut(self.values().len());
+        left.copy_from_slice(self.values());
+        right.copy_from_slice(other.values());
+        both
+    }
+
+    /// A copy with the rows of `other` below its own.
+    pub(crate) fn above(&self, other: &Self) -> Self {
+        let mut both = self.with_rows(0..self.rows + other.rows);
+        (0..self.count)
+            .for_each(|v| both.column_mut(v)[self.rows..].copy_from_slice(other.column(v)));
+        both
+    }
+
+    pub(crate) fn scale_row(&mut self, row: usize, factor: f64) {
+        (0..self.count).for_each(|index| self.column_mut(index)[row] *= factor);
+    }
+
     /// Appends each column times its factor.
     pub(crate) fn append_scaled(&self, factors: &[f64], target: &mut Vec<f64>) {
         for (index, factor) in factors.iter().enumerate() {
@@ -143,9 +164,12 @@ impl Columns {
 
     /// A copy of some rows. Those past the end are zero.
     pub(crate) fn with_rows(&self, rows: std::ops::Range<usize>) -> Self {
-        Self::from_fn(rows.len(), self.count, |i, index| {
-            self.column(index).get(rows.start + i).copied().unwrap_or(0.0)
-        })
+        let mut copy = Self::zeros(rows.len(), self.count);
+        let held = rows.start.min(self.rows)..rows.end.min(self.rows);
+        for index in 0..self.count {
+            copy.column_mut(index)[..held.len()].copy_from_slice(&self.column(index)[held.clone()]);
+        }
+        copy
     }
 
     /// Applies the first `steps` reflections of a QR decomposition, which keep inner products.

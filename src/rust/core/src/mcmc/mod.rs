@@ -2,6 +2,7 @@
 
 mod chain;
 pub mod diagnostics;
+mod memory;
 mod plan;
 pub(crate) mod recorder;
 mod trace;

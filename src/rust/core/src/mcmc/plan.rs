@@ -7,22 +7,19 @@ use std::ops::Range;
 use std::sync::Mutex;
 
 use super::chain::{Chain, Schedule};
-use super::recorder::Moments;
+use super::recorder::{Moments, Recorder};
 use super::trace::{Edges, Layout, Trace};
 use crate::covariance::{
-    CovarianceStep, Fixed, OnGraph, Regressions, Sampled, Saved, Search, SearchSettings, Wishart,
+    CovarianceStep, Fixed, OnGraph, Regressions, Sampled, Saved, Search, Wishart,
 };
 use crate::error::Result;
 use crate::graph::{Component, Kind};
-use crate::model::{latent_parts, Block, Latent, Model, Rows, State};
+use crate::model::{Block, Covariance, Model, Parts, Rows, Sampler};
 use crate::random::{streams, substream, Rng};
 use crate::runner::{map_jobs, Control};
 
-/// The size of a search's largest component that memory is set aside for.
-const EXPECTED_COMPONENT: usize = 3000;
-
 #[derive(Clone, Copy)]
-pub struct Settings<'a> {
+pub struct Settings {
     pub seed: u64,
     /// The number of chains of the same seed that run elsewhere before these.
     pub first_chain: usize,
@@ -32,7 +29,6 @@ pub struct Settings<'a> {
     pub allow_exact: bool,
     /// Keeps the block sampler to its plain sweep.
     pub is_plain: bool,
-    pub search: Option<&'a SearchSettings>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -43,7 +39,7 @@ pub enum Algorithm {
 }
 
 pub struct Outcome {
-    /// By value of a draw and then chain, the moments of the first half of the draws and of the rest.
+    /// By entry of `Ψ` and then chain, the moments of the first half of the draws and of the rest.
     pub moments: Vec<[Moments; 2]>,
     /// By chain. Only a search has edges.
     pub states: Vec<Saved>,
@@ -54,12 +50,12 @@ pub struct Outcome {
 
 /// All that follows from the graph and the kinds of latent part, before any heavy work.
 pub struct Plan<'a> {
-    model: &'a Model<'a>,
-    settings: Settings<'a>,
-    latent: Vec<Latent<'a>>,
-    sampled: Vec<Sampled<'a>>,
+    pub(super) model: &'a Model<'a>,
+    pub(super) settings: Settings,
+    pub(super) parts: Parts<'a>,
+    pub(super) sampled: Vec<Sampled<'a>>,
     /// Each block's range of `sampled`, the largest first so that no thread is left alone with one.
-    groups: Vec<Range<usize>>,
+    pub(super) groups: Vec<Range<usize>>,
     pub layout: Layout,
 }
 
@@ -72,66 +68,37 @@ struct Shared<'a> {
 }
 
 impl<'a> Plan<'a> {
-    pub fn new(model: &'a Model<'a>, settings: Settings<'a>, control: &Control) -> Result<Self> {
-        let sampled = map_jobs(model.components.iter().collect(), |component| {
+    pub fn new(model: &'a Model<'a>, settings: Settings, control: &Control) -> Result<Self> {
+        let sampled = map_jobs(model.components().iter().collect(), |component| {
             Sampled::new(component, settings.allow_exact, control)
         })?;
-        let latent = latent_parts(model, control)?;
-        let entries = model.components.iter().map(|component| component.entries.len()).sum();
-        let quantities = latent.iter().flat_map(|part| part.quantities.iter().copied());
+        let parts = Parts::new(model, control)?;
+        let entries = model.components().iter().map(|component| component.entries.len()).sum();
+        let quantities = parts.quantities().into_iter();
         let layout = Layout::new(model.size().max(entries), model.size(), quantities);
-        let mut plan = Self { model, settings, latent, sampled, groups: Vec::new(), layout };
-        if plan.is_coupled() {
+        let mut plan = Self { model, settings, parts, sampled, groups: Vec::new(), layout };
+        if plan.parts.couples() {
             plan.groups.push(0..plan.sampled.len());
         } else {
             plan.groups.extend((0..plan.sampled.len()).map(|index| index..index + 1));
             plan.groups.sort_by_key(|group| {
-                std::cmp::Reverse(model.components[group.start].entries.len())
+                std::cmp::Reverse(model.components()[group.start].entries.len())
             });
         }
         Ok(plan)
     }
 
-    fn is_coupled(&self) -> bool {
-        self.settings.search.is_some() || self.latent.iter().any(|part| part.couples)
-    }
-
-    /// The numbers that the run holds beyond its stored draws.
-    pub fn working_numbers(&self, threads: usize) -> f64 {
-        let (model, chains) = (&self.model.conjugate, self.settings.chains);
-        let (p, rows) = (self.model.size(), model.prior_rows.rows + model.rows.rows);
-        let latent: usize = self.latent.iter().map(|part| part.working_numbers + 2 * rows).sum();
-        let of_component = |Sampled { component, symbolic }: &Sampled| {
-            let held = if self.latent.is_empty() { rows.min(component.size()) } else { rows };
-            let exact = held * held + 4 * component.entries.len();
-            let own = symbolic
-                .as_ref()
-                .map_or(exact, |symbolic| symbolic.working_numbers(component, held));
-            own + latent * component.size()
-        };
-        let of_group = |group: &Range<usize>| match self.settings.search {
-            Some(_) => Search::working_numbers(p, rows, p.min(EXPECTED_COMPONENT)) + latent * p,
-            None => self.sampled[group.clone()].iter().map(of_component).sum(),
-        };
-        let jobs = self
-            .groups
-            .iter()
-            .flat_map(|group| std::iter::repeat(of_group(group) as f64).take(chains));
-        let shared = 2 * rows * p + 12 * self.layout.widths[0].1 + 40 * self.groups.len() * chains;
-        jobs.take(threads).sum::<f64>() + shared as f64 + self.layout.working_numbers(chains) as f64
-    }
-
     fn share(&self, group: &Range<usize>, control: &Control) -> Result<Shared<'_>> {
         let (model, sampled) = (self.model, &self.sampled[group.clone()]);
-        let variables: Vec<_> = match self.settings.search {
-            Some(_) => (0..model.size()).collect(),
-            None => sampled.iter().flat_map(|one| one.component.vertices.iter().copied()).collect(),
+        let variables: Vec<_> = match model.covariance {
+            Covariance::Search(_) => (0..model.size()).collect(),
+            _ => sampled.iter().flat_map(|one| one.component.vertices.iter().copied()).collect(),
         };
         let unit: Vec<_> = variables.iter().map(|&v| model.unit[v]).collect();
         let mut block = Block { variables, unit, rows: Rows::default() };
-        let (prior, is_coupled) = (&model.conjugate, self.is_coupled());
-        if is_coupled || !self.latent.is_empty() {
-            let needs_every_row = self.latent.iter().any(|part| part.needs_every_row);
+        let (prior, is_coupled) = (&model.conjugate, self.parts.couples());
+        if is_coupled || !self.parts.is_empty() {
+            let needs_every_row = self.parts.needs_every_row();
             let data = (prior.rows, model.design, prior.df);
             block.rows =
                 Rows::new(data, (&block.variables, &block.unit), needs_every_row, control)?;
@@ -140,7 +107,7 @@ impl<'a> Plan<'a> {
         let posterior = |component: &Component| {
             if is_coupled {
                 return Wishart::new(&prior.without_data(), component, control);
-            } else if self.latent.is_empty() {
+            } else if self.parts.is_empty() {
                 return Wishart::new(prior, component, control);
             }
             let (column, df) = block.rows.pooled_residuals();
@@ -165,16 +132,12 @@ impl<'a> Plan<'a> {
         (shared, fixed): (&'b Shared<'b>, Option<&'b Fixed<'b>>),
         mut rng: Rng,
         control: &'b Control,
-    ) -> Result<Chain<'b>> {
+    ) -> Chain<'b> {
         let (block, prior) = (&shared.block, &self.model.conjugate);
-        let (mut state, mut steps) = (State::new(block, prior), Vec::new());
-        for part in &self.latent {
-            steps.extend((part.start)(block, &mut state, &mut rng, control)?);
-        }
-        let data = (fixed, state.residuals.rows());
-        let covariance: Box<dyn CovarianceStep> = match self.settings.search {
-            Some(settings) => Box::new(Search::new(settings)),
-            None => Box::new(OnGraph::new(
+        let data = (fixed, self.parts.residual_rows(block));
+        let covariance: Box<dyn CovarianceStep> = match &self.model.covariance {
+            Covariance::Search(settings) => Box::new(Search::new(settings)),
+            Covariance::OnGraph { .. } => Box::new(OnGraph::new(
                 shared.sampled,
                 (prior, &block.unit),
                 data,
@@ -182,7 +145,8 @@ impl<'a> Plan<'a> {
             )),
         };
         let fixed_entries = shared.entries().len();
-        Ok(Chain { covariance, steps, state, unit: &block.unit, fixed_entries, rng, control })
+        let sampler = Sampler::new((&self.parts, block), covariance, &mut rng);
+        Chain { sampler, unit: &block.unit, fixed_entries, rng, control }
     }
 
     /// Samples the posterior. `storage` holds arrays of `draws × chains × values` that together
@@ -228,7 +192,7 @@ impl<'a> Plan<'a> {
                 ));
             }
         }
-        let moments = vec![Default::default(); self.layout.width() * chains];
+        let moments = vec![Default::default(); self.layout.widths[0].1 * chains];
         let outcome = Mutex::new(Outcome {
             moments,
             states: vec![Saved::default(); chains],
@@ -236,23 +200,21 @@ impl<'a> Plan<'a> {
             algorithms,
         });
         let edges = map_jobs(jobs, |(block, schedule, (index, rng), (places, columns))| {
-            let mut trace = Trace::new(
-                columns,
-                (places.len(), schedule.draws()),
-                self.settings.search.is_some(),
-            );
-            let ran = self.start(block, rng, control).and_then(|mut chain| {
-                resume.get(index).map_or(Ok(()), |saved| chain.restore(saved))?;
-                chain.run(schedule, &mut trace).map(|()| chain)
-            });
-            let mut chain = ran.map_err(|error| error.relabel(&block.0.block.variables))?;
+            let widths = (places.len(), block.0.entries().len());
+            let is_search = matches!(self.model.covariance, Covariance::Search(_));
+            let mut trace = Trace::new(Recorder::new(columns, widths, schedule.draws()), is_search);
+            let mut chain = self.start(block, rng, control);
+            let restore = |saved| chain.sampler.restore(saved, &mut chain.rng, control);
+            let ran = resume.get(index).map_or(Ok(()), restore);
+            ran.and_then(|()| chain.run(schedule, &mut trace))
+                .map_err(|error| error.relabel(&block.0.block.variables))?;
             let ((halves, edges), mut outcome) =
                 (trace.finish(), outcome.lock().expect("no panic"));
             places
                 .iter()
                 .zip(halves)
                 .for_each(|(place, halves)| outcome.moments[place * chains + index] = halves);
-            chain.save(&mut outcome.states[index]);
+            chain.sampler.save(&mut outcome.states[index]);
             Ok(edges)
         })?;
         Ok(Outcome {

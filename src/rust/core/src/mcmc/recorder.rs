@@ -32,20 +32,24 @@ pub(crate) struct Recorder<'a> {
     waiting: Vec<f64>,
     stored: usize,
     total: usize,
-    /// For each parameter, the moments of the first `total / 2` draws and of the rest.
+    /// For each of the leading parameters, the moments of the first `total / 2` draws and of the rest.
     halves: Vec<[Moments; 2]>,
 }
 
 impl<'a> Recorder<'a> {
-    /// Expects `total` draws of `width` parameters.
-    pub(crate) fn new(columns: Vec<&'a mut [f64]>, width: usize, total: usize) -> Self {
+    /// Expects `total` draws of `width` parameters, and finds the moments of the first `tracked`.
+    pub(crate) fn new(
+        columns: Vec<&'a mut [f64]>,
+        (width, tracked): (usize, usize),
+        total: usize,
+    ) -> Self {
         Self {
             columns,
             width,
             waiting: Vec::with_capacity(BLOCK * width),
             stored: 0,
             total,
-            halves: vec![Default::default(); width],
+            halves: vec![Default::default(); tracked],
         }
     }
 
@@ -76,6 +80,8 @@ impl<'a> Recorder<'a> {
             for ((halves, &mean), &squares) in halves.iter_mut().zip(&means).zip(&squares) {
                 halves[half].absorb(Moments { mean, squares }, before, added);
             }
+        }
+        for first in (0..self.columns.len()).step_by(STRIP) {
             let columns = self.columns.iter().skip(first).take(STRIP);
             columns.for_each(|column| prefetch(&column[self.stored..][..count]));
             for (parameter, column) in self.columns.iter_mut().enumerate().skip(first).take(STRIP) {

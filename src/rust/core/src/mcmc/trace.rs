@@ -20,7 +20,10 @@ impl Layout {
     ) -> Self {
         let mut layout = Self { widths: vec![("covariance", entries)], extents: Vec::new() };
         for Quantity { name, extent } in quantities {
-            let width = if let Extent::EachVariable(each) = extent { each * variables } else { 1 };
+            let width = match extent {
+                Extent::EachVariable(each) => each * variables,
+                Extent::Whole(count) => count,
+            };
             layout.widths.push((name, width));
             layout.extents.push(extent);
         }
@@ -34,7 +37,7 @@ impl Layout {
 
     /// The numbers that a trace holds beyond its draws: moments, and draws that wait to be stored.
     pub(super) fn working_numbers(&self, chains: usize) -> usize {
-        self.width() * (12 * chains + BLOCK)
+        self.widths[0].1 * 12 * chains + self.width() * (BLOCK + 2 * chains)
     }
 
     /// The places in a whole draw of the values that a chain on some entries and variables gives.
@@ -47,7 +50,7 @@ impl Layout {
                         variables.iter().flat_map(|v| first + v * each..first + (v + 1) * each),
                     );
                 }
-                Extent::Single => places.push(first),
+                Extent::Whole(count) => places.extend(first..first + count),
             }
             first += width;
         }
@@ -60,8 +63,8 @@ impl Layout {
 pub struct Edges {
     /// How many there were after each sweep.
     pub sizes: Vec<f64>,
-    /// For each pair, the sweeps that had it.
-    pub counts: BTreeMap<(usize, usize), f64>,
+    /// Of each pair that has any.
+    pub probabilities: BTreeMap<(usize, usize), f64>,
     /// The edges of the kept draws, one draw after another, and how many each has.
     pub ends: Vec<(usize, usize)>,
     pub values: Vec<f64>,
@@ -70,43 +73,14 @@ pub struct Edges {
 
 /// One chain's trace.
 pub(super) struct Trace<'a> {
-    recorder: Recorder<'a>,
+    pub(super) recorder: Recorder<'a>,
     /// Only in a search.
     pub(super) edges: Option<Edges>,
 }
 
 impl<'a> Trace<'a> {
-    pub(super) fn new(
-        columns: Vec<&'a mut [f64]>,
-        (width, draws): (usize, usize),
-        is_search: bool,
-    ) -> Self {
-        Self {
-            recorder: Recorder::new(columns, width, draws),
-            edges: is_search.then(Edges::default),
-        }
-    }
-
-    /// Counts the edges of a sweep, kept or not.
-    pub(super) fn count(&mut self, pairs: &[(usize, usize)]) {
-        if let Some(edges) = &mut self.edges {
-            edges.sizes.push(pairs.len() as f64);
-            pairs.iter().for_each(|&pair| *edges.counts.entry(pair).or_default() += 1.0);
-        }
-    }
-
-    pub(super) fn keep(
-        &mut self,
-        draw: &[f64],
-        pairs: &[(usize, usize)],
-        values: impl Iterator<Item = f64>,
-    ) {
-        self.recorder.push(draw);
-        if let Some(edges) = &mut self.edges {
-            edges.ends.extend(pairs);
-            edges.values.extend(values);
-            edges.lengths.push(pairs.len() as f64);
-        }
+    pub(super) fn new(recorder: Recorder<'a>, is_search: bool) -> Self {
+        Self { recorder, edges: is_search.then(Edges::default) }
     }
 
     pub(super) fn finish(self) -> (Vec<[Moments; 2]>, Option<Edges>) {

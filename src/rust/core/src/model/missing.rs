@@ -1,37 +1,39 @@
 //! Values that are missing at random, each drawn given the rest of its row.
 
-use super::rows::Block;
+use super::block::Block;
+use super::settings::Model;
 use super::state::State;
-use super::step::{Context, Latent, Model, ModelStep};
+use super::step::{Context, RowPart, RowStep};
 use crate::covariance::Saved;
 use crate::error::Result;
 use crate::linalg::View;
 use crate::random::normal;
-use crate::runner::Control;
 
 /// The scans that stand in for missing values that a stored chain did not keep.
 const SETTLING_SCANS: usize = 200;
 
-pub(super) fn part<'a>(model: &'a Model, _: &Control) -> Result<Option<Latent<'a>>> {
+pub(super) fn part<'a>(model: &'a Model) -> Option<RowPart<'a>> {
     let (data, mut firsts) = (model.conjugate.rows, vec![0]);
     if !data.values.iter().any(|x| x.is_nan()) {
-        return Ok(None);
+        return None;
     }
     for v in 0..model.size() {
         firsts.push(firsts[v] + data.column(v).iter().filter(|x| x.is_nan()).count());
     }
-    Ok(Some(Latent {
+    let gaps = firsts[model.size()];
+    Some(RowPart {
         couples: false,
         needs_every_row: false,
         quantities: Vec::new(),
-        working_numbers: 2 * firsts[model.size()].div_ceil(model.size()),
-        start: Box::new(move |block, _, _, _| {
+        working_numbers: 2 * gaps,
+        saved_numbers: gaps,
+        start: Box::new(move |block, _| {
             let cells: Vec<_> =
                 block.variables.iter().map(|&v| find_cells(block, data, v, firsts[v])).collect();
             let is_needed = cells.iter().any(|cells| !cells.is_empty());
-            Ok(is_needed.then(|| Box::new(Missing { cells }) as Box<dyn ModelStep>))
+            is_needed.then(|| Box::new(Missing { cells }) as Box<dyn RowStep>)
         }),
-    }))
+    })
 }
 
 /// A gap's row in the block, and its rank among all gaps of the data, column by column.
@@ -53,7 +55,7 @@ struct Missing {
 }
 
 /// A gap lives in the residuals, and is saved as its distance from the mean.
-impl ModelStep for Missing {
+impl RowStep for Missing {
     fn draw(&mut self, state: &mut State, context: &mut Context) -> Result<()> {
         context.psi.scan(&mut state.residuals, |given, residuals| {
             let (variance, spread) = (1.0 / given.precision, given.precision.sqrt().recip());

@@ -5,33 +5,14 @@
 
 use std::sync::Arc;
 
-use super::rows::Block;
-use super::state::State;
-use super::step::{Context, Extent, Latent, Model, ModelStep, Quantity, Units};
+use super::block::Block;
+use super::sigma::Sample;
+use super::step::Context;
 use super::strength::Strength;
 use crate::covariance::{Conditional, Saved};
 use crate::error::Result;
 use crate::linalg::dot;
-use crate::random::{accept, gamma, normal, slice, uniform, Rng};
-use crate::runner::Control;
-
-pub(super) fn part<'a>(model: &'a Model, control: &Control) -> Result<Option<Latent<'a>>> {
-    if !model.parts.contains_key("scales") {
-        return Ok(None);
-    }
-    let strength = Arc::new(Strength::new(model, control)?);
-    Ok(Some(Latent {
-        couples: true,
-        needs_every_row: false,
-        quantities: vec![Quantity { name: "strength", extent: Extent::Single }],
-        working_numbers: 4,
-        start: Box::new(move |block, state, rng, _| {
-            let step = Scales::new(block, Arc::clone(&strength), 1.0 + 2.0 * uniform(rng));
-            step.apply(state);
-            Ok(Some(Box::new(step)))
-        }),
-    }))
-}
+use crate::random::{accept, gamma, normal, slice, Rng};
 
 /// The gamma prior of one `θ_v`. Only the evidence departs from the default.
 #[derive(Clone, Copy)]
@@ -50,11 +31,22 @@ pub(crate) struct Scales<'a> {
     /// `log(m + 2)`.
     pub(crate) u: f64,
     pub(crate) thetas: Vec<f64>,
+    /// What they give the covariance step: the diagonal of the scale, and the shape.
+    pub(crate) prior: [Vec<f64>; 2],
 }
 
 impl<'a> Scales<'a> {
     pub(crate) fn new(block: &'a Block, strength: Arc<Strength>, u: f64) -> Self {
-        Self { block, strength, u, thetas: vec![0.7; block.variables.len()] }
+        let thetas = vec![0.7; block.variables.len()];
+        let mut scales =
+            Self { block, strength, u, prior: [thetas.clone(), thetas.clone()], thetas };
+        scales.apply();
+        scales
+    }
+
+    /// `m`.
+    pub(super) fn strength(&self) -> f64 {
+        Strength::of(self.u)
     }
 
     /// `s_v` at the strength `m`.
@@ -62,12 +54,12 @@ impl<'a> Scales<'a> {
         self.strength.exponents[self.block.variables[v]] + 0.5 * m
     }
 
-    /// Hands the prior to the covariance step.
-    pub(crate) fn apply(&self, state: &mut State) {
+    /// Brings the prior up to date.
+    pub(crate) fn apply(&mut self) {
         let m = Strength::of(self.u);
         for (v, theta) in self.thetas.iter().enumerate() {
-            state.diagonal[v] = 2.0 * self.exponent(v, m) * theta;
-            state.shape[v] = self.strength.shapes[self.block.variables[v]] + m;
+            self.prior[0][v] = 2.0 * self.exponent(v, m) * theta;
+            self.prior[1][v] = self.strength.shapes[self.block.variables[v]] + m;
         }
     }
 
@@ -95,16 +87,16 @@ impl<'a> Scales<'a> {
     }
 
     /// Draws each `θ_v`, and then rescales it together with its row of `Ψ`: under a strong prior
-    /// neither can move far alone.
+    /// neither can move far alone. Returns the factors that the caller must apply to `Ψ`.
     pub(crate) fn draw_scales(
         &mut self,
-        state: &mut State,
+        residuals: Sample,
         (precisions, prior_of): (&[f64], impl Fn(usize) -> Hyperprior),
         context: &mut Context,
-    ) {
-        let (m, df, rng) = (Strength::of(self.u), state.df, &mut *context.rng);
+    ) -> Vec<f64> {
+        let (m, df, rng) = (Strength::of(self.u), residuals.df, &mut *context.rng);
         let mut factors = vec![1.0; precisions.len()];
-        context.psi.scan(&mut state.residuals.clone(), |given, column| {
+        context.psi.scan(&mut residuals.rows.clone(), |given, column| {
             let Conditional { variable: v, precision, gradient } = given;
             let (s, Hyperprior { shape, rate }) = (self.exponent(v, m), prior_of(v));
             let theta = gamma(s + shape, rng) / (rate + s * precisions[v]);
@@ -119,33 +111,27 @@ impl<'a> Scales<'a> {
             }
             self.thetas[v] = theta * factors[v] * factors[v];
         });
-        state.rescaling = Some(factors);
-        self.apply(state);
+        self.apply();
+        factors
     }
-}
 
-impl ModelStep for Scales<'_> {
-    fn draw(&mut self, state: &mut State, context: &mut Context) -> Result<()> {
+    /// Draws the strength, and then as [`Self::draw_scales`].
+    pub(crate) fn draw(&mut self, residuals: Sample, context: &mut Context) -> Vec<f64> {
         let precisions = context.psi.precisions();
         self.draw_strength((context.psi.log_det(), &precisions), (0.0, 0.0), context.rng);
-        self.draw_scales(state, (&precisions, |_| Hyperprior::DEFAULT), context);
-        Ok(())
+        self.draw_scales(residuals, (&precisions, |_| Hyperprior::DEFAULT), context)
     }
 
-    fn record(&self, _: &State, _: &Units, draw: &mut Vec<f64>) {
-        draw.push(Strength::of(self.u));
-    }
-
-    fn save(&self, _: &State, saved: &mut Saved) {
+    pub(super) fn save(&self, saved: &mut Saved) {
         saved.put_all("strength", [self.u]);
         saved.put("thetas", self.block.variables.iter().copied().zip(self.thetas.iter().copied()));
     }
 
-    fn restore(&mut self, state: &mut State, saved: &Saved, _: &mut Context) -> Result<()> {
+    pub(super) fn restore(&mut self, saved: &Saved) -> Result<()> {
         self.u = saved.get("strength", 0)?;
         let thetas = self.block.variables.iter().map(|&v| saved.get("thetas", v));
         self.thetas = thetas.collect::<Result<_>>()?;
-        self.apply(state);
+        self.apply();
         Ok(())
     }
 }

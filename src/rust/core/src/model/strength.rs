@@ -7,7 +7,7 @@
 
 use std::collections::BTreeMap;
 
-use super::step::Model;
+use super::settings::Model;
 use crate::covariance::{CovarianceStep, Given, OnGraph, Sampled, Stage};
 use crate::error::Result;
 use crate::graph::{Component, Kind};
@@ -54,7 +54,7 @@ impl Strength {
         let shapes = Vec::from_iter(model.conjugate.shape.iter().map(|shape| shape - 1.0));
         let (mut exponents, mut classes) = (vec![0.0; shapes.len()], BTreeMap::new());
         let mut edges = 0.0;
-        for Component { kind, vertices, graph, .. } in model.components {
+        for Component { kind, vertices, graph, .. } in model.components() {
             for (local, &v) in vertices.iter().enumerate() {
                 let (earlier, later) = (graph.earlier(local).len(), graph.later(local).len());
                 let own = shapes[v] as usize - 2 - earlier;
@@ -66,7 +66,7 @@ impl Strength {
             }
         }
         let mut strength = Self { shapes, exponents, edges, classes, slopes: Vec::new() };
-        let open = model.components.iter().filter(|component| component.kind != Kind::Hasse);
+        let open = model.components().iter().filter(|component| component.kind != Kind::Hasse);
         let sampled =
             open.map(|one| Sampled::new(one, false, control)).collect::<Result<Vec<_>>>()?;
         // Its own seed makes the prior the same in every run, as extending and combining need.

@@ -4,25 +4,26 @@
 //! `Σ / w_i` so tightly that neither can move. Under a learned prior, `log c ~ N(0, 1)` frees their
 //! common scale. Otherwise `c = 1`. The covariance is `ν c / (ν - 2)` times `Σ`.
 
+use super::settings::{Model, TailSettings};
 use super::state::State;
-use super::step::{Context, Extent, Latent, Model, ModelStep, Quantity, Units};
+use super::step::{Context, Extent, Quantity, RowPart, RowStep, Units};
 use crate::covariance::Saved;
 use crate::error::Result;
 use crate::linalg::Columns;
 use crate::random::{gamma, slice, uniform};
-use crate::runner::Control;
 
-pub(super) fn part<'a>(model: &'a Model, _: &Control) -> Result<Option<Latent<'a>>> {
-    Ok(model.parts.get("tails").map(|settings| Latent {
+pub(super) fn part<'a>(model: &'a Model) -> Option<RowPart<'a>> {
+    let TailSettings { is_scale_free } = model.tails?;
+    Some(RowPart {
         couples: true,
         needs_every_row: true,
-        quantities: vec![Quantity { name: "nu", extent: Extent::Single }],
-        working_numbers: 0,
-        start: Box::new(|_, _, rng, _| {
-            let (nu, is_scale_free) = (4.0 + 12.0 * uniform(rng), settings.values[0] != 0.0);
-            Ok(Some(Box::new(Tails { nu, scale: 1.0, is_scale_free })))
+        quantities: vec![Quantity { name: "nu", extent: Extent::Whole(1) }],
+        working_numbers: 4 * model.conjugate.rows.rows,
+        saved_numbers: model.conjugate.rows.rows,
+        start: Box::new(move |_, rng| {
+            Some(Box::new(Tails { nu: 4.0 + 12.0 * uniform(rng), scale: 1.0, is_scale_free }))
         }),
-    }))
+    })
 }
 
 struct Tails {
@@ -56,7 +57,7 @@ fn reweigh(state: &mut State, roots: Vec<f64>) {
     state.root_weights = roots;
 }
 
-impl ModelStep for Tails {
+impl RowStep for Tails {
     /// `ν` and `c` with the weights integrated out, and then the weights.
     fn draw(&mut self, state: &mut State, context: &mut Context) -> Result<()> {
         let (distances, rng) = (distances(state, context), &mut *context.rng);
@@ -79,12 +80,12 @@ impl ModelStep for Tails {
         Ok(())
     }
 
-    fn adjust(&self, _: &State, _: &[f64], units: &mut Units) {
+    fn adjust(&self, _: &[f64], units: &mut Units) {
         let factor = (self.nu * self.scale / (self.nu - 2.0)).sqrt();
         units.spread.iter_mut().for_each(|spread| *spread *= factor);
     }
 
-    fn record(&self, _: &State, _: &Units, draw: &mut Vec<f64>) {
+    fn record(&self, _: &Units, draw: &mut Vec<f64>) {
         draw.push(self.nu);
     }
 

@@ -4,38 +4,34 @@
 //! mean and variance free, as the other steps need them. Draws are reported with unit variance. The
 //! other thresholds move with the latent values integrated out (Cowles 1996).
 
-use super::rows::Block;
+use super::block::Block;
+use super::settings::{Items, Model};
 use super::state::State;
-use super::step::{Context, Extent, Latent, Model, ModelStep, Quantity, Units};
+use super::step::{Context, Extent, Quantity, RowPart, RowStep, Units};
 use crate::covariance::{Conditional, Saved};
 use crate::error::Result;
-use crate::linalg::{dot, View};
+use crate::linalg::View;
 use crate::random::{accept, normal, Interval, Rng};
-use crate::runner::Control;
 
 /// The prior standard deviation of a free threshold.
 const PRIOR_SPREAD: f64 = 3.0;
 
-/// `categories` counts from 1, with zero in every other cell. `thresholds` has a variable's starting
-/// values in its column, and `free` marks those that move.
-pub(super) fn part<'a>(model: &'a Model, _: &Control) -> Result<Option<Latent<'a>>> {
-    let Some(&categories) = model.parts.get("categories") else {
-        return Ok(None);
-    };
-    let (starts, free) = (model.parts["thresholds"], model.parts["free"]);
-    let width = starts.rows;
-    Ok(Some(Latent {
+pub(super) fn part<'a>(model: &'a Model) -> Option<RowPart<'a>> {
+    let Items { categories, thresholds, free } = model.items?;
+    let width = thresholds.rows;
+    Some(RowPart {
         // A draw's units depend on its factors and tails, so it needs one chain.
         couples: true,
         needs_every_row: true,
         quantities: vec![Quantity { name: "thresholds", extent: Extent::EachVariable(width) }],
-        working_numbers: 3 * categories.rows,
-        start: Box::new(move |block, _, _, _| {
-            let items =
-                (0..block.variables.len()).map(|v| Item::new(block, v, categories, (starts, free)));
-            Ok(Some(Box::new(Thresholds { block, items: items.collect(), width, sweeps: 0 })))
+        working_numbers: 3 * categories.values.len(),
+        saved_numbers: categories.values.len(),
+        start: Box::new(move |block, _| {
+            let item = |v| Item::new(block, v, categories, (thresholds, free));
+            let items = (0..block.variables.len()).map(item).collect();
+            Some(Box::new(Thresholds { block, items, width, sweeps: 0 }))
         }),
-    }))
+    })
 }
 
 /// One variable. A continuous one has no categories.
@@ -101,7 +97,7 @@ struct Thresholds<'a> {
     sweeps: usize,
 }
 
-impl ModelStep for Thresholds<'_> {
+impl RowStep for Thresholds<'_> {
     fn draw(&mut self, state: &mut State, context: &mut Context) -> Result<()> {
         let (roots, rng) = (&state.root_weights, &mut *context.rng);
         let spreads = Vec::from_iter(roots.iter().map(|root| 1.0 / root));
@@ -130,16 +126,15 @@ impl ModelStep for Thresholds<'_> {
         context.control.check()
     }
 
-    fn adjust(&self, state: &State, variances: &[f64], units: &mut Units) {
+    fn adjust(&self, variances: &[f64], units: &mut Units) {
         for v in (0..self.items.len()).filter(|&v| !self.items[v].cells.is_empty()) {
-            let loadings = state.loadings.column(v);
-            let sd = units.spread[v] * (variances[v] + dot(loadings, loadings)).sqrt();
+            let sd = units.spread[v] * variances[v].sqrt();
             units.spread[v] /= sd;
             units.location[v] /= sd;
         }
     }
 
-    fn record(&self, _: &State, units: &Units, draw: &mut Vec<f64>) {
+    fn record(&self, units: &Units, draw: &mut Vec<f64>) {
         for (item, unit) in self.items.iter().zip(&units.location) {
             draw.extend((0..self.width).map(|j| item.thresholds.get(j).map_or(0.0, |x| x * unit)));
         }

@@ -11,14 +11,14 @@ const MEANINGLESS_ABOVE: f64 = 1e9;
 
 /// One component, or several that an edge joined for a while in this sweep.
 #[derive(Default)]
-struct Block {
+struct Island {
     members: Vec<usize>,
     omega: Columns,
 }
 
 #[derive(Default)]
 pub(super) struct Blocks {
-    blocks: Vec<Block>,
+    blocks: Vec<Island>,
     /// By vertex: its block, and its index there.
     locations: Vec<(usize, usize)>,
     pub(super) g: Columns,
@@ -63,7 +63,7 @@ impl Blocks {
         psi: &Sparse,
         x: &Columns,
         control: &Control,
-    ) -> Result<Block> {
+    ) -> Result<Island> {
         let (mut members, mut row) = (vec![seed], Vec::new());
         self.cholesky.clear();
         while let Some(&v) = members.get(self.cholesky.size()) {
@@ -98,7 +98,7 @@ impl Blocks {
             }
             self.g.column_mut(vertex).copy_from_slice(product.column(i));
         }
-        Ok(Block { members, omega })
+        Ok(Island { members, omega })
     }
 
     /// The column of `Ω` within its block.
@@ -152,7 +152,7 @@ impl Blocks {
     }
 
     fn add_row(&mut self, block: usize, gamma: f64, sign: f64) {
-        let Block { members, omega } = &mut self.blocks[block];
+        let Island { members, omega } = &mut self.blocks[block];
         for (index, (&u, &a)) in members.iter().zip(&self.a).enumerate() {
             axpy(sign * a / gamma, &self.a, omega.column_mut(index));
             axpy(sign * a, &self.own, self.g.padded_mut(u));
@@ -173,6 +173,6 @@ impl Blocks {
                 self.locations[v] = (kept, first + index);
             }
         }
-        self.blocks[kept] = Block { members, omega };
+        self.blocks[kept] = Island { members, omega };
     }
 }

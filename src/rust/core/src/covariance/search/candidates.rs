@@ -3,17 +3,12 @@
 //! The *likely* pairs are proposed in every sweep, and each other pair at a low rate. The warm-up
 //! chooses them. Afterwards they are fixed, so they cannot change the target.
 
+use super::settings::Moves;
 use super::sparse::Sparse;
 use crate::error::Result;
 use crate::linalg::{cross_product, dot, Columns};
 use crate::random::{below, uniform, Rng};
 use crate::runner::Control;
-
-/// How many of its most correlated partners are likely for a variable.
-const CLOSEST: usize = 6;
-
-/// How many other partners it meets in a sweep, on average.
-const STRANGERS: f64 = 4.0;
 
 /// The columns of the correlation matrix that are held at a time.
 const PANEL: usize = 256;
@@ -23,13 +18,14 @@ pub(super) struct Candidates {
     pub(super) likely: Vec<Vec<usize>>,
     /// The chance that any other absent edge is proposed from one end.
     pub(super) rate: f64,
+    closest: usize,
 }
 
 impl Candidates {
-    pub(super) fn new(size: usize, exhaustive_size: usize) -> Self {
-        let strangers = STRANGERS.min(0.25 * size as f64);
-        let rate = if size <= exhaustive_size { 1.0 } else { strangers / size as f64 };
-        Self { likely: vec![Vec::new(); size], rate }
+    pub(super) fn new(size: usize, moves: Moves) -> Self {
+        let strangers = moves.strangers.min(0.25 * size as f64);
+        let rate = if size <= moves.exhaustive_size { 1.0 } else { strangers / size as f64 };
+        Self { likely: vec![Vec::new(); size], rate, closest: moves.closest }
     }
 
     pub(super) fn promote(&mut self, u: usize, v: usize) {
@@ -46,7 +42,7 @@ impl Candidates {
         self.likely.iter_mut().for_each(Vec::clear);
         psi.pairs().for_each(|(u, v, _)| self.promote(u, v));
         let norm = |v| dot(x.column(v), x.column(v)).sqrt().max(f64::MIN_POSITIVE);
-        let (norms, count) = (Vec::from_iter((0..p).map(norm)), CLOSEST.min(p / 3).max(1));
+        let (norms, count) = (Vec::from_iter((0..p).map(norm)), self.closest.min(p / 3).max(1));
         for panel in Vec::from_iter(0..p).chunks(PANEL) {
             control.check()?;
             let products = cross_product(x, &x.select(panel));

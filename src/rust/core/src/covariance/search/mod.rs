@@ -12,6 +12,7 @@ mod rows;
 mod settings;
 mod sparse;
 mod step;
+mod tally;
 
 pub use settings::{EdgePrior, Moves, SearchSettings};
 pub(crate) use step::Search;

@@ -7,6 +7,7 @@ use super::prior::Slab;
 use super::regression::Regression;
 use super::settings::SearchSettings;
 use super::sparse::Sparse;
+use super::tally::Tally;
 use crate::error::{positive, Result};
 use crate::linalg::{dot, Columns};
 use crate::random::{accept, below, inverse_gamma, normal, Rng};
@@ -26,11 +27,12 @@ pub(super) struct Target<'a> {
     pub(super) slab: Slab,
 }
 
-pub(super) struct Rows {
+pub(super) struct RowUpdate {
     pub(super) psi: Sparse,
     pub(super) blocks: Blocks,
     pub(super) candidates: Candidates,
     pub(super) is_learning: bool,
+    pub(super) tally: Tally,
     /// By vertex, the clusters that hold it.
     clusters_of: Vec<Vec<usize>>,
     regression: Regression,
@@ -38,7 +40,7 @@ pub(super) struct Rows {
     values: Vec<f64>,
 }
 
-impl Rows {
+impl RowUpdate {
     /// Starts at the identity matrix, on the required edges.
     pub(super) fn new(settings: &SearchSettings) -> Self {
         let p = settings.required.size();
@@ -50,8 +52,9 @@ impl Rows {
         Self {
             psi,
             blocks: Blocks::default(),
-            candidates: Candidates::new(p, settings.moves.exhaustive_size),
+            candidates: Candidates::new(p, settings.moves),
             is_learning: false,
+            tally: Tally::default(),
             clusters_of,
             regression: Regression::default(),
             list: Vec::new(),
@@ -95,25 +98,33 @@ impl Rows {
     fn toggle_each(&mut self, v: usize, target: Target, rng: &mut Rng) {
         let mut list = std::mem::take(&mut self.list);
         self.candidates.list(v, &self.regression.members, &mut list, rng);
-        list.retain(|&u| self.is_movable(v, u, target.settings));
         let log_rate = self.candidates.rate.ln();
         for &u in &list {
-            let is_likely = self.candidates.likely[v].binary_search(&u).is_ok();
+            let (index, degree) = (self.regression.index_of(u), self.regression.members.len());
+            let is_movable = self.is_movable(v, u, target.settings)
+                && (index.is_some() || degree < target.settings.largest_degree());
+            let place = self.candidates.likely[v].binary_search(&u).ok().filter(|_| is_movable);
+            if !self.is_learning && place.is_none() && index.is_some() {
+                self.tally.count(u, v);
+            }
+            if !is_movable {
+                continue;
+            }
             // A pair that is seldom proposed must be the slower to leave.
-            let (rarity, degree) =
-                (if is_likely { 0.0 } else { -log_rate }, self.regression.members.len());
-            if let Some(index) = self.regression.index_of(u) {
-                if accept(-self.regression.score_of(index, &mut self.values) - rarity, rng) {
-                    self.regression.remove(index);
-                }
-            } else if degree < target.settings.largest_degree() {
-                let score = self.regression.push(u, &self.blocks, target.x.padded(v));
-                if !accept(score + rarity, rng) {
-                    self.regression.truncate(degree);
-                }
-                if self.is_learning && score > PROMISING {
-                    self.candidates.promote(u, v);
-                }
+            let rarity = if place.is_some() { 0.0 } else { -log_rate };
+            let score = match index {
+                Some(index) => self.regression.score_of(index, &mut self.values),
+                None => self.regression.push(u, &self.blocks, target.x.padded(v)),
+            };
+            match index {
+                Some(index) if accept(-score - rarity, rng) => self.regression.remove(index),
+                None if !accept(score + rarity, rng) => self.regression.truncate(degree),
+                _ => {}
+            }
+            match place {
+                Some(place) if !self.is_learning => self.tally.weigh(v, place, score),
+                None if self.is_learning && score > PROMISING => self.candidates.promote(u, v),
+                _ => {}
             }
         }
         self.list = list;

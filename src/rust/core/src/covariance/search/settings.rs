@@ -19,6 +19,10 @@ pub struct Moves {
     pub warm_start: bool,
     /// Up to this many variables, every pair is proposed in every sweep.
     pub exhaustive_size: usize,
+    /// How many of its most correlated partners are likely for a variable.
+    pub closest: usize,
+    /// How many other partners it meets in a sweep, on average.
+    pub strangers: f64,
 }
 
 pub struct SearchSettings {

@@ -1,10 +1,11 @@
 //! One sweep of a search, and its warm-up.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::partition::Partition;
 use super::prior::Prior;
-use super::rows::{Rows, Target};
+use super::rows::{RowUpdate, Target};
 use super::settings::{EdgePrior, SearchSettings};
 use crate::covariance::factorised::{Factorised, Structure};
 use crate::covariance::saved::Saved;
@@ -26,7 +27,7 @@ const SCREENINGS: [usize; 3] = [0, 2, 5];
 
 pub(crate) struct Search<'a> {
     settings: &'a SearchSettings,
-    rows: Rows,
+    rows: RowUpdate,
     prior: Prior,
     is_started: bool,
     positions: Vec<(usize, usize)>,
@@ -35,7 +36,7 @@ pub(crate) struct Search<'a> {
 
 impl<'a> Search<'a> {
     pub(crate) fn new(settings: &'a SearchSettings) -> Self {
-        let (rows, prior) = (Rows::new(settings), Prior::new(settings));
+        let (rows, prior) = (RowUpdate::new(settings), Prior::new(settings));
         Self { settings, rows, prior, is_started: false, positions: Vec::new(), values: Vec::new() }
     }
 
@@ -56,16 +57,13 @@ impl<'a> Search<'a> {
         }
     }
 
-    fn scaled(&self, residuals: &Columns, control: &Control) -> Result<Columns> {
+    fn scaled(&self, residuals: &Columns) -> Columns {
         let mut x = residuals.clone();
         for (v, scale) in self.prior.scales.iter().enumerate() {
             let factor = 1.0 / scale;
             x.column_mut(v).iter_mut().for_each(|x| *x *= factor);
         }
-        if x.rows() > 4 * x.count() + 50 {
-            return x.triangularise(control);
-        }
-        Ok(x)
+        x
     }
 }
 
@@ -81,7 +79,7 @@ impl CovarianceStep for Search<'_> {
         if is_first {
             self.start(given);
         }
-        let (settings, x) = (self.settings, &self.scaled(given.residuals, control)?);
+        let (settings, x) = (self.settings, &self.scaled(given.residuals));
         let (p, moves) = (x.count(), settings.moves);
         let mut target =
             Target { settings, x, exponent: given.df + 5.0, slab: self.prior.slab(settings) };
@@ -90,7 +88,7 @@ impl CovarianceStep for Search<'_> {
         if is_first || (self.rows.is_learning && is_due) {
             self.rows.candidates.screen(&self.rows.psi, x, control)?;
         }
-        let Rows { psi, candidates, .. } = &mut self.rows;
+        let RowUpdate { psi, candidates, .. } = &mut self.rows;
         if is_first && moves.warm_start {
             // Anneal over graphs of disjoint cliques, from the weight of a few observations.
             let (count, hottest) =
@@ -108,11 +106,14 @@ impl CovarianceStep for Search<'_> {
             Partition::new(target, psi).reshuffle(powers, candidates, rng, control)?;
         }
         self.rows.blocks.refresh(&self.rows.psi, x, control)?;
+        if !self.rows.is_learning {
+            self.rows.tally.begin_sweep(&self.rows.candidates);
+        }
         for v in 0..p {
             control.check()?;
             self.rows.draw(v, target, rng)?;
         }
-        let Rows { psi, blocks, .. } = &mut self.rows;
+        let RowUpdate { psi, blocks, .. } = &mut self.rows;
         self.prior.draw(settings, (psi, |v| blocks.precision(v)), rng);
         Ok(true)
     }
@@ -129,6 +130,10 @@ impl CovarianceStep for Search<'_> {
         (&self.positions, &self.values)
     }
 
+    fn edge_probabilities(&self) -> BTreeMap<(usize, usize), f64> {
+        self.rows.tally.probabilities(&self.rows.candidates)
+    }
+
     fn factorise(&mut self, control: &Control) -> Result<Factorised> {
         let (size, entries) = (self.prior.scales.len(), self.entries());
         Factorised::new(Arc::new(Structure::new(size, entries.0, control)?), entries.1)
@@ -140,7 +145,7 @@ impl CovarianceStep for Search<'_> {
     }
 
     fn save(&mut self, saved: &mut Saved) {
-        let (Rows { psi, candidates, .. }, prior) = (&self.rows, &self.prior);
+        let (RowUpdate { psi, candidates, .. }, prior) = (&self.rows, &self.prior);
         saved.put_all("variances", psi.variances.iter().copied());
         saved.put_all("edges", psi.pairs().flat_map(|(u, v, value)| [u as f64, v as f64, value]));
         saved.put_all("scales", prior.scales.iter().copied());
@@ -152,7 +157,7 @@ impl CovarianceStep for Search<'_> {
     }
 
     fn restore(&mut self, saved: &Saved) -> Result<()> {
-        let (Rows { psi, candidates, .. }, prior) = (&mut self.rows, &mut self.prior);
+        let (RowUpdate { psi, candidates, .. }, prior) = (&mut self.rows, &mut self.prior);
         for v in 0..prior.scales.len() {
             (psi.variances[v], prior.scales[v]) =
                 (saved.get("variances", v)?, saved.get("scales", v)?);

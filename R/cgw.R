@@ -1,0 +1,35 @@
+#' Learn the factors, the modules and the graph
+#'
+#' The one call for a table of data. It estimates the covariance matrix as the sum of three parts:
+#' * **factors**, for what many variables share;
+#' * **modules**: sets of four or more variables that share something of their own;
+#' * a **graph** of the pairs that are related beyond those, each with its probability.
+#'
+#' It is [cgw_search()] with `factors = "auto"`, and runs until its answer is precise.
+#' [cgw_output] explains what it prints, and [cgw_model] the model.
+#'
+#' Rows are taken to be independent and normal, unless `family` or ordered columns say otherwise.
+#' Estimates are shrunk towards a simple structure. That predicts well, but it pulls the largest
+#' correlations in. For unshrunk intervals, use `cgw_fit(x, "complete")` with more rows than
+#' variables.
+#'
+#' @param model A measurement model as in [cgw_measurement], or `NULL` to learn the factors.
+#' @param ... Named arguments of [cgw_search()], such as `covariates`, `family`, `ordinal`, `seed`,
+#'   or `S` and `n`.
+#' @inheritParams cgw_fit
+#' @returns A [cgw_search()]. Read it with [summary()][cgw_select], [coef()][summary.cgw_fit],
+#'   [cgw_modules()] and [plot()][plot.cgw_fit].
+#' @export
+#' @examples
+#' found <- cgw(mtcars, seed = 1)
+#' found
+#' confint(found, "Rho[hp,cyl]")
+cgw <- function(x = NULL, model = NULL, ...) {
+  if (!"factors" %in% ...names()) {
+    return(cgw_search(x, ..., factors = model %||% "auto"))
+  }
+  if (!is.null(model)) {
+    abort_cgw("argument", "Give {.arg model} or {.arg factors}, not both.")
+  }
+  cgw_search(x, ...)
+}

@@ -1,0 +1,98 @@
+# What a posterior draw leaves of the data. If the model is right, these rows are independent and
+# normal with the graph's covariance, whatever its latent parts (Johnson 2007).
+
+# The draws whose noise can be found. Latent values behind categories are kept only for each chain's
+# last draw, and so is everything if the draws were not.
+noise_draws <- function(object, most) {
+  if (!is.null(object[["draws"]]) && is.null(object$data$items) || inherits(object, "cgw_mle")) {
+    return(spaced(draw_count(object), most))
+  }
+  utils::head(seq_len(object$chains), most) * (nrow(object[["draws"]]) %||% 1L)
+}
+
+one_draw <- function(object, draw) {
+  if (!is.null(object[["draws"]]) || inherits(object, "cgw_mle")) {
+    found <- native_draws(object, draw)
+    found[c("modules", "module_loadings")] <- NULL
+    found$loadings <- if (!is.null(found$loadings)) t(c(t(raw_loadings(object, draw))))
+    return(found)
+  }
+  state <- object$state[[draw]]
+  c(native_graph(object$graph),
+    lapply(state[intersect(c("covariance", "mean"), names(state))], matrix, 1L))
+}
+
+whiten <- function(draw, rows) {
+  native("whiten_rows", draw, rows, job = new_job(1L, FALSE))
+}
+
+# The `rows` with gaps filled and with the mean, any weights and any factors taken out, and the
+# `draw` in the core's form.
+noise_of <- function(object, index) {
+  draw <- one_draw(object, index)
+  rows <- completed_rows(object, draw, index)
+  if (!is.null(draw$loadings) || !is.null(draw$nu)) {
+    rows <- with_own_seed(index, without_latent_parts(rows, draw, object$data))
+  }
+  list(rows = rows, draw = draw)
+}
+
+completed_rows <- function(object, draw, index) {
+  data <- object$data
+  if (!has_missing(data) && is.null(data$items)) {
+    return(deviations_of(data))
+  }
+  x <- data$x
+  items <- item_columns(data)
+  if (length(items) > 0L) {
+    x[, items] <- latent_values(object, draw, index / nrow(object$draws))
+  }
+  design <- design_of(data)
+  rows <- x - design %*% chain_offset(data)
+  if (anyNA(rows)) {
+    rows[is.na(rows)] <- row_draws(draw, "draws", rows, design = design, seed = index)
+  }
+  without_design(rows, design)
+}
+
+# The ordered variables' latent values at the end of a chain, with unit variance as in the draws.
+latent_values <- function(object, draw, chain) {
+  data <- object$data
+  items <- item_columns(data)
+  stored <- object$state[[chain]]$latent
+  held <- data$n + design_size(data)
+  values <- matrix(stored[c(outer(seq_len(data$n), (items - 1L) * held, `+`))], data$n)
+  values[is.na(data$x[, items])] <- NA
+  means <- design_of(data) %*% matrix(draw$mean, ncol = ncol(data$x))[, items, drop = FALSE]
+  # The draw's coefficients are the chain's in other units, so their ratio gives those units.
+  own <- matrix(object$state[[chain]]$mean, ncol = ncol(data$x))[, items, drop = FALSE]
+  divided(values, sqrt(colSums((design_of(data) %*% own)^2) / colSums(means^2)))
+}
+
+without_latent_parts <- function(rows, draw, data) {
+  loadings <- matrix(draw$loadings %||% numeric(), ncol = ncol(rows))
+  k <- nrow(loadings)
+  white <- whiten(draw, rbind(loadings, rows))
+  own <- white[k + seq_len(nrow(rows)), , drop = FALSE]
+  # The scores' precision is `R'R`, and their mean given a row is `scores` times `R^-T`.
+  R <- if (k > 0L) chol(diag(k) + tcrossprod(white[seq_len(k), , drop = FALSE]))
+  scores <- if (k > 0L) backsolve(R, tcrossprod(white[seq_len(k), , drop = FALSE], own),
+                                  transpose = TRUE) else matrix(0, 0L, nrow(rows))
+  if (!is.null(draw$nu)) {
+    distances <- pmax(rowSums(own^2) - colSums(scores^2), 0)
+    nu <- c(draw$nu)
+    weights <- sqrt(stats::rchisq(nrow(rows), nu + ncol(rows)) / (nu - 2 + distances))
+    rows <- rows * weights
+    scores <- scores * rep(weights, each = k)
+  }
+  if (k == 0L) {
+    return(rows)
+  }
+  scores <- scores + stats::rnorm(length(scores))
+  # `S` stands for more rows than its root has. The others are zero, but they have scores.
+  others <- if (is.null(data[["S"]])) 0L else data$df - nrow(rows)
+  extra <- if (others >= k) t(chol(stats::rWishart(1L, others, diag(k))[, , 1L])) else
+    matrix(stats::rnorm(k * max(others, 0L)), k)
+  rbind(rows, matrix(0, ncol(extra), ncol(rows))) -
+    crossprod(backsolve(R, cbind(scores, extra)), loadings)
+}

@@ -1,0 +1,87 @@
+# Loadings as users see them. The chains' factors have no fixed order, sign or rotation, so each
+# draw is rotated towards one reference.
+
+# One draw's loadings, with a row for each variable: on the dense factors, and then on the modules.
+raw_loadings <- function(object, draw) {
+  dense <- t(matrix(draw_rows(object$loading_draws, draw), object$latent$factors))
+  if (is.null(object[["module_draws"]])) {
+    return(dense)
+  }
+  modules <- c(draw_rows(object$module_draws, draw))
+  cbind(dense, outer(modules, seq_len(max(modules)), `==`) *
+          c(draw_rows(object$module_loading_draws, draw)))
+}
+
+# Varimax-rotated principal axes of the mean of `A A'`, on the correlation scale. Under "auto", only
+# the axes that stand out from the noise.
+reference_loadings <- function(object) {
+  count <- object$latent$factors
+  if (count == 0L) {
+    return(NULL)
+  }
+  chosen <- spaced(draw_count(object), 24L)
+  stacked <- do.call(cbind, lapply(chosen, raw_loadings, object = object))
+  stacked <- stacked / sqrt(mean_variances(object) * length(chosen))
+  axes <- principal_components(t(stacked), count)
+  p <- nrow(stacked)
+  kept <- !object$latent$is_auto | axes$values > max(0.3, sqrt(p / object$data$df))
+  axes <- rotate_varimax(axes$vectors[, kept, drop = FALSE] *
+                           rep(sqrt(axes$values[kept]), each = p))
+  axes <- axes[, order(colSums(axes^2), decreasing = TRUE), drop = FALSE]
+  unname(divided(axes, ifelse(colSums(axes^3) < 0, -1, 1)))
+}
+
+# The posterior means of the variables' variances.
+mean_variances <- function(object) {
+  positions <- if (is_search(object)) cbind(1L, 1L) else entry_positions(object$graph)
+  variances <- entry_moments(object)$mean[positions[, 1L] == positions[, 2L]]
+  if (object$latent$factors == 0L) {
+    return(variances)
+  }
+  chosen <- spaced(draw_count(object), 100L)
+  squares <- lapply(chosen, function(draw) rowSums(raw_loadings(object, draw)^2))
+  variances + Reduce(`+`, squares) / length(chosen)
+}
+
+# A matrix with a row for each of the `chosen` draws: its loadings, factor by factor, after the
+# orthogonal Procrustes rotation towards the reference.
+aligned_loadings <- function(object, chosen = seq_len(draw_count(object))) {
+  if (object$factors == 0L) {
+    return(matrix(0, length(chosen), 0L))
+  }
+  check_memory(length(chosen) * length(object$reference), "The draws of the loadings")
+  target <- object$reference / sqrt(mean_variances(object))
+  t(vapply(chosen, function(draw) {
+    loadings <- raw_loadings(object, draw)
+    c(loadings %*% rotation_to(loadings, target))
+  }, c(target)))
+}
+
+rotation_to <- function(loadings, target) {
+  if (ncol(target) == 0L) {
+    return(matrix(0, ncol(loadings), 0L))
+  }
+  parts <- svd(crossprod(loadings, target))
+  tcrossprod(parts$u, parts$v)
+}
+
+factor_names <- function(object) {
+  sprintf("F%d", seq_len(object$factors))
+}
+
+# Each factor's share of the total variance of the standardised variables.
+factor_shares <- function(object) {
+  stats::setNames(if (object$factors > 0L) colMeans(object$reference^2) else numeric(),
+                  factor_names(object))
+}
+
+warn_if_out_of_factors <- function(object) {
+  carried <- object$latent$factors
+  if (isTRUE(object$latent$is_auto) && object$factors == carried &&
+        carried < most_factors(object$data)) {
+    warn_cgw("factors", c(
+      "All {carried} factors that {.code factors = \"auto\"} started with are in use.",
+      i = "There may be more. Try {.code factors = {min(2L * carried, most_factors(object$data))}}."
+    ))
+  }
+}

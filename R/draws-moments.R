@@ -1,0 +1,50 @@
+# Running moments of half chains: their `count`, and with a row for each, `mean` and `squares`.
+
+# Format 1 has the moments of the mean after those of the covariance.
+bind_moments <- function(parts) {
+  shared <- seq_len(min(vapply(parts, function(part) ncol(part$mean), 1L)))
+  stacked <- function(name) {
+    do.call(rbind, lapply(parts, function(part) part[[name]][, shared, drop = FALSE]))
+  }
+  list(count = unlist(lapply(parts, `[[`, "count")), mean = stacked("mean"),
+       squares = stacked("squares"))
+}
+
+# The moments of groups of half chains.
+pool_moments <- function(moments, group = rep(1L, length(moments$count))) {
+  count <- c(rowsum(moments$count, group))
+  mean <- unname(rowsum(moments$mean * moments$count, group)) / count
+  spread <- moments$count * (moments$mean - mean[group, , drop = FALSE])^2
+  list(count = count, mean = mean, squares = unname(rowsum(moments$squares + spread, group)))
+}
+
+# The same moments from an array of iterations by chains by parameters.
+moments_of <- function(draws) {
+  half <- nrow(draws) %/% 2L
+  count <- rep(c(half, nrow(draws) - half), ncol(draws))
+  group <- rep(seq_along(count), count)
+  pool_moments(list(count = rep(1L, length(group)), mean = matrix(draws, length(group)),
+                    squares = 0), group)
+}
+
+# Split R-hat for each parameter. Halves of unequal length count by their length.
+moment_rhat <- function(moments) {
+  count <- moments$count
+  within <- colSums(moments$squares) / sum(count - 1L)
+  gaps <- centred(moments$mean, colSums(moments$mean * count) / sum(count))
+  between <- colSums(count * gaps^2) / (length(count) - 1L)
+  sqrt(1 + (between / within - 1) / mean(count))
+}
+
+# The posterior means and standard deviations of the free entries of the graph's matrix.
+entry_moments <- function(object) {
+  pooled <- pool_moments(object$moments)
+  entries <- seq_len(if (is_search(object)) length(object$graph$vertices) else
+    entry_count(object$graph))
+  list(mean = pooled$mean[entries], sd = sqrt(pooled$squares[entries] / (pooled$count - 1)))
+}
+
+# At most `most` of the numbers up to `count`, evenly spread and ending with the last.
+spaced <- function(count, most) {
+  rev(round(seq(count, 1L, length.out = min(count, most))))
+}

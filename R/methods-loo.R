@@ -1,0 +1,68 @@
+# Methods for the loo package.
+
+result_loo <- function(x, ..., newdata = NULL, mean = NULL, ndraws = NULL, r_eff = NULL) {
+  criterion <- function(values, chains, ...) {
+    likelihood <- exp(centred(values, apply(values, 2L, max)))
+    chain <- rep(seq_len(chains), each = nrow(values) / chains)
+    loo::loo(values, r_eff = r_eff %||% loo::relative_eff(likelihood, chain_id = chain), ...)
+  }
+  cross_validate(list(x, ...), substitute(list(x, ...)), criterion, newdata, mean, ndraws)
+}
+
+result_waic <- function(x, ..., newdata = NULL, mean = NULL, ndraws = NULL) {
+  criterion <- function(values, chains, ...) loo::waic(values, ...)
+  cross_validate(list(x, ...), substitute(list(x, ...)), criterion, newdata, mean, ndraws)
+}
+
+# Among the `arguments`, results are compared, and the rest go to loo.
+cross_validate <- function(arguments, call, criterion, newdata, mean, ndraws) {
+  is_result <- vapply(arguments, inherits, NA, posterior_classes)
+  if (!all(is_result | nzchar(rlang::names2(arguments)))) {
+    abort_cgw("argument", "Further arguments must be fits or searches to compare, or be named.")
+  }
+  found <- lapply(arguments[is_result], function(object) {
+    object <- check_format(object)
+    each <- min(nrow(kept_draws(object)), (ndraws %||% Inf) %/% object$chains)
+    if (each < 10L) {
+      abort_cgw("argument", "Cross-validation needs far more than {each} draw{?s} a chain.")
+    }
+    values <- log_lik(object, newdata, mean = mean, ndraws = each * object$chains)
+    rows <- read_newdata(object, newdata, mean)
+    check_fitted_rows(rows, object$data)
+    result <- do.call(criterion, c(list(values, object$chains), arguments[!is_result]))
+    structure(result, yhash = rows_hash(rows$values, object))
+  })
+  if (length(found) == 1L) {
+    return(found[[1L]])
+  }
+  labels <- vapply(as.list(call)[-1L][is_result], rlang::as_label, "")
+  names(found) <- make.unique(ifelse(nzchar(rlang::names2(found)), names(found), labels))
+  loo::loo_compare(found)
+}
+
+# Leaving out a row that was never in would count it twice against the model.
+check_fitted_rows <- function(rows, data) {
+  x <- unname(rows$values)
+  is_fitted <- if (is.null(data[["S"]])) {
+    identical(x, unname(data$x)) || all(asplit(x, 1L) %in% asplit(unname(data$x), 1L))
+  } else {
+    scatter <- crossprod(centred(x, colMeans(x) * data$center)) / data$df
+    gap <- abs(scatter - data$S) / tcrossprod(sqrt(data$variance))
+    nrow(x) == data$n && isTRUE(all(gap < 0.02))
+  }
+  if (!is_fitted) {
+    abort_cgw("argument", c(
+      "Cross-validation needs the rows that were fitted, and {.arg newdata} has others.",
+      i = "To score held-out rows, use {.code loo::elpd(log_lik(fit, newdata))}."
+    ))
+  }
+}
+
+# The same for any order of the columns. A probability of categories is not a density, so which
+# columns are ordered counts too.
+rows_hash <- function(values, object) {
+  columns <- vapply(seq_len(ncol(values)), function(at) {
+    rlang::hash(list(signif(unname(values[, at]), 10L) + 0, at %in% item_columns(object$data)))
+  }, "")
+  rlang::hash(sort(columns, method = "radix"))
+}

@@ -1,0 +1,145 @@
+#' Predict missing values, and simulate new data
+#'
+#' `predict()` fills each `NA` in `newdata` with its posterior predictive mean, given the other
+#' values in its row. `simulate()` and `posterior_predict()` draw whole data sets, each from one
+#' posterior draw. All three honour covariates, heavy tails and ordered categories, and for a search
+#' they average over graphs.
+#'
+#' Intervals are quantiles of one simulated value for each posterior draw, so they include the
+#' uncertainty of the covariance and of the mean. Those of a [cgw_mle()] treat the estimate as
+#' known. New rows do not update the posterior.
+#'
+#' @param object A [cgw_fit()], [cgw_search()] or [cgw_mle()].
+#' @param newdata A matrix, data frame or named vector with all the variables and covariates, or
+#'   `NULL` for the data that were fitted. For simulation, only the covariates are needed.
+#' @param ... Nothing. The arguments after it must be named.
+#' @param interval A flag: give intervals too? `"prediction"` and `"none"` work as for [lm()].
+#' @param prob A number: their probability.
+#' @param mean A numeric vector or `NULL`: the sample means. A result from `S` with an unknown mean
+#'   needs them, and no other takes them.
+#' @param nsim A whole number of data sets.
+#' @param n A whole number: the rows of each. With covariates, there is one for each of theirs.
+#' @inheritParams cgw_fit
+#' @inheritParams cgw_draws
+#' @returns `predict()` gives a matrix with the fit's columns or, with `interval = TRUE`, a list of
+#'   three: `fit`, `lower` and `upper`. Observed values are the same in all. `simulate()` gives a
+#'   list of `nsim` matrices, or of data frames if the data had factors or logical columns.
+#'   `posterior_predict()` gives an array of draws by rows by variables, by default with 100 draws.
+#' @name predict.cgw_fit
+#' @export
+#' @examples
+#' fit <- cgw_fit(trees, "complete", seed = 1)
+#' predict(fit, c(Girth = 14, Height = 75, Volume = NA), interval = TRUE, seed = 1)
+#' simulate(fit, n = 3, seed = 1)
+predict.cgw_posterior <- function(object, newdata = NULL, ..., interval = FALSE, prob = 0.95, mean = NULL,
+                                  seed = NULL, threads = NULL, progress = NULL) {
+  check_dots(...)
+  object <- check_format(object)
+  prob <- check_number(prob, 0, 1)
+  if (is.character(interval)) {
+    interval <- check_option(interval, c("none", "prediction")) == "prediction"
+  }
+  seed <- if (check_flag(interval)) check_seed(seed)
+  is_estimate <- inherits(object, "cgw_mle")
+  draws <- native_draws(object, if (is_estimate && interval) rep(1L, 4000L))
+  count <- length(draws$covariance) / utils::tail(dim(draws$covariance), 1L)
+  job <- new_job(threads, progress, "Predicting")
+  rows <- read_newdata(object, newdata, mean)
+  result <- list(fit = rows$values, lower = rows$values, upper = rows$values)
+  for (batch in row_batches(rows$values, count)) {
+    part <- subset_rows(rows, batch)
+    gaps <- which(is.na(part$values), arr.ind = TRUE)
+    cells <- cbind(batch[gaps[, 1L]], gaps[, 2L])
+    result$fit[cells] <- colMeans(ask_rows(object, draws, "means", part, batch[[1L]], job))
+    if (interval) {
+      # The offset keeps these random numbers apart from those of a fit with the same seed.
+      values <- ask_rows(object, draws, "draws", part, seed + batch[[1L]] + 2^51, job)
+      statistics <- draw_statistics(values, prob)
+      result$lower[cells] <- statistics[3L, ]
+      result$upper[cells] <- statistics[4L, ]
+    }
+  }
+  if (interval) result else result$fit
+}
+
+#' @export
+predict.cgw_mle <- predict.cgw_posterior
+
+# The rows with gaps, in batches whose draws take about 100 MB.
+row_batches <- function(rows, draws) {
+  gaps <- rowSums(is.na(rows))
+  check_memory(max(gaps) * draws, "The predictions for one row", "Use a fit with fewer draws.")
+  split(which(gaps > 0L), (cumsum(gaps[gaps > 0L]) * draws) %/% 1.25e7)
+}
+
+#' @rdname predict.cgw_fit
+#' @importFrom stats simulate
+#' @export
+simulate.cgw_posterior <- function(object, nsim = 1, seed = NULL, ..., n = nobs(object), newdata = NULL,
+                                   mean = NULL, threads = NULL, progress = NULL) {
+  check_dots(...)
+  object <- check_format(object)
+  seed <- check_seed(seed)
+  total <- draw_count(object)
+  rows <- blank_rows(object, newdata, check_count(n), mean)
+  check_simulation_memory(rows, check_count(nsim), "Lower {.arg nsim} or {.arg n}.")
+  chosen <- with_own_seed(seed, sample.int(total, nsim, replace = nsim > total))
+  values <- ask_rows(object, native_draws(object, chosen), "draws", rows, seed + 2^51,
+                     new_job(threads, progress, "Simulating"))
+  sets <- lapply(seq_len(nsim), function(i) {
+    with_item_classes(array(values[i, ], dim(rows$values), dimnames(rows$values)), object$data)
+  })
+  structure(sets, names = paste0("sim_", seq_len(nsim)), seed = seed)
+}
+
+#' @export
+simulate.cgw_mle <- simulate.cgw_posterior
+
+# Rows that lack every value: one for each of `newdata`, or else `n`.
+blank_rows <- function(object, newdata, n, mean) {
+  data <- with_means(object, mean)
+  table <- if (!is.null(newdata)) as_table(newdata, "newdata")
+  if (!is.null(data$covariates) && is.null(table) && n != data$n) {
+    abort_cgw("argument", "With covariates, give the rows to simulate as {.arg newdata}, not
+                           {.arg n}.")
+  }
+  frame <- if (!is.null(table)) new_covariate_frame(data, table, sample_annotations(newdata))
+  n <- nrow(table) %||% n
+  names <- object$graph$vertices
+  check_memory(30 * n * length(names), "The simulated data", "Lower {.arg n}.")
+  list(values = matrix(NA_real_, n, length(names), dimnames = list(NULL, names)),
+       design = design_of(data, frame, n), data = data)
+}
+
+check_simulation_memory <- function(rows, count, way_out) {
+  check_memory(length(rows$values) * (3 * count + 30), "The simulated data", way_out)
+}
+
+#' @rdname predict.cgw_fit
+#' @export
+posterior_predict <- function(object, ...) {
+  UseMethod("posterior_predict")
+}
+
+#' @export
+posterior_predict.default <- function(object, ...) {
+  stan_generic("posterior_predict", object)(object, ...)
+}
+
+#' @rdname predict.cgw_fit
+#' @export
+posterior_predict.cgw_posterior <- function(object, newdata = NULL, ..., ndraws = NULL, mean = NULL,
+                                            seed = NULL, threads = NULL, progress = NULL) {
+  check_dots(...)
+  object <- check_format(object)
+  chosen <- choose_draws(object, ndraws, 100L)
+  rows <- blank_rows(object, newdata, nobs(object), mean)
+  check_simulation_memory(rows, length(chosen), "Lower {.arg ndraws}.")
+  values <- ask_rows(object, native_draws(object, chosen), "draws", rows, check_seed(seed) + 2^51,
+                     new_job(threads, progress, "Simulating"))
+  array(values, c(length(chosen), dim(rows$values)), c(list(NULL), dimnames(rows$values)))
+}
+
+#' @rawNamespace S3method(rstantools::posterior_predict, cgw_mle)
+#' @export
+posterior_predict.cgw_mle <- posterior_predict.cgw_posterior

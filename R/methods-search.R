@@ -1,0 +1,106 @@
+#' Edges and graphs from a search
+#'
+#' `cgw_select()` gives the graph of the edges above a probability, or the largest graph whose
+#' Bayesian false discovery rate is at most `fdr`. That rate is the mean over the graph's edges of
+#' the probability that they are absent. Edges of equal probability enter together.
+#'
+#' With many rows, an edge can be certain and yet too small to matter. `min_correlation` counts an
+#' edge only in the draws in which its correlation is above that size.
+#'
+#' With factors, edges are those of the residuals, and the graph remembers that. A search also has
+#' the methods of a fit, such as [confint()][summary.cgw_fit], [predict()][predict.cgw_fit],
+#' [log_lik()], [cgw_draws()] and [cgw_extend()].
+#'
+#' @param search,object A [cgw_search()].
+#' @param ... Nothing. The arguments after it must be named.
+#' @param fdr A number between 0 and 1, or `NULL`: the false discovery rate.
+#' @param threshold A number from 0 to 1: the probability that an edge must exceed.
+#' @param min_correlation A number from 0 to 1: the absolute correlation that an edge must exceed.
+#' @param what A string: a quantity of [summary.cgw_fit()], or for `summary()` the `"edges"`. For
+#'   `cgw_select()`, which correlation must be large: the `"residual_correlation"` that the graph
+#'   is about, or the `"correlation"` of the variables. Without factors they are the same.
+#' @param prob A number: the probability of the intervals of a quantity.
+#' @returns
+#' * `cgw_select()`: a [cgw_graph()], ready for [cgw_fit()].
+#' * `summary()` and `as.data.frame()`: a data frame, most probable edge first, with the columns
+#'   `from`, `to`, `probability`, `spread` (its range over the chains), `correlation` (of the
+#'   variables) and `fdr` (of the graph that ends with that edge). With factors it also has
+#'   `residual_correlation`. For another `what`, it is the table of [summary.cgw_fit()].
+#' @export
+#' @examples
+#' search <- cgw_search(S = yeast$S, n = yeast$n, seed = 1)
+#' head(summary(search))
+#' cgw_select(search, fdr = 0.01)
+#' cgw_select(search, min_correlation = 0.5)
+cgw_select <- function(search, ..., fdr = NULL, threshold = 0.5, min_correlation = 0,
+                       what = c("residual_correlation", "correlation")) {
+  check_dots(...)
+  search <- check_class(search, "cgw_search")
+  what <- check_option(what, c("residual_correlation", "correlation"))
+  if (!is.null(fdr) && !missing(threshold)) {
+    abort_cgw("argument", "Give {.arg fdr} or {.arg threshold}, not both.")
+  }
+  tally <- search$tally
+  is_of_variables <- what == "correlation" && search$latent$factors > 0L
+  if (check_share(min_correlation) > 0 || is_of_variables) {
+    pairs <- if (is_of_variables) all_pairs(nrow(search$inclusion)) else tally$ends
+    is_large <- function(draws) colMeans(abs(draws) > min_correlation)
+    tally <- list(ends = pairs, probability = by_pair(search, what, pairs, is_large))
+  }
+  edges <- ranked_edges(tally, if (is.null(fdr)) check_share(threshold) else 0)
+  kept <- edges$fdr <= if (is.null(fdr)) 1 else check_number(fdr, 0, 1)
+  selected_graph(search, edges$ends[kept, ], is_residual = !is_of_variables)
+}
+
+selected_graph <- function(search, ends, is_residual = TRUE) {
+  names <- search$graph$vertices
+  graph <- new_graph(raw_graph(length(names), ends, if (search$named) names))
+  graph$residual <- if (search$factors > 0L && is_residual) TRUE
+  graph$covariates <- names(search$data$covariates$frame)
+  graph
+}
+
+# The edges above a probability, best first.
+ranked_edges <- function(tally, threshold) {
+  at <- which(tally$probability > threshold)
+  at <- at[order(-tally$probability[at], tally$ends[at, 2L], tally$ends[at, 1L])]
+  probability <- tally$probability[at]
+  last_tied <- rank(-probability, ties.method = "max")
+  list(ends = tally$ends[at, , drop = FALSE], probability = probability, spread = tally$spread[at],
+       fdr = cumsum(1 - probability)[last_tied] / last_tied)
+}
+
+# The posterior mean of a correlation at some pairs. Format 1 has only the mean covariance.
+mean_correlations <- function(object, pairs, what = "correlation") {
+  if (is.null(object[["covariance"]])) by_pair(object, what, pairs, colMeans) else
+    stats::cov2cor(object$covariance)[pairs]
+}
+
+#' @rdname cgw_select
+#' @export
+summary.cgw_search <- function(object, threshold = 0, ..., what = "edges", prob = 0.95) {
+  check_dots(...)
+  object <- check_format(object)
+  # A fit's second argument is `what`.
+  if (is.character(threshold) && missing(what)) {
+    what <- threshold
+  }
+  if (check_option(what, c("edges", names(quantity_symbols))) != "edges") {
+    return(summarise_posterior(object, what, check_number(prob, 0, 1))$table)
+  }
+  edges <- ranked_edges(object$tally, check_share(threshold))
+  names <- object$graph$vertices
+  table <- data.frame(
+    from = names[edges$ends[, 1L]], to = names[edges$ends[, 2L]], probability = edges$probability,
+    spread = edges$spread, correlation = mean_correlations(object, edges$ends), fdr = edges$fdr
+  )
+  if (object$latent$factors > 0L) {
+    table$residual_correlation <- mean_correlations(object, edges$ends, "residual_correlation")
+  }
+  table
+}
+
+#' @export
+as.data.frame.cgw_search <- function(x, ...) {
+  summary(x)
+}

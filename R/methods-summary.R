@@ -1,0 +1,184 @@
+#' Posterior summaries
+#'
+#' Every quantity is computed draw by draw and then summarised. A fit that did not keep its draws
+#' has only the mean, standard deviation and classical split R-hat of the covariance.
+#'
+#' @section Quantities:
+#' | `what` | Parameters | Names of draws |
+#' |---|---|---|
+#' | `"covariance"` | The variables' covariance, factors included | `Sigma[row,col]` |
+#' | `"correlation"` | Their correlations | `Rho[row,col]` |
+#' | `"precision"` | The inverse of the covariance | `Omega[row,col]` |
+#' | `"partial"` | Correlations given all other variables | `Partial[row,col]` |
+#' | `"residual"` | The covariance that the factors leave | `Psi[row,col]` |
+#' | `"residual_correlation"` | The same as correlations | `ResidualRho[row,col]` |
+#' | `"loadings"` | Aligned loadings, in the data's units | `A[row,F1]` |
+#' | `"mean"` | Continuous variables' means, at the covariates' average | `mu[row]` |
+#' | `"coefficients"` | The intercepts and the covariates' effects | `B[term,col]` |
+#' | `"thresholds"` | Where ordered variables are cut, from their mean | `threshold[row,1]` |
+#' | `"nu"` | The degrees of freedom of Student's t | `nu` |
+#' | `"strength"` | The strength of a fit's learned prior | `strength` |
+#' | `"cholesky"` | \eqn{\Sigma = L D L'} in the graph's order | `L[row,col]`, `D[row]` |
+#' | `"regression"` | Each variable on its earlier neighbours | `beta[row,col]`, `D[row]` |
+#'
+#' `coef()` always gives the whole matrix. The parameters of a summary are its diagonal and the
+#' graph's edges. Up to 200 variables, a result with factors, a search and `"partial"` list every
+#' pair that is not always zero.
+#'
+#' The last two quantities need a fit without factors. In them `row` is the later variable in the
+#' graph's order and the diagonal holds the conditional variances `D`. `L` has entries off the graph
+#' if that is not decomposable. `"regression"` needs a Hasse order, in which the model is that of a
+#' directed acyclic graph.
+#'
+#' @param object,x A [cgw_fit()]. A [cgw_search()] has the same methods: see [cgw_select()].
+#' @param what A string: the quantity. See [summary.cgw_fit()].
+#' @param prob,level,conf.level A number: the probability of the equal-tailed interval.
+#' @param sparse A flag: return a sparse `Matrix`?
+#' @param parm A character or integer vector: the parameters, by their draws' names or by position.
+#'   Names say which quantity is meant, so they need no `what`.
+#' @param ... Nothing.
+#' @returns
+#' * `summary()`: a data frame with a row for each parameter and the columns `row`, `col`, `mean`,
+#'   `sd`, `lower`, `upper`, `rhat`, `ess_bulk` and `ess_tail`. The last three are those of Vehtari
+#'   and others (2021), as in the posterior package.
+#' * `coef()`: the posterior mean, as a named matrix or vector. The loadings have the attribute
+#'   `share`: each factor's share of the variance of the standardised variables.
+#' * `confint()`: a matrix of lower and upper limits.
+#' * `tidy()`: the summary under broom's column names. `glance()`: one row on the whole fit.
+#' @references
+#' Vehtari, A., Gelman, A., Simpson, D., Carpenter, B. and Bürkner, P.-C. (2021).
+#' Rank-normalization, folding, and localization: an improved R-hat for assessing convergence of
+#' MCMC. *Bayesian Analysis* 16, 667-718.
+#' @export
+#' @examples
+#' fit <- cgw_fit(S = yeast$S, n = yeast$n, graph = yeast$graph, seed = 1)
+#' head(summary(fit, what = "correlation", prob = 0.9))
+#' round(coef(fit, what = "partial"), 2)
+#' confint(fit, "Sigma[GAL4,GAL11]")
+#' glance(fit)
+summary.cgw_fit <- function(object, what = "covariance", prob = 0.95, ...) {
+  check_dots(...)
+  summarise_posterior(check_format(object), what, check_number(prob, 0, 1))$table
+}
+
+# The summary `table`, with the draws' `labels`.
+summarise_posterior <- function(object, what, prob, diagnose = TRUE) {
+  if (is.null(object[["draws"]]) && is_on_graph(object) && check_what(what) == "covariance") {
+    quantity <- entry_quantity(object$graph)
+    moments <- entry_moments(object)
+    rhat <- moment_rhat(object$moments)[seq_along(moments$mean)]
+    statistics <- rbind(moments$mean, moments$sd, NA, NA, rhat, NA, NA, deparse.level = 0L)
+  } else {
+    quantity <- quantity_of(object, what)
+    statistics <- draw_statistics(quantity$draws, prob, if (diagnose) object$chains)
+  }
+  statistics[is.nan(statistics)] <- NA
+  rownames(statistics) <- c("mean", "sd", "lower", "upper", "rhat", "ess_bulk", "ess_tail")
+  list(table = data.frame(parameter_names(quantity), t(statistics)), labels = draw_labels(quantity))
+}
+
+# Seven statistics of each parameter. The last three need the number of `chains`.
+draw_statistics <- function(draws, prob, chains = NULL) {
+  ranked <- 2 * (nrow(draws) %/% 2L) * (chains %||% 0L)
+  ranks <- if (ranked > 0) seq(1, ranked, by = 0.5)
+  request <- list(
+    draws = draws, chains = chains %||% 1L, probabilities = (1 + c(-prob, prob)) / 2,
+    scores = stats::qnorm((ranks - 3 / 8) / (ranked + 1 / 4))
+  )
+  native("summarise_draws", request, job = new_job(label = "Summarising"))
+}
+
+#' @rdname summary.cgw_fit
+#' @export
+coef.cgw_posterior <- function(object, what = "covariance", sparse = FALSE, ...) {
+  check_dots(...)
+  posterior_mean(check_format(object), check_what(what), check_flag(sparse))
+}
+
+posterior_mean <- function(object, what, sparse = FALSE) {
+  kind <- matrix_quantities[[what]]
+  if (!is.null(object[["covariance"]]) && isFALSE(kind[["inverse"]])) {
+    return(former_mean(object, what, sparse))
+  }
+  if (is.null(kind) && !is_triangular(what)) {
+    return(part_mean(object, what))
+  }
+  has_zeros <- is_triangular(what) ||
+    !kind[["inverse"]] && (is_on_graph(object) || kind[["residual"]] && !is_search(object))
+  if (!has_zeros) {
+    return(mean_matrix(object, what, sparse))
+  }
+  names <- object$graph$vertices
+  if (what %in% c("covariance", "residual")) {
+    entries <- object[["entries"]] %||% entry_moments(object)$mean
+    return(entries_to_matrix(entries, entry_positions(object$graph), names, sparse))
+  }
+  quantity <- quantity_of(object, what)
+  ones <- if (is_scaled(what)) seq_along(names) else integer()
+  entries_to_matrix(
+    c(colMeans(quantity$draws, dims = 2L), rep(1, length(ones))),
+    rbind(quantity$positions, cbind(ones, ones)), names, sparse, !is_triangular(what)
+  )
+}
+
+part_mean <- function(object, what) {
+  # The mean and the coefficients need no draws. For the loadings, a thousand are plenty.
+  chosen <- if (what == "loadings") spaced(draw_count(object), 1000L) else
+    if (!what %in% c("mean", "coefficients")) seq_len(draw_count(object))
+  part <- part_draws(object, what, chosen)
+  structure(part_value(part, colMeans(part$draws)),
+            share = if (what == "loadings") factor_shares(object))
+}
+
+#' @rdname summary.cgw_fit
+#' @export
+confint.cgw_posterior <- function(object, parm, level = 0.95, what = "covariance", ...) {
+  check_dots(...)
+  object <- check_format(object)
+  kept_draws(object)
+  if (missing(what) && !missing(parm)) {
+    what <- quantity_named(parm)
+  }
+  found <- summarise_posterior(object, what, check_number(level, 0, 1), diagnose = FALSE)
+  interval_table(found$table$lower, found$table$upper, found$labels, level,
+                 if (!missing(parm)) parm)
+}
+
+# The quantity that the names of parameters such as "Rho[a,b]" belong to.
+quantity_named <- function(parm) {
+  what <- names(quantity_symbols)[quantity_symbols %in% sub("[[].*", "", parm)]
+  if (length(what) > 1L) {
+    abort_cgw("argument", "{.arg parm} mixes {some_of(what)}. Ask for one quantity at a time.")
+  }
+  c(what, "covariance")[[1L]]
+}
+
+interval_table <- function(lower, upper, labels, level, parm) {
+  percent <- paste(format(50 * (1 + c(-level, level)), digits = 3L, trim = TRUE), "%")
+  limits <- matrix(c(lower, upper), ncol = 2L, dimnames = list(labels, percent))
+  if (is.null(parm)) limits else limits[select_parameters(parm, labels), , drop = FALSE]
+}
+
+select_parameters <- function(parm, labels) {
+  # A symmetric matrix answers to its indices in either order.
+  mirrored <- sub("^(Sigma|Rho|Omega|Partial|Psi|ResidualRho)\\[(.*),(.*)\\]$", "\\1[\\3,\\2]",
+                  labels)
+  known <- if (is.numeric(parm)) seq_along(labels) else c(labels, mirrored)
+  at <- (match(parm, known) - 1L) %% length(labels) + 1L
+  if (anyNA(at) || length(at) == 0L) {
+    abort_cgw("argument", c(
+      "{.arg parm} must pick parameters of the fit, unlike {some_of(parm[is.na(at)])}.",
+      i = "They are {some_of(labels)}."
+    ))
+  }
+  at
+}
+
+#' @importFrom stats nobs
+#' @export
+nobs.cgw_posterior <- function(object, ...) {
+  object$data$n
+}
+
+#' @export
+nobs.cgw_mle <- nobs.cgw_posterior

@@ -1,0 +1,79 @@
+# Choosing between the conjugate prior and the learned one, and warning of a poor default.
+
+# `chosen` is the user's `prior`, which the result remembers.
+choose_prior <- function(chosen, problem, latent, U, alpha, delta, is_fit = FALSE) {
+  is_given <- !is.null(U) || !is.null(alpha) || !is.null(delta)
+  kind <- if (!is.null(chosen)) {
+    check_option(chosen, c("conjugate", "learned"), "prior")
+  } else if (!is_given && lacks_scale(problem$data, latent)) {
+    "learned"
+  } else {
+    "conjugate"
+  }
+  if (kind == "learned" && is_given) {
+    abort_cgw("prior", "{.code prior = \"learned\"} sets its own scale and shape. Leave out
+                        {.arg U}, {.arg alpha} and {.arg delta}.")
+  }
+  prior <- read_prior(problem$graph, U, alpha, delta, problem$data, problem$frame)
+  if (kind == "learned") {
+    prior[c("kind", "label")] <- list(kind, "learned scales and strength")
+  }
+  prior <- c(prior, list(chosen = chosen))
+  # A complete graph has no zeros for the shape to fight, so half the weight is enough to mend it.
+  if (is_fit && is_too_dense(prior, problem$graph, problem$data) && has_full_rank(problem)) {
+    prior[c("U", "shape", "is_halved")] <- list(prior$U / 2, prior$shape - 0.5, TRUE)
+  }
+  prior
+}
+
+has_full_rank <- function(problem) {
+  p <- length(problem$graph$vertices)
+  nrow(problem$graph$edges) == choose(p, 2L) && problem$data$df >= p
+}
+
+is_default_prior <- function(prior) {
+  prior$kind == "conjugate" && is.null(c(prior$chosen, prior[["delta"]])) && !any(prior$given)
+}
+
+# The default shape acts like `2 k` observations of no variance at a vertex with `k` earlier
+# neighbours, and on a graph that is not decomposable its largest degree acts at every vertex.
+# Coverage falls off once `k` is a fifth of the degrees of freedom.
+prior_load <- function(graph) {
+  ifelse(graph$index$kind == "general", degrees(graph), graph$index$earlier)
+}
+
+is_too_dense <- function(prior, graph, data) {
+  is_default_prior(prior) && max(prior_load(graph)) >= max(5, data$df / 5)
+}
+
+warn_if_prior_misleads <- function(prior, graph, data) {
+  if (is_too_dense(prior, graph, data) && is.null(prior$is_halved)) {
+    load <- prior_load(graph)
+    warn_cgw("prior", c(
+      "The default prior does not suit a graph this dense for {data$n} rows:
+       {.val {graph$vertices[which.max(load)]}} has {degrees(graph)[which.max(load)]} neighbours.",
+      x = "Estimates will be biased, and intervals too narrow.",
+      i = "Use {.code prior = \"learned\"}. See {.code ?cgw_prior}."
+    ))
+  }
+}
+
+# What the evidence gains under a scale that grows with the degree, as a learned one does. The
+# default scale expects well connected variables to determine each other, and loses if they do not.
+rescaling_gain <- function(problem, model, evidence, seed, job) {
+  graph <- problem$graph
+  if (!is_default_prior(problem$prior) || max(degrees(graph)) < 4L) {
+    return(0)
+  }
+  model$diagonal <- pmax(model$diagonal, problem$data$variance * (1 + degrees(graph) / 2))
+  other <- suppressWarnings(log_constant(graph, model, 1, 1, seed, job, evidence = TRUE))
+  max(0, c(other) - c(evidence) - 3 * sqrt(attr(other, "se")^2 + attr(evidence, "se")^2))
+}
+
+warn_of_prior_scale <- function(problem, ...) {
+  warn_cgw("prior", c(
+    "The default prior's scale, more than the data, decides this result.",
+    x = problem,
+    i = "Use {.code prior = \"learned\"}. See {.code ?cgw_prior}."
+  ), ...)
+}

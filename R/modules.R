@@ -1,0 +1,40 @@
+#' Modules: sets of variables that share something of their own
+#'
+#' A module is a factor that loads on four or more variables, and each variable is in one at most.
+#' What several modules share, such as a batch or the market, goes to the other factors. Modules are
+#' learned by [cgw()], and by a fit or search with `factors = "auto"`.
+#'
+#' A variable is listed in a module if more than half of the draws have it there. Modules are
+#' numbered from the largest. One that holds over 80% of the variables is a general factor, and is
+#' not listed.
+#'
+#' @param object A result of [cgw()], or another with learned factors.
+#' @returns A data frame with a row for each variable, in the data's order:
+#' * `variable`: its name.
+#' * `module`: the number of its module, or `NA`.
+#' * `probability`: that it is in that module or, for `NA`, in none of those listed.
+#' * `hub`: its correlation with its module's factor. The largest in size marks the module's hub.
+#'
+#' The attribute `scores` has each module's score for every row, unless the result is from `S`.
+#' For new rows and for intervals, use [predict()][predict.cgw_fit] with `type = "scores"`.
+#' @export
+#' @examples
+#' modules <- cgw_modules(cgw(S = Harman74.cor$cov, n = 145, seed = 1))
+#' modules[order(modules$module), ]
+cgw_modules <- function(object) {
+  object <- check_class(object, posterior_classes)
+  modules <- object[["modules"]] %||% if (isTRUE(object$latent$modules == 0L) &&
+                                            object$latent$is_auto) {
+    data.frame(module = NA_integer_, probability = 1, loading = NA_real_)
+  } else {
+    abort_cgw("argument", c("This result has no modules, since its factors were not learned by this
+                             version of cgw.", i = "Use {.code cgw(x)}."))
+  }
+  table <- data.frame(variable = object$graph$vertices, modules[c("module", "probability")],
+                      hub = modules$loading)
+  if (!is.null(object$data[["x"]])) {
+    scores <- factor_scores(object, read_newdata(object, NULL, NULL))$fit
+    attr(table, "scores") <- scores[, setdiff(colnames(scores), factor_names(object)), drop = FALSE]
+  }
+  table
+}

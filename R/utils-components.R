@@ -1,0 +1,41 @@
+# Principal components, for starts, checks and rotations.
+
+# Rows whose cross product is about the correlation matrix.
+standardised_rows <- function(data, is_clipped = FALSE) {
+  rows <- divided(deviations_of(data), sqrt(data$variance))
+  if (!is.null(data$items)) {
+    scores <- with_normal_scores(rows, data)
+    rows <- without_design(replace(scores, is.na(scores), 0), design_of(data))
+  }
+  rows[is.na(rows)] <- 0
+  if (is_clipped && is.null(data[["S"]])) {
+    rows[] <- pmax(-2.5, pmin(2.5, rows))
+  }
+  unname(rows) / sqrt(data$df)
+}
+
+# The first eigenvalues and eigenvectors of `crossprod(rows)`. Large problems take a few steps of
+# subspace iteration, which is as accurate as a start or a check needs.
+principal_components <- function(rows, count) {
+  if (min(dim(rows)) > 20L * count + 200L) {
+    basis <- with_own_seed(1L, matrix(stats::rnorm(nrow(rows) * (count + 10L)), nrow(rows)))
+    for (step in 1:4) {
+      basis <- qr.Q(qr(rows %*% crossprod(rows, basis)))
+    }
+    rows <- crossprod(basis, rows)
+  }
+  is_wide <- nrow(rows) < ncol(rows)
+  found <- eigen(if (is_wide) tcrossprod(rows) else crossprod(rows), symmetric = TRUE)
+  kept <- pmin(seq_len(count), length(found$values))
+  values <- pmax(found$values[kept], 0) * !duplicated(kept)
+  vectors <- found$vectors[, kept, drop = FALSE]
+  if (is_wide) {
+    vectors <- divided(crossprod(rows, vectors), ifelse(values > 1e-10, sqrt(values), Inf))
+  }
+  list(values = values, vectors = vectors)
+}
+
+rotate_varimax <- function(loadings) {
+  if (ncol(loadings) < 2L) loadings else
+    unclass(stats::varimax(loadings, normalize = FALSE, eps = 1e-4)$loadings)
+}

@@ -1,0 +1,88 @@
+# The layouts of stored results, and the migration of those that were released.
+
+# A graph's layout has not changed. Fits, searches and estimates are at `format_version`.
+graph_format_version <- 1L
+format_version <- 3L
+
+# Returns the object in today's layout. Every method starts with this.
+check_format <- function(object) {
+  if (!isTRUE(object$format_version <= format_version)) {
+    abort_cgw("format", c(
+      "This {.cls {class(object)[1L]}} is damaged, or was saved by a newer version of cgw.",
+      i = "Update cgw to open it."
+    ))
+  }
+  if (object$format_version == format_version || inherits(object, "cgw_graph")) {
+    return(object)
+  }
+  if (inherits(object, posterior_classes)) {
+    if (object$format_version == 1L) {
+      object <- if (is_search(object)) migrate_search(object) else migrate_fit(object)
+    }
+    class(object) <- c(class(object), "cgw_posterior")
+    object[c("starts", "is_automatic")] <- list(1L, FALSE)
+  }
+  object$format_version <- format_version
+  object
+}
+
+# In format 1 a chain's state was a column: the entries, any means, and the over-relaxation.
+migrate_fit <- function(fit) {
+  p <- length(fit$graph$vertices)
+  entries <- entry_count(fit$graph)
+  parts <- rep(c("covariance", "mean", "relaxation"), c(entries, nrow(fit$state) - entries - p, p))
+  fit$state <- lapply(seq_len(fit$chains), function(chain) split(fit$state[, chain], parts))
+  fit$prior$kind <- "conjugate"
+  fit$prior$given <- c(U = grepl("given U", fit$prior$label),
+                       alpha = grepl("given alpha", fit$prior$label))
+  fit[c("latent", "factors")] <- list(list(family = "normal", factors = 0L), 0L)
+  fit
+}
+
+# In format 1 a search had the flat prior, and kept its mean `covariance` but no draws or data.
+migrate_search <- function(search) {
+  ends <- unname(which(upper.tri(search$inclusion) & search$inclusion > 0, arr.ind = TRUE))
+  search$tally <- list(ends = ends, probability = search$inclusion[ends],
+                       spread = search$spread[ends])
+  search$prior <- list(kind = "flat", is_fixed = TRUE)
+  search[c("latent", "factors")] <- list(list(family = "normal", factors = 0L), 0L)
+  search
+}
+
+former_mean <- function(search, what, sparse) {
+  mean <- if (is_scaled(what)) stats::cov2cor(search$covariance) else search$covariance
+  if (sparse) Matrix::Matrix(mean, sparse = TRUE, doDiag = FALSE) else mean
+}
+
+# Before format 3 a result did not store its model. Without factors it was this.
+former_model <- function(object) {
+  model <- resolve_model(object)
+  model$unit <- replace(sqrt(object$data$variance), item_columns(object$data), 1)
+  model
+}
+
+# Before format 3 each loading had a spike and slab. Draws from two priors must not mix.
+has_former_factors <- function(object) {
+  object$latent$factors > 0L && is.null(object[["model"]])
+}
+
+rerun_former_factors <- function(object, iter, seed, job) {
+  inform_cgw("rerun", c(
+    "This result has the factor model of cgw 0.2.0, whose draws cannot be joined to today's.",
+    i = "Running it again under today's model, at the new length."
+  ))
+  update(object, iter = object$iter + iter, thin = object$thin, seed = seed, threads = job$threads,
+         progress = job$progress, backend = job$backend)
+}
+
+# Before format 3 results lacked the parent class, so its methods must answer to their own too.
+#' @evalNamespace former_class_methods()
+NULL
+
+former_class_methods <- function() {
+  own <- ls(environment(former_class_methods), pattern = "[.]cgw_posterior$")
+  methods <- c(stats::setNames(own, sub("[.]cgw_posterior$", "", own)), foreign_methods)
+  classes <- c(rep(list(posterior_classes), length(own)),
+               rep(list(c(posterior_classes, "cgw_posterior")), length(foreign_methods)))
+  unlist(Map(sprintf, "S3method(%s, %s, %s)", names(methods), classes, methods), use.names = FALSE)
+}

@@ -1,0 +1,224 @@
+//! Dense factors, with loadings `A[, h] ~ N(0, T_h Φ)`.
+//!
+//! `√T_h` is half-Cauchy. A learned number of factors is uniform. Given the scores `F` the loadings
+//! integrate out, and the rows `X` are matrix normal: `I + F T F'` between rows, and `Φ` between
+//! columns. So an edge or a module never has to wait for loadings to make room for it.
+
+use std::f64::consts::FRAC_PI_2;
+
+use nalgebra::DMatrix;
+
+use super::scores::Noise;
+use crate::covariance::{coloured, Factorised, LowRank};
+use crate::linalg::{add_product, axpy, cross_product, dot, Cholesky, Columns};
+use crate::random::{accept, below, gamma, slice, uniform, Rng};
+
+/// The scale of the prior of `√T_h`.
+const SCALE: f64 = 0.32;
+
+/// The log prior density of `log T_h`.
+fn log_prior(variance: f64) -> f64 {
+    0.5 * variance.ln() - (variance / (SCALE * SCALE)).ln_1p()
+}
+
+pub(super) struct Dense {
+    pub(super) loadings: Columns,
+    /// `T`.
+    pub(super) variances: Vec<f64>,
+    /// The most factors, if their number is learned.
+    pub(super) most: Option<usize>,
+}
+
+/// All that the loadings need of the rows: `F'F` and `F'X`. With a learned number of factors, the
+/// last column of `F` is one that may be born.
+#[must_use]
+pub(super) struct Integrated {
+    gram: Columns,
+    cross: Columns,
+}
+
+impl Dense {
+    pub(super) fn new(size: usize, most: Option<usize>) -> Self {
+        Self { loadings: Columns::zeros(0, size), variances: Vec::new(), most }
+    }
+
+    /// Draws the scores, and makes the rows independent with covariance `Φ`. `solved` is `A' Φ⁻¹`.
+    pub(super) fn integrate_out(
+        &mut self,
+        (rows, df): (&mut Columns, f64),
+        solved: Columns,
+        noise: &mut Noise,
+        rng: &mut Rng,
+    ) -> Integrated {
+        let k = self.variances.len();
+        let low_rank = LowRank::with_solved(&self.loadings, solved);
+        let mut scores = low_rank.draw_scores(rows, &noise.columns(k, rng));
+        (0..k).for_each(|h| self.rescale(h, (scores.column_mut(h), df), rng));
+        let all = scores.beside(&noise.columns(usize::from(self.most.is_some()), rng));
+        let integrated =
+            Integrated { gram: cross_product(&all, &all), cross: cross_product(&all, rows) };
+        self.whiten(rows, &scores, &integrated);
+        integrated
+    }
+
+    /// Trades the size of a factor's scores against `T_h`, which leaves the likelihood as it is.
+    fn rescale(&mut self, h: usize, (scores, df): (&mut [f64], f64), rng: &mut Rng) {
+        let (growth, variance) =
+            (2.0 * gamma(0.5 * df, rng) / dot(scores, scores), self.variances[h]);
+        if accept(log_prior(variance / growth) - log_prior(variance), rng) {
+            let root = growth.sqrt();
+            scores.iter_mut().for_each(|f| *f *= root);
+            self.loadings.scale_row(h, 1.0 / root);
+            self.variances[h] /= growth;
+        }
+    }
+
+    /// Multiplies by a square root of `(I + F T F')⁻¹`, which is `I - F (R + T^-½)⁻ᵀ R⁻¹ F'` where
+    /// `R R' = F'F + T⁻¹` (Andrews 1968).
+    fn whiten(&self, rows: &mut Columns, scores: &Columns, integrated: &Integrated) {
+        let kept = Vec::from_iter(0..self.variances.len());
+        let mut factor = self.precision(&integrated.gram, &kept);
+        let mut change = integrated.cross.transposed();
+        factor.forward_rows(&mut change);
+        factor.add_to_diagonal(|h| self.variances[h].sqrt().recip());
+        factor.backward_rows(&mut change);
+        add_product(rows, -1.0, scores, &change.select(&kept).transposed());
+    }
+
+    /// The factor of `F'F + T⁻¹`, on the `kept` columns of `F`.
+    fn precision(&self, gram: &Columns, kept: &[usize]) -> Cholesky {
+        let mut factor = Cholesky::default();
+        for (i, &h) in kept.iter().enumerate() {
+            factor.push(|j| gram.column(h)[kept[j]] + f64::from(i == j) / self.variances[i]);
+        }
+        factor
+    }
+
+    /// Draws the number of factors and `T`, and then the loadings.
+    pub(super) fn draw(
+        &mut self,
+        Integrated { gram, cross }: Integrated,
+        (psi, modules): (&Factorised, &Columns),
+        rng: &mut Rng,
+    ) {
+        let (by_factor, solved) =
+            (cross.transposed(), LowRank::new(psi, modules).solve(psi, &cross));
+        let squares = cross_product(&by_factor, &solved.transposed());
+        let kept = self.draw_variances((&gram, &squares), cross.count() as f64, rng);
+        let (factor, mut loadings) = (self.precision(&gram, &kept), by_factor.select(&kept));
+        factor.forward_rows(&mut loadings);
+        let noise = coloured(kept.len(), (psi, modules), rng).transposed();
+        axpy(1.0, noise.values(), loadings.values_mut());
+        factor.backward_rows(&mut loadings);
+        self.loadings = loadings.transposed();
+    }
+
+    /// Returns the columns of `F` that are factors now. `squares` is `F'X Φ⁻¹ X'F`.
+    fn draw_variances(
+        &mut self,
+        (gram, squares): (&Columns, &Columns),
+        size: f64,
+        rng: &mut Rng,
+    ) -> Vec<usize> {
+        let k = self.variances.len();
+        let mut likelihood = Likelihood::new((gram, squares), size);
+        (0..k).for_each(|h| likelihood.set(h, self.variances[h]));
+        self.variances.resize(gram.count(), 0.0);
+        // Births come from the prior, so the likelihood alone decides on them and on deaths.
+        let (h, variance) = match self.most {
+            Some(most) if uniform(rng) < 0.5 => {
+                let variance = (SCALE * (FRAC_PI_2 * uniform(rng)).tan()).powi(2);
+                (k, if k < most { variance } else { 0.0 })
+            }
+            Some(_) => (below(k, rng), 0.0),
+            None => (usize::MAX, 0.0),
+        };
+        if let Some(&old) = self.variances.get(h) {
+            let of = likelihood.of_variance(h);
+            if accept(of(variance) - of(old), rng) {
+                self.variances[h] = variance;
+                likelihood.set(h, variance);
+            }
+        }
+        let kept = Vec::from_iter((0..gram.count()).filter(|&h| self.variances[h] > 0.0));
+        for &h in &kept {
+            let of = likelihood.of_variance(h);
+            let log_density = |x: f64| of(x.exp()) + log_prior(x.exp());
+            self.variances[h] = slice(self.variances[h].ln(), 3.0, log_density, rng).exp();
+            likelihood.set(h, self.variances[h]);
+        }
+        self.variances.retain(|&variance| variance > 0.0);
+        kept
+    }
+}
+
+/// The likelihood of `T`: `-(p/2) log |I + T F'F| + ½ tr(K F'X Φ⁻¹ X'F)`, where `K = (F'F + T⁻¹)⁻¹`.
+/// With `W = (I + F T F')⁻¹`, it follows `F'W F = F'F J` and `F'W = J'F'` as each `T_h` changes.
+struct Likelihood {
+    gram: DMatrix<f64>,
+    squares: DMatrix<f64>,
+    /// `J = (I + T F'F)⁻¹`.
+    inverse: DMatrix<f64>,
+    variances: Vec<f64>,
+    size: f64,
+}
+
+impl Likelihood {
+    /// Starts at `T = 0`.
+    fn new((gram, squares): (&Columns, &Columns), size: f64) -> Self {
+        let k = gram.count();
+        let [gram, squares] =
+            [gram, squares].map(|x| DMatrix::from_fn(k, k, |i, j| x.column(j)[i]));
+        Self { gram, squares, inverse: DMatrix::identity(k, k), variances: vec![0.0; k], size }
+    }
+
+    /// The log likelihood as a function of one `T_h`, up to a constant.
+    fn of_variance(&self, h: usize) -> impl Fn(f64) -> f64 {
+        let (own, present, size) = (self.inverse.column(h), self.variances[h], self.size);
+        let (information, fit) = (self.gram.column(h).dot(&own), (&self.squares * own).dot(&own));
+        // `J_hh = 1 - T_h f'W f`, without the cancellation.
+        let left = own[h];
+        move |variance| {
+            let ratio = left + variance * information;
+            0.5 * (fit * (variance - present) / ratio - size * ratio.ln())
+        }
+    }
+
+    fn set(&mut self, h: usize, variance: f64) {
+        let own = self.inverse.column(h).clone_owned();
+        let across = self.inverse.tr_mul(&self.gram.column(h));
+        let change = variance - std::mem::replace(&mut self.variances[h], variance);
+        self.inverse.ger(-change / (own[h] + variance * across[h]), &own, &across, 1.0);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::random::{normal_matrix, streams};
+
+    #[test]
+    fn integrating_the_loadings_out_matches_the_matrix_normal_density() {
+        let rng = &mut streams(1).next().unwrap();
+        let dense = |x: &Columns| DMatrix::from_fn(x.rows(), x.count(), |i, v| x.column(v)[i]);
+        let (scores, rows) = (normal_matrix(12, 3, rng), normal_matrix(12, 7, rng));
+        let (f, x) = (dense(&scores), dense(&rows));
+        let between_rows = |t: [f64; 3]| {
+            &f * DMatrix::from_diagonal(&t.to_vec().into()) * f.transpose()
+                + DMatrix::identity(12, 12)
+        };
+        let scatter = |t| x.transpose() * between_rows(t).try_inverse().unwrap() * &x;
+        let exact = |t| -0.5 * (7.0 * between_rows(t).determinant().ln() + scatter(t).trace());
+        let (gram, cross) = (cross_product(&scores, &scores), cross_product(&scores, &rows));
+        let squares = cross_product(&cross.transposed(), &cross.transposed());
+        let (mut likelihood, t) = (Likelihood::new((&gram, &squares), 7.0), [0.3, 2.0, 0.01]);
+        (0..3).for_each(|h| likelihood.set(h, t[h]));
+        let of = likelihood.of_variance(1);
+        assert!((of(0.0) - of(2.0) - exact([0.3, 0.0, 0.01]) + exact(t)).abs() < 1e-10);
+
+        let (mut factors, mut white) = (Dense::new(7, None), rows.clone());
+        factors.variances = t.to_vec();
+        factors.whiten(&mut white, &scores, &Integrated { gram, cross });
+        assert!((dense(&white).tr_mul(&dense(&white)) - scatter(t)).amax() < 1e-10);
+    }
+}

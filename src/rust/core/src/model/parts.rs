@@ -1,0 +1,96 @@
+//! The parts that a model has, and what they need, before any chain starts.
+
+use std::sync::Arc;
+
+use super::block::{Block, Rows};
+use super::settings::{Covariance, Model};
+use super::step::{Extent, Quantity, RowPart};
+use super::strength::Strength;
+use super::{factors, missing, tails, thresholds};
+use crate::error::Result;
+use crate::runner::Control;
+
+pub(crate) struct Parts<'a> {
+    pub(super) model: &'a Model<'a>,
+    /// In the order in which a sweep draws them. Any order is valid.
+    pub(super) of_rows: Vec<RowPart<'a>>,
+    /// Under the learned prior on a graph.
+    pub(super) strength: Option<Arc<Strength>>,
+}
+
+impl<'a> Parts<'a> {
+    pub(crate) fn new(model: &'a Model<'a>, control: &Control) -> Result<Self> {
+        let of_rows = [missing::part, tails::part, thresholds::part];
+        let strength = model.has_learned_scales().then(|| Strength::new(model, control));
+        Ok(Self {
+            model,
+            of_rows: of_rows.iter().filter_map(|part| part(model)).collect(),
+            strength: strength.transpose()?.map(Arc::new),
+        })
+    }
+
+    /// Whether there is nothing to draw but `Ψ`.
+    pub(crate) fn is_empty(&self) -> bool {
+        !self.has_rows() && self.model.factors.is_none() && self.strength.is_none()
+    }
+
+    /// Whether the rows change from sweep to sweep.
+    pub(crate) fn has_rows(&self) -> bool {
+        self.model.design.columns() > 0 || !self.of_rows.is_empty()
+    }
+
+    /// Whether `Σ` is drawn whole, so that a sweep gains by reducing many rows to their scatter.
+    pub(super) fn is_whole(&self) -> bool {
+        self.model.factors.is_some() || matches!(self.model.covariance, Covariance::Search(_))
+    }
+
+    /// Whether the graph's components need one chain.
+    pub(crate) fn couples(&self) -> bool {
+        self.is_whole() || self.strength.is_some() || self.of_rows.iter().any(|part| part.couples)
+    }
+
+    pub(crate) fn needs_every_row(&self) -> bool {
+        self.of_rows.iter().any(|part| part.needs_every_row)
+    }
+
+    /// In the order in which [`super::Sampler::record`] gives them.
+    pub(crate) fn quantities(&self) -> Vec<Quantity> {
+        let (q, mut all) = (self.model.design.columns(), Vec::new());
+        all.extend((q > 0).then_some(Quantity { name: "mean", extent: Extent::EachVariable(q) }));
+        all.extend(self.of_rows.iter().flat_map(|part| &part.quantities));
+        all.extend(self.model.factors.iter().flat_map(factors::quantities));
+        let strength = Quantity { name: "strength", extent: Extent::Whole(1) };
+        all.extend(self.strength.is_some().then_some(strength));
+        all
+    }
+
+    /// The numbers that one chain's parts of rows work in, and those that they save.
+    pub(crate) fn row_numbers(&self) -> (usize, usize) {
+        let add = |(working, saved), part: &RowPart| {
+            (working + part.working_numbers, saved + part.saved_numbers)
+        };
+        self.of_rows.iter().fold((0, 0), add)
+    }
+
+    /// The most factors that a draw can have.
+    pub(crate) fn most_factors(&self) -> usize {
+        self.model.factors.as_ref().map_or(0, factors::most_scores)
+    }
+
+    /// The rows from which `Σ` is drawn, when a chain holds `held` rows of `p` variables.
+    pub(crate) fn sample_rows(&self, held: usize, p: usize) -> usize {
+        let free = held.saturating_sub(self.model.design.columns());
+        match self.is_whole() {
+            true if free > 2 * p => p,
+            true => free,
+            false => held,
+        }
+    }
+
+    /// The rows that the covariance step gets.
+    pub(crate) fn residual_rows(&self, Block { rows, variables, .. }: &Block) -> usize {
+        let Rows { values, design, count, .. } = rows;
+        let (sample, df) = (self.sample_rows(values.rows(), variables.len()), *count as usize);
+        sample + self.most_factors().min(df.saturating_sub(design.count() + sample))
+    }
+}

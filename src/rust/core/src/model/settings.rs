@@ -1,0 +1,80 @@
+//! What the caller says of the data and of each part of the model.
+
+use crate::covariance::{Conjugate, SearchSettings};
+use crate::graph::Component;
+use crate::linalg::View;
+
+#[derive(Default)]
+pub struct Model<'a> {
+    /// Its rows have NaN where a value is missing. Its `df` counts the rows that they stand for.
+    pub conjugate: Conjugate<'a>,
+    /// The intercept and the covariates, unless they have been taken out of the rows.
+    pub design: View<'a>,
+    /// Chains work on each variable divided by this. Learned priors are stated in these units.
+    pub unit: &'a [f64],
+    pub covariance: Covariance<'a>,
+    pub factors: Option<FactorSettings<'a>>,
+    pub tails: Option<TailSettings>,
+    pub items: Option<Items<'a>>,
+    /// How many more times a sweep draws `Σ`, which with many rows costs far less than they do.
+    pub repeats: usize,
+}
+
+/// How `Ψ` is drawn.
+pub enum Covariance<'a> {
+    /// On the components of a given graph, under the conjugate prior or the learned one.
+    OnGraph {
+        components: &'a [Component],
+        is_learned: bool,
+    },
+    Search(SearchSettings),
+}
+
+impl Default for Covariance<'_> {
+    fn default() -> Self {
+        Self::OnGraph { components: &[], is_learned: false }
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct FactorSettings<'a> {
+    /// Loadings to start from, with a row for each dense factor that there may be.
+    pub start: View<'a>,
+    /// Whether the number of dense factors is learned.
+    pub is_learned: bool,
+    pub most_modules: usize,
+}
+
+#[derive(Clone, Copy)]
+pub struct TailSettings {
+    /// Whether the weights have a scale of their own.
+    pub is_scale_free: bool,
+}
+
+/// Ordered variables. Each matrix has a column for every variable.
+#[derive(Clone, Copy)]
+pub struct Items<'a> {
+    /// Counted from 1, with zero in every other cell.
+    pub categories: View<'a>,
+    /// Their starting values, and which of them move.
+    pub thresholds: View<'a>,
+    pub free: View<'a>,
+}
+
+impl<'a> Model<'a> {
+    pub(crate) fn size(&self) -> usize {
+        self.conjugate.shape.len()
+    }
+
+    /// A search has none.
+    pub(crate) fn components(&self) -> &'a [Component] {
+        match self.covariance {
+            Covariance::OnGraph { components, .. } => components,
+            Covariance::Search(_) => &[],
+        }
+    }
+
+    pub fn has_learned_scales(&self) -> bool {
+        matches!(self.covariance, Covariance::OnGraph { is_learned: true, .. })
+    }
+}

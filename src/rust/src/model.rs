@@ -1,0 +1,83 @@
+//! R's description of a model as the core's.
+
+use cgw_core::graph::Component;
+use cgw_core::{
+    Covariance, EdgePrior, FactorSettings, Items, Model, Moves, SearchSettings, TailSettings,
+};
+use extendr_api::prelude::*;
+
+use crate::convert::{self, Fields};
+
+/// Holds the nested lists that a model borrows from.
+pub struct ModelFields {
+    given: Fields,
+    factors: Option<Fields>,
+    items: Option<Fields>,
+}
+
+impl ModelFields {
+    pub fn new(model: &List) -> Self {
+        let given = Fields::new(model);
+        let [factors, items] =
+            ["factors", "items"].map(|name| given.optional(name).map(Fields::of));
+        Self { given, factors, items }
+    }
+
+    /// A search has no use for the `components`.
+    pub fn model<'a>(&'a self, components: &'a [Component]) -> Model<'a> {
+        let Self { given, factors, items } = self;
+        let conjugate = given.conjugate();
+        let covariance = match given.optional("search") {
+            Some(search) => {
+                Covariance::Search(read_search(&Fields::of(search), conjugate.shape.len()))
+            }
+            None => {
+                Covariance::OnGraph { components, is_learned: given.optional("scales").is_some() }
+            }
+        };
+        let tails = |tails| TailSettings { is_scale_free: Fields::of(tails).flag("is_scale_free") };
+        Model {
+            conjugate,
+            design: given.matrix("design"),
+            unit: given.numbers("unit"),
+            covariance,
+            factors: factors.as_ref().map(|factors| FactorSettings {
+                start: factors.matrix("start"),
+                is_learned: factors.flag("is_learned"),
+                most_modules: factors.count("most_modules"),
+            }),
+            tails: given.optional("tails").map(tails),
+            items: items.as_ref().map(|items| Items {
+                categories: items.matrix("categories"),
+                thresholds: items.matrix("thresholds"),
+                free: items.matrix("free"),
+            }),
+            repeats: given.optional("repeats").map_or(0, |_| given.count("repeats")),
+        }
+    }
+}
+
+fn read_search(given: &Fields, size: usize) -> SearchSettings {
+    let (probability, moves) = (given.number("edge_prob"), given.list("moves"));
+    let clusters = given.get("clusters").as_list().expect("a list");
+    SearchSettings {
+        prior: match given.flag("is_flat") {
+            true => EdgePrior::Flat { probability, largest_degree: given.count("largest_degree") },
+            false => EdgePrior::Learned {
+                probability,
+                ceiling: given.optional("ceiling").map(|_| given.number("ceiling")),
+            },
+        },
+        required: convert::graph(size, given.get("include")),
+        forbidden: convert::graph(size, given.get("exclude")),
+        clusters: clusters.values().map(|cluster| convert::indices(&cluster)).collect(),
+        moves: Moves {
+            sets: moves.flag("sets"),
+            cliques: moves.flag("cliques"),
+            warm_start: moves.flag("warm_start"),
+            exhaustive_size: moves.count("exhaustive_size"),
+            closest: moves.count("closest"),
+            strangers: moves.number("strangers"),
+        },
+    }
+}
