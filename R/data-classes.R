@@ -47,11 +47,10 @@ without_user_missing <- function(column) {
 
 # Stata files, and SPSS files without declarations, have only a label to say that a value is none.
 warn_if_labelled_missing <- function(table, names) {
-  words <- "refus|(don.?t|not) know|missing|no (answer|response)|not (appl|asked|answ)|^(n/?a|dk)$"
   doubtful <- lapply(table, function(column) {
     labels <- attr(column, "labels", exact = TRUE)
     if (is.numeric(labels)) {
-      labels[grepl(words, as_utf8(names(labels)), ignore.case = TRUE) & !is.na(labels) &
+      labels[grepl(non_answers, as_utf8(names(labels)), ignore.case = TRUE) & !is.na(labels) &
                labels %in% without_user_missing(column)]
     }
   })

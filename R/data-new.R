@@ -38,33 +38,56 @@ new_covariate_frame <- function(data, table, annotations = NULL) {
     return(NULL)
   }
   wanted <- names(data$covariates$frame)
-  frame <- as.data.frame(table[, intersect(wanted, colnames(table)), drop = FALSE])
-  extra <- intersect(setdiff(wanted, names(frame)), names(annotations))
-  frame[extra] <- annotations[extra]
-  if (!all(wanted %in% names(frame))) {
+  available <- c(colnames(table), names(annotations))
+  found <- available[match_names(wanted, available, "the covariates", "`newdata`")]
+  if (anyNA(found)) {
     abort_cgw("covariates", "{.arg newdata} needs columns for the covariates
-                             {some_of(setdiff(wanted, names(frame)))}.")
+                             {some_of(wanted[is.na(found)])}.")
   }
-  plain_frame(frame)
+  columns <- Map(function(name, found) {
+    column <- if (found %in% colnames(table)) table[, found] else annotations[[found]]
+    as_fitted_covariate(column, data$covariates$frame[[name]], name)
+  }, wanted, found)
+  structure(columns, class = "data.frame", row.names = seq_len(nrow(table)))
+}
+
+# The fitted column says whether a new one is numbers or groups.
+as_fitted_covariate <- function(column, fitted, name) {
+  if (is.numeric(fitted) && is.null(dim(fitted)) && !is.factor(column)) {
+    return(numeric_column(column, name, "newdata"))
+  }
+  if (inherits(column, "haven_labelled")) suppressMessages(labelled_covariate(column, name)) else
+    column
 }
 
 # A factor is read by its labels, since new data may have other levels or another order of them.
+# Numbers are the positions of its levels, unless those are numbers themselves.
 with_fitted_levels <- function(table, columns, data) {
+  fitted <- lapply(data$items, `[[`, "levels")
+  if (any(lengths(fitted) > 0L)) {
+    table <- as.data.frame(table, stringsAsFactors = FALSE)
+  }
   for (at in seq_along(columns)[is.data.frame(table)]) {
     column <- table[[columns[[at]]]]
-    levels <- data$items[[at]]$levels
+    levels <- fitted[at][[1L]]
     if (is.null(levels) && is.factor(column)) {
       table[[columns[[at]]]] <- as.character(column)
-    } else if (!is.null(levels) && !is.numeric(column)) {
-      unknown <- setdiff(as.character(column), c(levels, NA))
-      if (length(unknown) > 0L) {
-        abort_cgw("category", "{.val {names(table)[columns[at]]}} in {.arg newdata} has
-                               {some_of(unknown)}, and its levels are {some_of(levels)}.")
-      }
-      table[[columns[[at]]]] <- match(as.character(column), levels)
+    } else if (!is.null(levels) && (!is.numeric(column) || all(grepl(plain_number, levels)))) {
+      table[[columns[[at]]]] <- level_positions(column, levels, names(table)[[columns[[at]]]])
     }
   }
   table
+}
+
+level_positions <- function(column, levels, name) {
+  at <- if (is.numeric(column)) match(column, as.numeric(levels)) else
+    match(as.character(column), levels)
+  unknown <- unique(column[is.na(at) & !is_blank(column)])
+  if (length(unknown) > 0L) {
+    abort_cgw("category", "{.val {name}} in {.arg newdata} has {some_of(unknown)}, and its levels are
+                           {some_of(levels)}.")
+  }
+  at
 }
 
 subset_rows <- function(rows, kept) {

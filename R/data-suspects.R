@@ -8,7 +8,8 @@ warn_suspect_values <- function(data, rows) {
   is_plain <- !seq_len(ncol(x)) %in% item_columns(data)
   coded <- warn_if_coded(x)
   if (nrow(x) >= 8L && !is_total) {
-    warn_if_outlying(x, setdiff(which(is_plain), coded), rows)
+    warn_if_outlying(x, setdiff(which(is_plain), coded), rows,
+                     is_normal = is.null(data$robust_variance))
   }
   if (nrow(x) >= 30L) {
     warn_if_wandering(deviations_of(data)[, is_plain, drop = FALSE], x)
@@ -52,14 +53,14 @@ missing_codes <- local({
 })
 
 # Returns the columns that it warned of.
-warn_if_coded <- function(x) {
+warn_if_coded <- function(x, arg = "x") {
   cells <- which(x %in% missing_codes)
   suspects <- unique((cells - 1L) %/% nrow(x) + 1L)
   found <- lapply(suspects, function(column) codes_in(x[!is.na(x[, column]), column]))
   columns <- suspects[lengths(found) > 0L]
   if (length(columns) > 0L) {
     warn_cgw("code", c(
-      "{.arg x} has {toString(utils::head(codes, 5L))} in {some_of(colnames(x)[columns])}, apart
+      "{.arg {arg}} has {toString(utils::head(codes, 5L))} in {some_of(colnames(x)[columns])}, apart
        from the other values.",
       i = "That was read as a number. If it is a code for a missing value, set it to {.code NA}."
     ), codes = format(unique(unlist(found)), scientific = FALSE, trim = TRUE, drop0trailing = TRUE))
@@ -100,18 +101,17 @@ stands_apart <- function(code, count, values) {
   any(gap > width * (if (count > 1L) 0.3 else 1.5), is_spike, all(code < 0, rest >= 0))
 }
 
-warn_if_outlying <- function(x, columns, rows) {
-  squares <- centred(x, colMeans(x, na.rm = TRUE))^2
-  kurtosis <- colMeans(divided(squares, colMeans(squares, na.rm = TRUE))^2, na.rm = TRUE)
-  suspects <- intersect(columns, which(kurtosis > 5.5))
+warn_if_outlying <- function(x, columns, rows, arg = "x", is_normal = FALSE) {
+  suspects <- intersect(columns, which(excess_kurtosis(x) > 2.5))
   found <- vapply(suspects, function(column) gross_outlier(x[, column]), 1L)
   columns <- suspects[!is.na(found)]
   if (length(columns) > 0L) {
     warn_cgw("outlier", c(
-      "{.arg x} has values far from all others, in {some_of(colnames(x)[columns])}.",
+      "{.arg {arg}} has values far from all others, in {some_of(colnames(x)[columns])}.",
       x = "{.val {colnames(x)[columns[1L]]}} has {format(x[row, columns[1L]])} in row {rows[row]}.",
-      i = "One such value can decide a covariance. Correct it or set it to {.code NA}. If it is
-           real, the variable needs a transformation or {.code family = \"student\"}."
+      i = "If it is a mistake, correct it or set it to {.code NA}.",
+      i = if (is_normal) "One such value can decide a covariance. If it is real, the variable needs a
+                          transformation or {.code family = \"student\"}."
     ), row = found[!is.na(found)][[1L]])
   }
 }

@@ -100,8 +100,9 @@ numeric_column <- function(column, name, arg) {
   if (!all(is.na(column))) {
     abort_cgw("data", c(
       "Column {.val {name}} of {.arg {arg}} is {.cls {class(column)[1L]}}, not numeric.",
-      i = if (is.factor(column)) "If its levels have an order, use {.fn ordered}. If they are
-                                  numbers, use {.code as.numeric(as.character())}.",
+      i = if (is.factor(column)) "If its levels have an order, list them from low to high in
+                                  {.code ordered(x, levels = c(...))}. If they are numbers, use
+                                  {.code as.numeric(as.character())}.",
       i = "If it is an identifier or a date, drop it. If it is a group, name it in
            {.arg covariates}."
     ))

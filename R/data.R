@@ -15,8 +15,18 @@
 #' * Text is converted if every value is a plain number or blank. Decimal commas and marks such as
 #'   `"n/a"` are errors, as are `NaN`, `Inf` and constant columns.
 #' * Ordered factors, factors with two levels and logical columns are ordered categories: see
-#'   [cgw_model]. Other factors are errors.
+#'   [cgw_model]. Other factors are errors. A blank or `NA` level is missing. Levels that are
+#'   numbers are put in their order, and in `newdata` a number means such a level.
 #' * The user-missing values and ranges of haven's labelled columns are missing.
+#'
+#' @section Covariates:
+#' They are read and checked as variables are. Text is groups, unless it is numbers with decimals or
+#' more than 12 values. A labelled column is groups if every value has a label. A formula works as
+#' in [lm()], but without `offset()`, `0 +` and random effects.
+#'
+#' A table of covariates is matched to the data's row names, by its own or by a column that holds
+#' them. Case, punctuation and leading zeros may differ, and it may have more rows. A partial match
+#' is an error. Without names, rows are paired by position.
 #'
 #' @section Warnings:
 #' Each has a class of its own, such as `cgw_warning_outlier`, by which it can be silenced.
@@ -26,6 +36,9 @@
 #' | `code` | A value such as 999 or -9999 apart from the rest, or labelled as a refusal |
 #' | `outlier` | Values further from the rest than three times the rest's range |
 #' | `totals` | A row that is the sum of the others, or a last row that is their mean |
+#' | `levels` | Categories out of order, by their words or by the other variables; two spellings |
+#' | `separation` | A covariate that decides an ordered column's first or last category |
+#' | `repeated` | Identical rows under Student's t. Rows of zeros are left out |
 #' | `serial` | Columns that wander from row to row, as prices do |
 #' | `groups` | A grouped tibble, whose groups are pooled |
 #' | `collinear` | Columns that others determine |
@@ -58,7 +71,8 @@ NULL
 
 # The table of observations or the covariance matrix, before any columns are chosen. Columns that
 # are `covariates` have left the table.
-read_source <- function(x, S, n, covariates = NULL, ordinal = NULL) {
+read_source <- function(x, S, n, covariates = NULL, ordinal = NULL, family = "normal") {
+  family <- check_option(family, c("normal", "student"))
   if (is.null(x) == is.null(S)) {
     abort_cgw("argument", "Give either the observations {.arg x}, or {.arg S} and {.arg n}.")
   }
@@ -66,16 +80,19 @@ read_source <- function(x, S, n, covariates = NULL, ordinal = NULL) {
     abort_cgw("argument", "{.arg S} and {.arg n}, the number of observations, go together.")
   }
   if (!is.null(S)) {
-    check_has_rows(covariates = covariates, ordinal = ordinal)
+    check_has_rows(covariates = covariates, ordinal = ordinal, family = setdiff(family, "normal"))
     table <- as_square(S, "S")
-    return(list(table = table, names = colnames(table), arg = "S", n = check_count(n)))
+    return(list(table = table, names = colnames(table), arg = "S", n = check_count(n),
+                family = family))
   }
   table <- as_table(x)
+  check_memory(reading_copies * prod(dim(table)), "Reading the data", "Use fewer rows or columns.")
   check_not_covariance(table)
   source <- split_covariates(table, covariates, sample_annotations(x))
   warn_if_grouped(x, names(source$covariates$frame))
-  names <- colnames(source$table)
-  c(source, list(names = names, arg = "x", ordinal = ordinal_columns(source$table, ordinal)))
+  ordinal <- ordinal_columns(source$table, ordinal)
+  source$table <- with_read_levels(source$table, ordinal)
+  c(source, list(names = colnames(source$table), arg = "x", ordinal = ordinal, family = family))
 }
 
 # Refuses the first of the arguments that is given, since `S` has no rows for it to act on.
@@ -129,7 +146,12 @@ read_data <- function(source, columns, labels, center, na, na_options = c("fail"
 
 read_rows <- function(source, columns, labels, center, na) {
   x <- numeric_columns(source$table, columns, labels)
-  kept <- usable_rows(x, complete_covariates(source$covariates, nrow(x), na), na)
+  is_empty <- if (anyNA(x)) rowSums(!is.na(x)) == 0L else logical(nrow(x))
+  kept <- usable_rows(x, complete_covariates(source$covariates, is_empty, na), na)
+  is_student <- source$family == "student"
+  if (is_student && !all(columns %in% source$ordinal)) {
+    kept <- without_repeated_rows(x[, !columns %in% source$ordinal, drop = FALSE], kept)
+  }
   data <- observed_data(if (all(kept)) x else x[kept, , drop = FALSE], center)
   if (data$n <= center) {
     return(data)
@@ -140,7 +162,11 @@ read_rows <- function(source, columns, labels, center, na) {
   if (!is.null(source$covariates)) {
     data <- adjust_for_covariates(data, source$covariates, kept, center)
   }
+  data$robust_variance <- if (is_student) robust_variances(data)
   warn_suspect_values(data, which(kept))
+  if (!is.null(data$items)) {
+    warn_suspect_items(c(data, list(df = data$n)))
+  }
   data
 }
 
@@ -177,6 +203,11 @@ check_variances <- function(variance, labels, arg) {
     abort_cgw("data", "The values of {some_of(labels[extreme])} are too large or too small to
                        compute with. Rescale them.")
   }
+}
+
+# What priors take their units from.
+prior_variances <- function(data) {
+  replace(data$robust_variance %||% data$variance, item_columns(data), 1)
 }
 
 # The rows less their least-squares mean, or from `S` fewer rows with the same cross product.

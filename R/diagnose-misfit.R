@@ -4,17 +4,17 @@ warn_if_misfit <- function(object) {
   if (object$data$df >= 5L) {
     is_bare_search <- is_search(object) && object$latent$factors == 0L
     if (is_bare_search) warn_if_contradicted(object) else warn_if_correlated(object)
-    warn_if_heavy_tailed(object)
+    warn_if_wrong_tails(object)
   }
 }
 
 # A search without factors erases what many variables share. This sets its posterior mean against
 # the sample's correlations, so it takes no random draw. Only understatement counts, since gaps,
-# categories and clipping all weaken the sample's.
+# categories and clipped tails all weaken the sample's.
 warn_if_contradicted <- function(search) {
   data <- search$data
   at <- spaced(length(data$variance), 400L)
-  rows <- standardised_rows(data, is_clipped = TRUE)[, at, drop = FALSE]
+  rows <- standardised_rows(data, is_robust = TRUE)[, at, drop = FALSE]
   ends <- matrix(match(search$tally$ends, at), ncol = 2L)
   is_inside <- !is.na(rowSums(ends))
   means <- mean_correlations(search, search$tally$ends[is_inside, , drop = FALSE])
@@ -60,8 +60,8 @@ warn_if_correlated <- function(object) {
          a portfolio's risk.",
     i = if (!has_factors) "Use {.code factors = \"auto\"}, or see which pairs are at fault with
                            {.fn cgw_check}.",
-    i = if (has_factors) "See which pairs are at fault with {.fn cgw_check}, and add those edges or
-                          more {.arg factors}."
+    i = if (has_factors) "See which pairs are at fault with {.fn cgw_check}.",
+    i = if (has_factors && !object$latent$is_auto) "Add those edges, or more factors."
   ))
 }
 
@@ -90,33 +90,5 @@ unexplained <- function(white, data) {
     if (p > 4L) "a common factor or strong correlations" else "strong correlations"
   } else if (excess > max(0.08, 5 * 2 / n + 0.05 * p / n)) {
     "many correlations"
-  }
-}
-
-# By Geary's ratio of root mean square to mean deviation, which is 1.25 for the normal and 1.57 for
-# t with 3 degrees of freedom. Both sides of the median must show it, so skewness does not count.
-warn_if_heavy_tailed <- function(object) {
-  data <- object$data
-  columns <- setdiff(seq_along(data$variance), item_columns(data))
-  if (object$latent$family == "student" || !is.null(data[["S"]]) || length(columns) == 0L ||
-        data$n < 40L) {
-    return(invisible())
-  }
-  columns <- columns[spaced(length(columns), 40L)]
-  rows <- data$x[, columns, drop = FALSE] -
-    design_of(data) %*% offset_coefficients(data)[, columns, drop = FALSE]
-  rows <- centred(rows, apply(rows, 2L, stats::median, na.rm = TRUE))
-  ratio <- function(side) {
-    side[is.na(side)] <- 0
-    sqrt(colSums(side^2) * colSums(side > 0)) / colSums(side)
-  }
-  lighter <- pmin(ratio(pmax(rows, 0)), ratio(pmax(-rows, 0)))
-  limit <- max(1.32, 1.253 + 1.2 / sqrt(data$n) / length(columns)^0.25)
-  if (isTRUE(stats::median(replace(lighter, is.na(lighter), 1)) > limit)) {
-    warn_cgw("tails", c(
-      "The data have clearly heavier tails than the normal.",
-      x = "A few extreme rows can then create edges, and intervals are too narrow.",
-      i = "Use {.code family = \"student\"}."
-    ))
   }
 }

@@ -39,7 +39,7 @@ noise_of <- function(object, index) {
 
 completed_rows <- function(object, draw, index) {
   data <- object$data
-  if (!has_missing(data) && is.null(data$items)) {
+  if (!needs_rows(data, object$latent)) {
     return(deviations_of(data))
   }
   x <- data$x
@@ -52,7 +52,9 @@ completed_rows <- function(object, draw, index) {
   if (anyNA(rows)) {
     rows[is.na(rows)] <- row_draws(draw, "draws", rows, design = design, seed = index)
   }
-  without_design(rows, design)
+  # Under heavy tails the sample mean can be far from the mean.
+  if (object$latent$family == "student") rows - design %*% matrix(draw$mean %||% 0, ncol(design), ncol(x))
+  else without_design(rows, design)
 }
 
 # The ordered variables' latent values at the end of a chain, with unit variance as in the draws.

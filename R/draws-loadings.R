@@ -12,21 +12,23 @@ raw_loadings <- function(object, draw) {
           c(draw_rows(object$module_loading_draws, draw)))
 }
 
-# Varimax-rotated principal axes of the mean of `A A'`, on the correlation scale. Under "auto", only
-# the axes that stand out from the noise.
+# The principal axes of the mean of `A A'`, on the correlation scale.
+mean_loadings_root <- function(object, count = 2L * object$latent$factors) {
+  chosen <- spaced(draw_count(object), if (length(object$graph$vertices) > 500L) 12L else 48L)
+  stacked <- do.call(cbind, lapply(chosen, raw_loadings, object = object))
+  stacked <- stacked[, colSums(stacked != 0) > 0L | seq_len(ncol(stacked)) == 1L, drop = FALSE]
+  axes <- principal_components(t(stacked / sqrt(mean_variances(object) * length(chosen))), count)
+  axes$vectors * rep(sqrt(axes$values), each = nrow(stacked))
+}
+
+# Those axes under a varimax rotation. Under "auto", only those that stand out from the noise.
 reference_loadings <- function(object) {
-  count <- object$latent$factors
-  if (count == 0L) {
+  if (object$latent$factors == 0L) {
     return(NULL)
   }
-  chosen <- spaced(draw_count(object), 24L)
-  stacked <- do.call(cbind, lapply(chosen, raw_loadings, object = object))
-  stacked <- stacked / sqrt(mean_variances(object) * length(chosen))
-  axes <- principal_components(t(stacked), count)
-  p <- nrow(stacked)
-  kept <- !object$latent$is_auto | axes$values > max(0.3, sqrt(p / object$data$df))
-  axes <- rotate_varimax(axes$vectors[, kept, drop = FALSE] *
-                           rep(sqrt(axes$values[kept]), each = p))
+  axes <- mean_loadings_root(object, object$latent$factors)
+  kept <- !object$latent$is_auto | colSums(axes^2) > max(0.3, sqrt(nrow(axes) / object$data$df))
+  axes <- rotate_varimax(axes[, kept, drop = FALSE])
   axes <- axes[, order(colSums(axes^2), decreasing = TRUE), drop = FALSE]
   unname(divided(axes, ifelse(colSums(axes^3) < 0, -1, 1)))
 }

@@ -108,9 +108,9 @@ cgw_fit <- function(x = NULL, graph = NULL, U = NULL, alpha = NULL, ..., delta =
   if (is_search(graph)) {
     parts[is_default] <- search_parts(check_format(graph), x)[is_default]
   }
-  source <- read_source(x, S, n, parts$covariates, parts$ordinal)
+  source <- read_source(x, S, n, parts$covariates, parts$ordinal, parts$family)
   problem <- read_problem(source, graph, center, na, c("impute", "omit", "fail"))
-  latent <- read_latent(problem$data, parts$factors, parts$family)
+  latent <- read_latent(problem$data, parts$factors, source$family)
   prior <- choose_prior(prior, problem, latent, U, alpha, delta, is_fit = TRUE)
   setup <- new_setup("cgw_fit", problem$graph, problem$data, latent, prior)
   check_settings(setup, method, request$keep_draws)

@@ -3,7 +3,7 @@
 #' The log density of each row's observed values under each posterior draw. An unknown mean is drawn
 #' along with the covariance. The probability of a row's ordered categories is simulated, by the
 #' method of Geweke, Hajivassiliou and Keane with 16 particles. That is slow for thousands of rows,
-#' so use `ndraws` there.
+#' so use `ndraws` there. `loo()` and `waic()` simulate twice, and take out the noise that this adds.
 #'
 #' `loo::loo(fit)` uses it for approximate leave-one-out cross-validation, and `loo::waic(fit)`
 #' works too. Unlike the evidence, these allow latent parts, missing values and improper priors.

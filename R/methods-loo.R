@@ -26,7 +26,11 @@ cross_validate <- function(arguments, call, criterion, newdata, mean, ndraws) {
     if (each < 10L) {
       abort_cgw("argument", "Cross-validation needs far more than {each} draw{?s} a chain.")
     }
-    values <- log_lik(object, newdata, mean = mean, ndraws = each * object$chains)
+    evaluate <- function(seed = NULL) {
+      log_lik(object, newdata, mean = mean, ndraws = each * object$chains, seed = seed)
+    }
+    values <- if (is.null(object$data$items)) evaluate() else
+      without_simulation_noise(evaluate(), evaluate(object$seed[[1L]] + 1))
     rows <- read_newdata(object, newdata, mean)
     check_fitted_rows(rows, object$data)
     result <- do.call(criterion, c(list(values, object$chains), arguments[!is_result]))
@@ -38,6 +42,17 @@ cross_validate <- function(arguments, call, criterion, newdata, mean, ndraws) {
   labels <- vapply(as.list(call)[-1L][is_result], rlang::as_label, "")
   names(found) <- make.unique(ifelse(nzchar(rlang::names2(found)), names(found), labels))
   loo::loo_compare(found)
+}
+
+# The probability of a row's categories is simulated. Its noise would pass for posterior spread, and
+# lower each row's score by its variance. Two simulations measure it, so that it can be taken out.
+without_simulation_noise <- function(first, second) {
+  values <- (first + second) / 2
+  noise <- colMeans((first - second)^2) / 2
+  deviations <- centred(values, colMeans(values))
+  kept <- sqrt(pmax(0, 1 - noise / 2 / pmax(colMeans(deviations^2), 1e-300)))
+  # The log of an unbiased estimate is too low by half its variance.
+  centred(deviations * rep(kept, each = nrow(values)), -colMeans(values) - noise / 2)
 }
 
 # Leaving out a row that was never in would count it twice against the model.

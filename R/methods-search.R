@@ -5,7 +5,7 @@
 #' the probability that they are absent. Edges of equal probability enter together.
 #'
 #' With many rows, an edge can be certain and yet too small to matter. `min_correlation` counts an
-#' edge only in the draws in which its correlation is above that size.
+#' edge only in the draws in which its correlation is above that size, with its likelier sign.
 #'
 #' With factors, edges are those of the residuals, and the graph remembers that. A search also has
 #' the methods of a fit, such as [confint()][summary.cgw_fit], [predict()][predict.cgw_fit],
@@ -18,7 +18,8 @@
 #' @param min_correlation A number from 0 to 1: the absolute correlation that an edge must exceed.
 #' @param what A string: a quantity of [summary.cgw_fit()], or for `summary()` the `"edges"`. For
 #'   `cgw_select()`, which correlation must be large: the `"residual_correlation"` that the graph
-#'   is about, or the `"correlation"` of the variables. Without factors they are the same.
+#'   is about, or the `"correlation"` of the variables. Without factors they are the same. With
+#'   them none of the second is zero, so `min_correlation = 0` is then taken as 0.1.
 #' @param prob A number: the probability of the intervals of a quantity.
 #' @returns
 #' * `cgw_select()`: a [cgw_graph()], ready for [cgw_fit()].
@@ -42,14 +43,36 @@ cgw_select <- function(search, ..., fdr = NULL, threshold = 0.5, min_correlation
   }
   tally <- search$tally
   is_of_variables <- what == "correlation" && search$latent$factors > 0L
-  if (check_share(min_correlation) > 0 || is_of_variables) {
-    pairs <- if (is_of_variables) all_pairs(nrow(search$inclusion)) else tally$ends
-    is_large <- function(draws) colMeans(abs(draws) > min_correlation)
+  if (check_share(min_correlation) == 0 && is_of_variables) {
+    min_correlation <- 0.1
+    inform_cgw("select", "With factors no correlation is exactly zero, so those above 0.1 in size
+                          count. Set {.arg min_correlation} for another size.")
+  }
+  if (min_correlation > 0) {
+    pairs <- if (is_of_variables) correlated_pairs(search, min_correlation) else tally$ends
+    is_large <- function(draws) {
+      pmax(colMeans(draws > min_correlation), colMeans(draws < -min_correlation))
+    }
     tally <- list(ends = pairs, probability = by_pair(search, what, pairs, is_large))
   }
   edges <- ranked_edges(tally, if (is.null(fdr)) check_share(threshold) else 0)
   kept <- edges$fdr <= if (is.null(fdr)) 1 else check_number(fdr, 0, 1)
   selected_graph(search, edges$ends[kept, ], is_residual = !is_of_variables)
+}
+
+# The pairs whose correlation may well be above `size`: all of few variables, and of many the edges
+# and those that the factors bring near it. No matrix of all pairs is formed.
+correlated_pairs <- function(search, size) {
+  p <- length(search$graph$vertices)
+  if (p <= most_for_all_pairs) {
+    return(all_pairs(p))
+  }
+  loadings <- mean_loadings_root(search)
+  found <- lapply(batches(p, p), function(batch) {
+    at <- which(abs(tcrossprod(loadings, loadings[batch, , drop = FALSE])) > size - 0.05, TRUE)
+    cbind(at[, 1L], batch[at[, 2L]])[at[, 1L] < batch[at[, 2L]], , drop = FALSE]
+  })
+  distinct_pairs(do.call(rbind, c(found, list(search$tally$ends))))
 }
 
 selected_graph <- function(search, ends, is_residual = TRUE) {

@@ -5,93 +5,6 @@
 # `coefficients`. The core gets the model matrix times `basis`, whose columns are orthogonal and
 # have mean square 1, so that the covariates' units never matter.
 
-# The `table` without the columns that a formula names, and the `covariates`' frame and formula.
-split_covariates <- function(table, covariates, annotations = NULL) {
-  if (is.null(covariates)) {
-    return(list(table = table))
-  }
-  if (!inherits(covariates, "formula")) {
-    frame <- covariate_frame(covariates, table)
-    # A covariate taken from `x` is no longer one of the variables.
-    is_shared <- function(name) identical(c(as.data.frame(table)[[name]]), c(frame[[name]]))
-    shared <- Filter(is_shared, intersect(names(frame), colnames(table)))
-    return(list(table = without_columns(table, shared),
-                covariates = list(frame = frame, formula = ~.)))
-  }
-  used <- all.vars(covariates)
-  if (length(covariates) != 2L || "." %in% used) {
-    abort_cgw("covariates", "{.arg covariates} must be a one-sided formula that names its columns,
-                             such as {.code ~ batch + age}.")
-  }
-  own <- intersect(used, colnames(table))
-  lacking <- setdiff(used, c(own, names(annotations)))
-  if (length(lacking) > 0L) {
-    abort_cgw("covariates", c(
-      "{.arg covariates} names {some_of(lacking)}, which {.arg x} lacks.",
-      i = "Add such columns to {.arg x}, or pass the covariates as a data frame. A result keeps
-           only the columns that it used, so give {.fn update} the data again."
-    ))
-  }
-  frame <- as.data.frame(table[, own, drop = FALSE], stringsAsFactors = FALSE)
-  frame[setdiff(used, own)] <- annotations[setdiff(used, own)]
-  list(table = without_columns(table, own),
-       covariates = list(frame = plain_frame(frame), formula = covariates))
-}
-
-without_columns <- function(table, names) {
-  kept <- !colnames(table) %in% names
-  if (length(names) > 0L && !any(kept)) {
-    abort_cgw("covariates", "{.arg x} has no columns besides the covariates.")
-  }
-  if (length(names) == 0L) table else table[, kept, drop = FALSE]
-}
-
-covariate_frame <- function(covariates, table) {
-  if (all(is.atomic(covariates), is.null(dim(covariates)), length(covariates) == nrow(table))) {
-    covariates <- data.frame(covariate = covariates)
-  }
-  if (NROW(covariates) != nrow(table) || length(dim(covariates)) != 2L) {
-    abort_cgw("covariates", c(
-      "{.arg covariates} must be a formula, or a table with a row for each of the {nrow(table)} in
-       the data.",
-      i = if (is.character(covariates)) "To name columns, write {.code ~ batch + age}."
-    ))
-  }
-  frame <- as.data.frame(as_table(covariates, "covariates"), stringsAsFactors = FALSE)
-  own <- row_names(table)
-  if (setequal(own, row_names(frame)) && !identical(own, row_names(frame))) {
-    inform_cgw("covariates", "Matched the rows of {.arg covariates} to the data's by name.")
-    frame <- frame[own, , drop = FALSE]
-  }
-  check_unique(names(frame), "`covariates`")
-  plain_frame(frame)
-}
-
-# Labelled and 64-bit columns as the numbers that they stand for.
-plain_frame <- function(frame) {
-  is_classed <- vapply(frame, inherits, NA, c("haven_labelled", "integer64"))
-  frame[is_classed] <- Map(numeric_column, frame[is_classed], names(frame)[is_classed],
-                           "covariates")
-  frame
-}
-
-# Which rows have all their covariates.
-complete_covariates <- function(covariates, n, na) {
-  if (length(covariates$frame) == 0L) {
-    return(rep(TRUE, n))
-  }
-  is_complete <- stats::complete.cases(covariates$frame)
-  if (na != "omit" && !all(is_complete)) {
-    abort_cgw("missing", c(
-      "The covariates {some_of(names)} have missing values, which cannot be imputed.",
-      i = "Drop those {sum(!is_complete)} row{?s}, or make such a covariate one of the variables."
-    ), names = names(Filter(anyNA, covariates$frame)))
-  } else if (!all(is_complete)) {
-    inform_cgw("missing", "Left out {sum(!is_complete)} row{?s} with missing covariates.")
-  }
-  is_complete
-}
-
 # R's own errors in a formula become cgw's.
 in_formula <- function(code) {
   tryCatch(code, error = function(error) {
@@ -100,13 +13,52 @@ in_formula <- function(code) {
   })
 }
 
+# Text and factors as factors. One with a single level gets an empty second one, so that it is left
+# out as any constant is.
+with_factor_terms <- function(model) {
+  for (name in names(Filter(function(column) is.character(column) || is.factor(column), model))) {
+    column <- as.factor(model[[name]])
+    model[[name]] <- if (nlevels(column) > 1L) column else factor(column, c(levels(column), " "))
+  }
+  model
+}
+
+# Counts the design's columns before it is built, since R's algebra on it cannot be interrupted.
+check_design_size <- function(terms, model) {
+  widths <- vapply(model, function(column) max(nlevels(column), NCOL(column)), 0)
+  is_used <- matrix(attr(terms, "factors") > 0L, length(widths))
+  size <- sum(exp(colSums(is_used * log(widths))))
+  n <- nrow(model)
+  widest <- "{.val {names(which.max(widths))}} has {big(max(widths))} levels."
+  if (max(0, widths) >= n && n > 2L) {
+    abort_cgw("covariates", c(paste("The covariates identify the rows:", widest),
+                              i = "Drop it. Text and factors take a column for each value."))
+  }
+  if (n * size^2 > getOption("cgw.design_limit", 1e10)) {
+    abort_cgw("covariates", c(
+      "The covariates would take about {big(round(size))} columns of {big(n)} rows, which takes
+       minutes.",
+      x = if (max(widths) > 1) widest,
+      i = "Merge levels, or subtract the groups' means first. To go on regardless, set
+           {.code options(cgw.design_limit = Inf)}."
+    ))
+  }
+  check_memory(6 * n * size, "The covariates' design", "Merge levels, or drop covariates.")
+}
+
 new_covariates <- function(frame, formula, center) {
-  model <- in_formula(stats::model.frame(formula, frame, drop.unused.levels = TRUE,
-                                         na.action = stats::na.pass))
+  model <- with_factor_terms(in_formula(
+    stats::model.frame(formula, frame, drop.unused.levels = TRUE, na.action = stats::na.pass)
+  ))
   terms <- stats::terms(model)
   if (center && attr(terms, "intercept") == 0L) {
-    abort_cgw("covariates", "To leave out the intercept, use {.code center = FALSE}.")
+    abort_cgw("covariates", c(
+      "{.arg covariates} leaves out the intercept.",
+      i = "For a mean in each group, drop the {.code 0 +}: the covariance is the same. For means
+           that are zero where the covariates are, use {.code center = FALSE}."
+    ))
   }
+  check_design_size(terms, model)
   attr(terms, "intercept") <- as.integer(center)
   # A stored result must not drag along the environment of its call.
   environment(terms) <- globalenv()
@@ -121,8 +73,8 @@ new_covariates <- function(frame, formula, center) {
     ))
   }
   if (length(kept) < ncol(full)) {
-    inform_cgw("covariates", "Left out covariates that others determine:
-                              {some_of(setdiff(colnames(full), columns))}.")
+    inform_cgw("covariates", "Left out covariates that are constant or that others determine:
+                              {some_of(trimws(setdiff(colnames(full), columns)))}.")
   }
   R <- qr.R(decomposition)[kept, kept, drop = FALSE]
   list(frame = frame, terms = terms, levels = stats::.getXlevels(terms, model),

@@ -28,7 +28,7 @@ read_factors <- function(factors, data) {
   if (count == 0L) {
     return(list(factors = 0L))
   }
-  rows <- standardised_rows(data, is_clipped = TRUE)
+  rows <- standardised_rows(data, is_robust = TRUE)
   components <- principal_components(rows, count)
   p <- ncol(rows)
   noise <- (sum(rows^2) - c(0, cumsum(components$values))) / (p - 0:count)

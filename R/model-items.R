@@ -5,7 +5,7 @@
 # factor's `levels`, and the `class` in which it came.
 
 is_item <- function(column) {
-  is.ordered(column) || is.factor(column) && nlevels(column) <= 2L ||
+  is.ordered(column) || is.factor(column) && sum(!is_blank(levels(column))) <= 2L ||
     is.logical(column) && !all(is.na(column))
 }
 

@@ -104,7 +104,7 @@ default_shape <- function(graph) {
 default_scale <- function(graph, shape, delta, data) {
   general <- graph$index$kind == "general"
   spent <- 2 * ifelse(general, degrees(graph), graph$index$earlier)
-  variance <- replace(data$variance, item_columns(data), 1)
+  variance <- prior_variances(data)
   variance * ifelse(general | !is.null(delta), pmax(1, shape - spent - 4), 1)
 }
 

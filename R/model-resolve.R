@@ -8,7 +8,7 @@ resolve_model <- function(setup) {
   p <- length(data$variance)
   is_learned <- setup$prior$kind == "learned"
   # Calibration needs priors that do not follow the data's units.
-  unit <- rep_len(getOption("cgw.internal.unit", sqrt(data$variance)), p)
+  unit <- rep_len(getOption("cgw.internal.unit", sqrt(prior_variances(data))), p)
   is_whole <- is_search(setup) || latent$factors > 0L
   list(
     unit = replace(unit, item_columns(data), 1),

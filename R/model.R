@@ -54,10 +54,6 @@ NULL
 
 # The latent parts beyond those that the data bring: the `family`, and those of `read_factors()`.
 read_latent <- function(data, factors, family) {
-  family <- check_option(family, c("normal", "student"))
-  if (!is.null(data[["S"]])) {
-    check_has_rows(family = if (family == "student") family)
-  }
   c(list(family = family), read_factors(factors, data))
 }
 

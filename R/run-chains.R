@@ -22,12 +22,13 @@ run_chains <- function(graph, model, settings, job) {
   bind_chains(run_in_futures(task, job))
 }
 
-# With `is_rehearsal`, this only checks the memory.
+# With `is_rehearsal`, this only checks the memory, and returns the bytes that a run would take.
 sample_chains <- function(task, job, is_rehearsal = FALSE) {
   refuse <- function(vertices, needs) {
     abort_chain_memory(needs, task$settings, task$graph$size, !is.null(task$model$search))
   }
-  settings <- c(task$settings, is_rehearsal = is_rehearsal)
+  held <- reading_copies / 2 * (length(task$model$rows) + length(task$model$design))
+  settings <- c(task$settings, is_rehearsal = is_rehearsal, held_numbers = held)
   settings[c("chains", "first_chain")] <- lapply(settings[c("chains", "first_chain")], `*`,
                                                  settings$starts)
   native("sample_chains", task$graph, task$model, settings,

@@ -1,16 +1,32 @@
 # Refusing at once what cannot fit in memory.
 
+# The copies of the data that R holds while it reads and checks them, and while the chains run.
+reading_copies <- 8
+
 memory_limit <- function() {
-  limit <- getOption("cgw.memory_limit") %||% min(8e9, physical_memory())
+  limit <- getOption("cgw.memory_limit") %||% min(8e9, available_memory())
   if (identical(limit, Inf)) limit else check_number(limit, above = 0, arg = "cgw.memory_limit")
 }
 
-# Known on Linux only, where overshooting kills R instead of raising an error.
-physical_memory <- function() {
-  if (!file.exists("/proc/meminfo")) {
-    return(Inf)
+# The least of what the machine, the container and the process allow. Known on Linux only, where
+# overshooting kills R instead of raising an error.
+available_memory <- function(root = "") {
+  number <- function(file, label = "") {
+    path <- paste0(root, file)
+    line <- if (file.access(path, 4L) == 0L) grep(label, readLines(path), value = TRUE)
+    c(suppressWarnings(as.numeric(sub(paste0(label, "\\s*(\\S+).*"), "\\1", line))), NA)[[1L]]
   }
-  1024 * as.numeric(gsub("[^0-9]", "", readLines("/proc/meminfo", n = 1L)))
+  groups <- paste0(root, "/proc/self/cgroup")
+  groups <- if (file.exists(groups)) sub("^[^:]*:[^:]*:", "", readLines(groups))
+  limits <- outer(c("", groups), c("/sys/fs/cgroup%s/memory.max",
+                                   "/sys/fs/cgroup/memory%s/memory.limit_in_bytes"),
+                  function(group, file) sprintf(file, group))
+  used <- function(label) 1024 * number("/proc/self/status", label)
+  max(1, min(
+    Inf, 1024 * number("/proc/meminfo", "^MemTotal:"), vapply(unique(c(limits)), number, 0),
+    number("/proc/self/limits", "^Max address space") - used("^VmSize:"),
+    number("/proc/self/limits", "^Max data size") - used("^VmData:"), na.rm = TRUE
+  ))
 }
 
 # `numbers` counts the doubles that `what` needs.
@@ -37,7 +53,7 @@ abort_chain_memory <- function(needs, settings, variables, is_search) {
   total <- needs$working + needs$stored
   fitting <- big(floor(signif(0.95 * variables * room / total, 2L)))
   check_memory(needs$working, "The sampler", paste(
-    "About", fitting, "variables would fit. Use fewer {.arg threads} or {.arg chains}."
+    "About", fitting, "variables would fit. Use fewer {.arg threads}, {.arg chains} or sweeps."
   ))
   draws <- settings$sweeps %/% settings$thin * settings$starts
   most <- floor(draws * (room - needs$working) / needs$stored)

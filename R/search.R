@@ -75,7 +75,7 @@ cgw_search <- function(x = NULL, ..., factors = 0, prior = c("learned", "flat"),
     keep_draws = TRUE, allow_exact = FALSE, seed = check_seed(seed)
   )
   job <- new_job(threads, progress, "Searching", backend)
-  source <- read_source(x, S, n, covariates, ordinal)
+  source <- read_source(x, S, n, covariates, ordinal, family)
   columns <- usable_columns(source)
   graph <- new_graph(raw_graph(length(columns), integer(),
                                check_unique(source$names[columns], paste0("`", source$arg, "`"))))
@@ -84,7 +84,7 @@ cgw_search <- function(x = NULL, ..., factors = 0, prior = c("learned", "flat"),
                 include = forced_edges(include, source, columns, "include"),
                 exclude = forced_edges(exclude, source, columns, "exclude"))
   edge_prob <- check_number(edge_prob %||% min(0.5, 2 / (length(columns) - 1)), 0, 1, "edge_prob")
-  setup <- new_setup("cgw_search", graph, data, read_latent(data, factors, family), prior,
+  setup <- new_setup("cgw_search", graph, data, read_latent(data, factors, source$family), prior,
                      edge_prob = edge_prob, named = graph$named)
   sample_posterior(setup, request, job)
 }

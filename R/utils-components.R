@@ -1,16 +1,16 @@
 # Principal components, for starts, checks and rotations.
 
-# Rows whose cross product is about the correlation matrix.
-standardised_rows <- function(data, is_clipped = FALSE) {
+# Rows whose cross product is about the correlation matrix. If `is_robust`, no row can decide it.
+standardised_rows <- function(data, is_robust = FALSE) {
   rows <- divided(deviations_of(data), sqrt(data$variance))
   if (!is.null(data$items)) {
     scores <- with_normal_scores(rows, data)
     rows <- without_design(replace(scores, is.na(scores), 0), design_of(data))
   }
-  rows[is.na(rows)] <- 0
-  if (is_clipped && is.null(data[["S"]])) {
-    rows[] <- pmax(-2.5, pmin(2.5, rows))
+  for (at in if (is_robust && is.null(data[["S"]])) wild_columns(rows, 1)) {
+    rows[, at] <- scale(winsorised(rows[, at]))
   }
+  rows[is.na(rows)] <- 0
   unname(rows) / sqrt(data$df)
 }
 

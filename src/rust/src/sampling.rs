@@ -60,9 +60,11 @@ fn sample_chains(graph: List, model: List, settings: List, job: List) -> List {
             * plan.layout.width() as f64
             * schedule.draws() as f64
             * chains as f64;
-        check_memory(&job, plan.working_numbers(Fields::new(&job).count("threads")), stored)?;
+        let threads = Fields::new(&job).count("threads");
+        let working = plan.working_numbers(threads) + given.number("held_numbers");
+        check_memory(&job, working, stored)?;
         if given.flag("is_rehearsal") {
-            return Ok(List::new(0));
+            return Ok(list!(bytes = 8.0 * (working + stored)));
         }
         let kept = plan.layout.widths.iter().filter(|_| is_kept);
         let mut draws: Vec<_> = kept

@@ -21,8 +21,10 @@ impl Plan<'_> {
             + 12 * self.layout.widths[0].1
             + 40 * self.groups.len() * chains
             + self.layout.working_numbers(chains);
-        // The caller copies the saved states.
-        running + shared as f64 + 2.0 * self.parts.row_numbers().1 as f64 * chains as f64
+        // The caller copies what a chain saves, and the size that a search had after each sweep.
+        let is_search = matches!(self.model.covariance, Covariance::Search(_));
+        let sizes = 2 * usize::from(is_search) * self.settings.schedule.sweeps;
+        running + shared as f64 + 2.0 * (self.parts.row_numbers().1 + sizes) as f64 * chains as f64
     }
 
     /// At most: those that keep their identity, and the rest as their scatter.
