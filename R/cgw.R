@@ -16,6 +16,8 @@
 #' @param model A measurement model as in [cgw_measurement], or `NULL` to learn the factors.
 #' @param ... Named arguments of [cgw_search()], such as `covariates`, `family`, `ordinal`, `seed`,
 #'   or `S` and `n`.
+#' @param group A column's name, a vector with a value for each row, or `NULL`: groups to compare
+#'   with [cgw_contrast()]. Each gets its own means, and the result is what they share.
 #' @inheritParams cgw_fit
 #' @returns A [cgw_search()]. Read it with [summary()][cgw_select], [coef()][summary.cgw_fit],
 #'   [cgw_modules()] and [plot()][plot.cgw_fit].
@@ -24,12 +26,20 @@
 #' found <- cgw(mtcars, seed = 1)
 #' found
 #' confint(found, "Rho[hp,cyl]")
-cgw <- function(x = NULL, model = NULL, ...) {
-  if (!"factors" %in% ...names()) {
-    return(cgw_search(x, ..., factors = model %||% "auto"))
-  }
-  if (!is.null(model)) {
+cgw <- function(x = NULL, model = NULL, ..., group = NULL) {
+  arguments <- list(...)
+  if (!is.null(model) && "factors" %in% names(arguments)) {
     abort_cgw("argument", "Give {.arg model} or {.arg factors}, not both.")
   }
-  cgw_search(x, ...)
+  arguments$factors <- arguments[["factors"]] %||% model %||% "auto"
+  if (!is.null(group)) {
+    grouped <- with_group(x, group, arguments[["covariates"]])
+    x <- grouped$x
+    arguments$covariates <- grouped$covariates
+  }
+  # The data stay out of the call, which a traceback would print.
+  search <- function(...) cgw_search(x, ...)
+  result <- do.call(search, arguments, quote = TRUE)
+  result$group <- if (!is.null(group)) grouped$name
+  result
 }

@@ -1,80 +1,84 @@
-#' Compare two groups
+#' Compare groups
 #'
-#' The posterior of the difference between two groups' correlations, or other matrices, pair by
-#' pair. The groups must be independent samples, each with its own fit or search.
+#' `cgw_contrast(found)` compares the groups of a result of `cgw(x, group = )`. With two separate
+#' results, it gives the posterior of their difference.
 #'
-#' Each group is shrunk on its own, and nothing pulls the two together, so small differences can be
-#' noise. Among many pairs, some intervals exclude zero by chance.
+#' @section Groups of one result:
+#' Use this form where you can. A difference in correlation is zero unless the data show otherwise,
+#' so a small group does not seem to differ merely because it is shrunk more.
 #'
-#' @param a,b Each a [cgw_fit()] or a [cgw_search()], of the same variables.
-#' @param what A string: `"correlation"`, `"covariance"`, `"partial"`, `"precision"`, `"residual"`
-#'   or `"residual_correlation"`. See [summary.cgw_fit()].
+#' Each group's own rows give each pair's correlation and its error, on Fisher's scale. A difference
+#' is zero or normal with standard deviation 0.4, and the share that are not zero is learned. A
+#' priori it is an even bet that none differs. This is a second stage after the shared model, and it
+#' takes the pairs one by one, with a discount for their dependence. With more than two groups, each
+#' two are compared on their own.
+#'
+#' Means come from the shared model. Standardised loadings need a measurement model, which is fitted
+#' to each group. Neither is shrunk.
+#'
+#' @section Two results:
+#' They must be of independent samples. Each is shrunk on its own, and nothing pulls the two
+#' together, so among many pairs some intervals exclude zero by chance. It warns if they were shrunk
+#' unequally, share rows, or differ in their covariates, factors or ordered columns.
+#'
+#' @param a,b Each a [cgw_fit()] or a [cgw_search()], of the same variables. Leave `b` out if `a` has
+#'   groups.
+#' @param what A string: `"correlation"`, `"mean"` or `"loadings"`. For two results also
+#'   `"covariance"`, `"partial"`, `"precision"`, `"residual"` or `"residual_correlation"`.
 #' @param ... Nothing. The arguments after it must be named.
 #' @param prob A number: the probability of the intervals.
 #' @returns A data frame of class `cgw_contrast`, which has a [plot()][plot.cgw_contrast] method.
-#'   There is a row for each parameter of either group, the surest difference first:
-#' * `row` and `col`: the variables.
-#' * `a` and `b`: the two posterior means.
+#'   There is a row for each parameter, the surest difference first:
+#' * `row` and `col`: the variables, or the variable and the factor.
+#' * `a` and `b`: the two estimates.
 #' * `difference`, `lower` and `upper`: the mean of `a - b`, and its interval.
-#' * `probability`: that the difference has the sign of its mean.
+#' * `probability`: for the correlations of groups, that the pair differs at all. Otherwise, that the
+#'   difference has the sign of its mean.
+#' * `group_a` and `group_b`: the names of the groups, if they are of one result. Their correlations
+#'   also have the attribute `any_difference`: the probability that any pair differs.
 #' @export
 #' @examples
-#' fits <- lapply(split(iris[1:4], iris$Species), cgw_fit, "complete", seed = 1)
-#' cgw_contrast(fits$setosa, fits$virginica)
-cgw_contrast <- function(a, b, what = "correlation", ..., prob = 0.95) {
+#' cgw_contrast(cgw(iris, group = "Species", seed = 1))
+cgw_contrast <- function(a, b = NULL, what = "correlation", ..., prob = 0.95) {
   check_dots(...)
+  if (is.character(b) && missing(what)) {
+    return(cgw_contrast(a, what = b, prob = prob))
+  }
+  sides <- c(rlang::as_label(substitute(a)), rlang::as_label(substitute(b)))
   a <- check_class(a, posterior_classes)
-  b <- check_class(b, posterior_classes)
-  what <- check_option(what, names(matrix_quantities))
+  what <- check_option(what, c(if (is.null(b)) "correlation" else names(matrix_quantities), "mean",
+                               "loadings"))
   prob <- check_number(prob, 0, 1)
-  names <- a$graph$vertices
-  places <- shared_variables(a, b)
-  both <- rbind(parameter_positions(a, what),
-                matrix(order(places)[parameter_positions(b, what)], ncol = 2L))
-  pairs <- distinct_pairs(cbind(pmin(both[, 1L], both[, 2L]), pmax(both[, 1L], both[, 2L])))
-  count <- min(draw_count(a), draw_count(b))
-  parts <- lapply(batches(nrow(pairs), 3 * count), function(batch) {
-    own <- pairs[batch, , drop = FALSE]
-    first <- matrix_draws(a, what, "pairs", own, spaced(draw_count(a), count))
-    second <- matrix_draws(b, what, "pairs", matrix(places[own], ncol = 2L),
-                           spaced(draw_count(b), count))
-    # Runs with one seed share their random numbers, which the reversal keeps apart.
-    contrast_table(first, second[rev(seq_len(count)), , drop = FALSE], prob)
-  })
-  empty <- contrast_table(matrix(0, 2L, 0L), matrix(0, 2L, 0L), prob)
-  table <- data.frame(row = names[pairs[, 2L]], col = names[pairs[, 1L]],
-                      do.call(rbind, c(list(empty), parts)))
+  table <- if (is.null(b)) group_contrast(a, what, prob) else
+    separate_contrast(a, check_class(b, posterior_classes), what, prob)
+  any_difference <- attr(table, "any_difference")
   table <- table[order(-table$probability, -abs(table$difference)), ]
   structure(table, class = c("cgw_contrast", "data.frame"), row.names = seq_len(nrow(table)),
-            what = what, prob = prob, variables = names)
+            what = what, prob = prob, variables = a$graph$vertices, sides = if (!is.null(b)) sides,
+            any_difference = any_difference)
 }
 
-# Where each variable of `a` is in `b`.
-shared_variables <- function(a, b) {
-  sizes <- c(length(a$graph$vertices), length(b$graph$vertices))
-  places <- if (a$graph$named && b$graph$named) {
-    match_all_names(a$graph$vertices, b$graph$vertices, "`a`", "`b`")
-  } else {
-    seq_len(sizes[[1L]])
-  }
-  if (sizes[[1L]] != sizes[[2L]]) {
-    abort_cgw("size", "{.arg a} has {sizes[1L]} variable{?s}, and {.arg b} has {sizes[2L]}.")
-  }
-  if (!setequal(places[item_columns(a$data)], item_columns(b$data))) {
-    warn_cgw("contrast", c(
-      "Some variables are ordered categories in one group and continuous in the other.",
-      i = "Their correlations differ for that reason alone. Give both the same {.arg ordinal}."
-    ))
-  }
-  places
-}
-
-contrast_table <- function(first, second, prob) {
-  differences <- first - second
-  statistics <- draw_statistics(differences, prob)
-  data.frame(
-    a = colMeans(first), b = colMeans(second), difference = statistics[1L, ],
-    lower = statistics[3L, ], upper = statistics[4L, ],
-    probability = colMeans(differences * rep(sign(statistics[1L, ]), each = nrow(first)) > 0)
+# Which side is subtracted, and what the probability is of. NULL once the columns have changed.
+contrast_notes <- function(contrast) {
+  groups <- unique(paste(contrast[["group_a"]], "less", contrast[["group_b"]], recycle0 = TRUE))
+  sides <- attr(contrast, "sides")
+  any_difference <- attr(contrast, "any_difference")
+  c(
+    Difference = if (!is.null(sides)) paste(sides, collapse = " less ") else
+      if (length(groups) == 1L) groups else "a less b",
+    Probability = if (is.null(any_difference)) "that the difference has the sign shown" else
+      "that the pair differs at all",
+    "Any pair differs" = if (!is.null(any_difference)) sprintf("probability %.2f", any_difference)
   )
+}
+
+#' @export
+print.cgw_contrast <- function(x, digits = 3L, ...) {
+  if (!is.null(attr(x, "what"))) {
+    print_fields(paste("Contrast of", chartr("_", " ", attr(x, "what"))), contrast_notes(x))
+  }
+  table <- as.data.frame(x)
+  table[] <- lapply(table, function(column) if (is.double(column)) zapsmall(column, digits) else column)
+  print(table, digits = digits, ...)
+  invisible(x)
 }

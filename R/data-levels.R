@@ -39,8 +39,8 @@ warn_if_odd_labels <- function(labels, name) {
 
 # The table with its ordered columns made ready to read. Text that is `ordinal` has no order of its
 # own, unless it is numbers or has two values.
-with_read_levels <- function(table, ordinal) {
-  for (at in seq_along(table)[is.data.frame(table)]) {
+with_read_levels <- function(table, columns, ordinal) {
+  for (at in columns[is.data.frame(table)]) {
     column <- table[[at]]
     if (is.character(column) && at %in% ordinal) {
       column <- text_item(column, names(table)[[at]])

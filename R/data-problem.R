@@ -1,9 +1,13 @@
 # Bringing data and graph together, in the data's column order.
 
 # Returns the `graph`, the `data`, and the `frame` by which the prior's arguments are read.
-read_problem <- function(source, graph, center, na, na_options = c("fail", "omit")) {
+read_problem <- function(source, graph, center, na, na_options = c("fail", "omit"), stated = NULL) {
+  if (!is.null(stated)) {
+    both <- with_stated_graph(source, graph, stated)
+    return(read_problem(both$source, both$graph, center, na, na_options))
+  }
   if (is.null(graph)) {
-    abort_cgw("argument", c("{.arg graph} is missing.", i = "To learn one, use {.fn cgw_search}."))
+    abort_cgw("argument", c("{.arg graph} is missing.", i = "To learn one, use {.fn cgw}."))
   }
   placed <- place_graph(graph, source)
   report_left_out(source, placed$columns)
@@ -13,6 +17,21 @@ read_problem <- function(source, graph, center, na, na_options = c("fail", "omit
     data = read_data(source, placed$columns, graph$vertices, center, na, na_options),
     frame = list(columns = placed$columns, size = ncol(source$table))
   )
+}
+
+# The source and the graph on the variables that either names, with the edges of both.
+with_stated_graph <- function(source, graph, stated) {
+  if (is.null(graph) || rlang::is_string(graph, c("empty", "complete"))) {
+    source <- narrowed(source, stated$columns)
+  }
+  placed <- place_graph(graph %||% "empty", source)
+  given <- arrange_graph(placed, source, placed$columns)
+  source <- narrowed(source, which(source$names %in% c(given$vertices, stated$variables)))
+  stated$edges <- rbind(stated$edges, matrix(given$vertices[given$edges], ncol = 2L))
+  joined <- new_graph(raw_graph(length(source$names), stated_edges(stated, source$names),
+                                source$names))
+  list(source = source, graph = if (identical(joined$edges, given$edges) &&
+                                      identical(joined$vertices, given$vertices)) given else joined)
 }
 
 # Finds the data's column for each vertex (`places`), and the `columns` that take part.
@@ -87,6 +106,7 @@ arrange_graph <- function(placed, source, columns) {
     new_graph(if (is_aligned) arranged else raw)
   }
   if (is_aligned && identical(own$vertices, arranged$names %||% own$vertices)) {
+    own[c("estimates", "module")] <- NULL
     return(own)
   }
   new_graph(arranged, places[own$index$order])

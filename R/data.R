@@ -91,7 +91,6 @@ read_source <- function(x, S, n, covariates = NULL, ordinal = NULL, family = "no
   source <- split_covariates(table, covariates, sample_annotations(x))
   warn_if_grouped(x, names(source$covariates$frame))
   ordinal <- ordinal_columns(source$table, ordinal)
-  source$table <- with_read_levels(source$table, ordinal)
   c(source, list(names = colnames(source$table), arg = "x", ordinal = ordinal, family = family))
 }
 
@@ -145,6 +144,7 @@ read_data <- function(source, columns, labels, center, na, na_options = c("fail"
 }
 
 read_rows <- function(source, columns, labels, center, na) {
+  source$table <- with_read_levels(source$table, columns, source$ordinal)
   x <- numeric_columns(source$table, columns, labels)
   is_empty <- if (anyNA(x)) rowSums(!is.na(x)) == 0L else logical(nrow(x))
   kept <- usable_rows(x, complete_covariates(source$covariates, is_empty, na), na)

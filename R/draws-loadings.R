@@ -21,10 +21,15 @@ mean_loadings_root <- function(object, count = 2L * object$latent$factors) {
   axes$vectors * rep(sqrt(axes$values), each = nrow(stacked))
 }
 
-# Those axes under a varimax rotation. Under "auto", only those that stand out from the noise.
+# Those axes under a varimax rotation. Under "auto", only those that stand out from the noise. Stated
+# factors are not rotated.
 reference_loadings <- function(object) {
   if (object$latent$factors == 0L) {
     return(NULL)
+  }
+  if (!is.null(object$latent$pattern)) {
+    means <- t(matrix(colMeans(object$pattern_draws, dims = 2L), object$latent$factors))
+    return(means / sqrt(mean_variances(object)))
   }
   axes <- mean_loadings_root(object, object$latent$factors)
   kept <- !object$latent$is_auto | colSums(axes^2) > max(0.3, sqrt(nrow(axes) / object$data$df))
@@ -68,7 +73,7 @@ rotation_to <- function(loadings, target) {
 }
 
 factor_names <- function(object) {
-  sprintf("F%d", seq_len(object$factors))
+  colnames(object$latent$pattern) %||% sprintf("F%d", seq_len(object$factors))
 }
 
 # Each factor's share of the total variance of the standardised variables.

@@ -7,11 +7,16 @@ quantity_symbols <- c(
   covariance = "Sigma", correlation = "Rho", precision = "Omega", partial = "Partial",
   residual = "Psi", residual_correlation = "ResidualRho", cholesky = "L", regression = "beta",
   loadings = "A", mean = "mu", coefficients = "B", thresholds = "threshold", nu = "nu",
-  strength = "strength"
+  strength = "strength", standardized_loadings = "StandardA", factor_correlation = "Phi",
+  reliability = "omega"
 )
 
-check_what <- function(what) {
-  check_option(what, names(quantity_symbols))
+check_what <- function(what, standardized = FALSE) {
+  what <- check_option(what, names(quantity_symbols))
+  if (check_flag(standardized) && !endsWith(what, "loadings")) {
+    abort_cgw("argument", "{.arg standardized} is for {.code what = \"loadings\"}.")
+  }
+  if (standardized) "standardized_loadings" else what
 }
 
 is_triangular <- function(what) {
@@ -79,26 +84,6 @@ parameter_positions <- function(object, what) {
   positions[positions[, 1L] != positions[, 2L] | !is_unit, , drop = FALSE]
 }
 
-# Pairs are the rows of a matrix, with the lower position first, in ascending order.
-all_pairs <- function(p) {
-  cbind(rep(seq_len(p), p - seq_len(p)), sequence(p - seq_len(p), seq_len(p) + 1L))
-}
-
-pair_keys <- function(pairs) {
-  pairs[, 1L] * 2^26 + pairs[, 2L]
-}
-
-distinct_pairs <- function(pairs) {
-  keys <- sort(unique(pair_keys(pairs)))
-  cbind(as.integer(keys %/% 2^26), as.integer(keys %% 2^26))
-}
-
-connected_pairs <- function(p, edges) {
-  component <- new_graph(raw_graph(p, edges, NULL))$index$component
-  pairs <- all_pairs(p)
-  pairs[component[pairs[, 1L]] == component[pairs[, 2L]], , drop = FALSE]
-}
-
 transformed_draws <- function(object, what) {
   native("transformed_draws", native_draws(object), what,
          job = new_job(label = "Transforming draws"), names = object$graph$vertices)
@@ -115,61 +100,6 @@ triangular_quantity <- function(object, what) {
     check_hasse(object$graph, "`what = \"regression\"`", "Use {.code what = \"cholesky\"}.")
   }
   transformed_draws(object, what)
-}
-
-# The quantities of the model's other parts, at the `chosen` draws. Each row of `draws` fills a
-# matrix with the names `dimnames`, column by column, except where `kept` is false.
-part_draws <- function(object, what, chosen = seq_len(draw_count(object))) {
-  names <- object$graph$vertices
-  needs <- function(field, argument) {
-    draw_rows(object[[field]] %||% abort_cgw("argument", "{.code what = \"{what}\"} needs a model
-                                                          with {argument}."), chosen)
-  }
-  switch(
-    what,
-    loadings = {
-      if (!isTRUE(object$latent$is_auto)) needs("loading_draws", "`factors`")
-      list(draws = aligned_loadings(object, chosen), dimnames = list(names, factor_names(object)))
-    },
-    mean = list(draws = mean_draws(object, chosen), dimnames = list(names, NULL),
-                kept = !seq_along(names) %in% item_columns(object$data)),
-    coefficients = list(draws = coefficient_draws(object, chosen),
-                        dimnames = list(coefficient_names(object$data), names)),
-    thresholds = threshold_part(object, needs("threshold_draws", "ordered columns"), chosen),
-    nu = list(draws = needs("nu_draws", "`family = \"student\"`"), dimnames = list(NULL, NULL)),
-    strength = list(draws = needs("strength_draws", "`prior = \"learned\"` on a given graph"),
-                    dimnames = list(NULL, NULL))
-  )
-}
-
-# They are measured from the latent variable's mean, at the average of any covariates.
-threshold_part <- function(object, draws, chosen) {
-  force(draws)
-  counts <- category_counts(object$data)
-  width <- max(counts) - 1L
-  items <- item_columns(object$data)
-  means <- basis_draws(object, chosen)[, (items - 1L) * design_size(object$data) + 1L, drop = FALSE]
-  draws <- draws[, c(outer((items - 1L) * width, seq_len(width), `+`)), drop = FALSE] - c(means)
-  list(draws = draws, dimnames = list(object$graph$vertices[items], as.character(seq_len(width))),
-       kept = c(outer(counts[items], seq_len(width), `>`)))
-}
-
-part_shape <- function(part) {
-  vapply(part$dimnames, function(names) if (is.null(names)) 1L else length(names), 1L)
-}
-
-part_quantity <- function(object, what) {
-  part <- part_draws(object, what)
-  kept <- which(part$kept %||% rep(TRUE, ncol(part$draws)))
-  list(draws = part$draws[, kept, drop = FALSE], positions = arrayInd(kept, part_shape(part)),
-       dimnames = part$dimnames)
-}
-
-# One row of a part's draws as the matrix, vector or number that it stands for.
-part_value <- function(part, values) {
-  values[which(!(part$kept %||% TRUE))] <- NA
-  values <- array(values, part_shape(part), part$dimnames)
-  if (is.null(part$dimnames[[2L]])) stats::setNames(c(values), rownames(values)) else values
 }
 
 # The `row` and `col` of each parameter, by name.

@@ -6,9 +6,9 @@ score_names <- function(object) {
 }
 
 # The posterior mean (`fit`) of each score in the `rows`, and given `prob` also `lower` and `upper`.
-factor_scores <- function(object, rows, prob = NULL, seed = object$seed[[1L]],
-                          job = new_job(progress = FALSE)) {
+factor_scores <- function(object, rows, prob = NULL, seed = NULL, job = new_job(progress = FALSE)) {
   names <- score_names(object)
+  seed <- seed %||% object$seed[[1L]]
   n <- nrow(rows$values)
   fit <- matrix(0, n, length(names), dimnames = list(rownames(rows$values), names))
   if (length(names) == 0L) {
@@ -46,7 +46,11 @@ draws_with_scores <- function(object, chosen) {
   target <- object$reference / sqrt(mean_variances(object))
   loadings <- lapply(chosen, function(draw) {
     own <- raw_loadings(object, draw)
-    rbind(own, t(cbind(rotation_to(own, target), module_weights(object, draw, own))))
+    if (is.null(object$latent$pattern)) {
+      return(rbind(own, t(cbind(rotation_to(own, target), module_weights(object, draw, own)))))
+    }
+    root <- t(chol(matrix(draw_rows(object$factor_correlation_draws, draw), count)))
+    rbind(t(matrix(draw_rows(object$pattern_draws, draw), count)) %*% root, root)
   })
   width <- max(vapply(loadings, ncol, 1L))
   draws$loadings <- t(vapply(loadings, function(own) {

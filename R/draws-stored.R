@@ -46,7 +46,8 @@ draw_rows <- function(draws, chosen) {
 native_draws <- function(object, chosen = NULL, is_residual = FALSE) {
   parts <- lapply(draw_fields, function(field) object[[field]])
   parts$covariance <- kept_draws(object)
-  unused <- c("strength", if (is_residual) c("loadings", "modules", "module_loadings"))
+  unused <- c("strength", "pattern", "factor_correlations",
+              if (is_residual) c("loadings", "modules", "module_loadings"))
   parts <- Filter(length, parts[setdiff(names(parts), unused)])
   if (length(chosen) == draw_count(object) && !is.unsorted(chosen, strictly = TRUE)) {
     chosen <- NULL

@@ -11,7 +11,8 @@
 #' @param ndraws A whole number of draws, spread evenly through the chains, or `NULL` for all.
 #' @returns Without `f`, an array whose last dimension runs over the draws, one chain after another.
 #'   With `f`, a vector if its values are numbers, such an array if they are vectors or matrices of
-#'   one size, and otherwise a list.
+#'   one size, and otherwise a list. Numbers have the class `cgw_draws`, by which `summary()` gives
+#'   their intervals and diagnostics, and `posterior::as_draws()` knows their chains.
 #' @export
 #' @examples
 #' returns <- 100 * diff(log(EuStockMarkets))
@@ -36,7 +37,10 @@ cgw_draws <- function(object, f = NULL, ..., what = "covariance", ndraws = NULL)
     each <- if (is.null(dim(draws))) draws else last_slices(draws)
     lapply(each, function(draw) f(draw, ...))
   })
-  simplify_draws(unlist(values, recursive = FALSE))
+  values <- simplify_draws(unlist(values, recursive = FALSE))
+  if (!is.numeric(values)) values else
+    structure(values, chains = if (is.null(ndraws)) object$chains else 1L,
+              class = c("cgw_draws", if (is.array(values)) class(values) else "numeric"))
 }
 
 last_slices <- function(draws) {
@@ -78,62 +82,48 @@ drawn_values <- function(object, what, chosen) {
     array(unlist(values), c(dim(first), length(values)), c(dimnames(first), list(NULL)))
 }
 
-#' The draws of the parameters
-#'
-#' These give the draws of the free entries only, in the order of [summary()][summary.cgw_fit] and
-#' with names such as `Sigma[GAL4,GAL11]`. Brackets and commas in variables' names are replaced
-#' there, since other packages read them as indices. For whole matrices, see [cgw_draws()].
-#'
-#' A fit or a search also converts with `coda::as.mcmc.list()`, `coda::as.mcmc()` (one chain) and
-#' every `posterior::as_draws_*()`, each of which takes `what`.
-#' `posterior::as_draws_rvars(fit)$Sigma` is the whole symmetric matrix, zeros included. bayesplot's
-#' `mcmc_*()` functions take either as it is.
-#'
-#' @param x,object A [cgw_fit()] or a [cgw_search()].
-#' @param row.names,optional Not used.
-#' @inheritParams summary.cgw_fit
-#' @returns `as.matrix()` gives a row for each draw, one chain after another, and so does
-#'   `as.data.frame()` of a fit. `as.array()` gives iterations by chains by parameters. `vcov()`
-#'   gives the posterior covariance of the parameters, which is not the estimate of the covariance
-#'   of the variables: that is [coef()][summary.cgw_fit].
-#' @name as.matrix.cgw_fit
-#' @export
-#' @examples
-#' fit <- cgw_fit(S = yeast$S, n = yeast$n, graph = yeast$graph, seed = 1)
-#' as.matrix(fit, what = "correlation")[1:3, 1:3]
-#' @examplesIf requireNamespace("coda", quietly = TRUE)
-#' coda::gelman.diag(coda::as.mcmc.list(fit))$mpsrf
-as.matrix.cgw_posterior <- function(x, what = "covariance", ...) {
-  draws <- as.array(x, what = what, ...)
-  labels <- dimnames(draws)[[3L]]
-  dim(draws) <- c(prod(dim(draws)[1:2]), length(labels))
-  colnames(draws) <- labels
-  draws
+# Iterations by chains by values.
+chained_draws <- function(x) {
+  shape <- utils::head(dim(x), -1L)
+  labels <- Map(function(names, size) names %||% seq_len(size),
+                (dimnames(x) %||% vector("list", length(shape)))[seq_along(shape)], shape)
+  labels <- if (length(shape) == 0L) "value" else
+    sprintf("value[%s]", do.call(paste, c(unname(expand.grid(labels)), sep = ",")))
+  if (length(shape) == 1L && !is.null(rownames(x))) {
+    labels <- make.unique(rownames(x))
+  }
+  chains <- attr(x, "chains")
+  array(t(matrix(x, length(labels))), c(length(x) / length(labels) / chains, chains, length(labels)),
+        list(NULL, NULL, labels))
 }
 
-#' @rdname as.matrix.cgw_fit
 #' @export
-as.array.cgw_posterior <- function(x, what = "covariance", ...) {
+summary.cgw_draws <- function(object, prob = 0.95, ...) {
   check_dots(...)
-  quantity <- quantity_of(check_format(x), what)
-  draws <- quantity$draws
-  dimnames(draws) <- list(iteration = NULL, chain = NULL, variable = draw_labels(quantity))
-  draws
+  draws <- chained_draws(object)
+  data.frame(variable = dimnames(draws)[[3L]],
+             statistics_table(draw_statistics(draws + 0, check_number(prob, 0, 1), ncol(draws))))
 }
 
-#' @rdname as.matrix.cgw_fit
 #' @export
-as.data.frame.cgw_fit <- function(x, row.names = NULL, optional = FALSE, # nolint: object_name.
-                                  ..., what = "covariance") {
-  as.data.frame(as.matrix(x, what = what))
+print.cgw_draws <- function(x, ...) {
+  print(structure(unclass(x), chains = NULL), ...)
+  invisible(x)
 }
 
-#' @rdname as.matrix.cgw_fit
-#' @importFrom stats vcov
+# The last dimension would no longer run over the draws.
 #' @export
-vcov.cgw_posterior <- function(object, what = "covariance", ...) {
-  draws <- as.matrix(object, what = what, ...)
-  check_memory(ncol(draws)^2, "The covariance of all parameters",
-               "For the covariance of the variables, use {.fn coef}.")
-  stats::cov(draws)
+t.cgw_draws <- function(x) {
+  t(structure(unclass(x), chains = NULL))
+}
+
+#' @rawNamespace S3method(posterior::as_draws, cgw_draws, values_to_draws)
+#' @rawNamespace S3method(posterior::as_draws_array, cgw_draws, values_to_draws)
+values_to_draws <- function(x, ...) {
+  posterior::as_draws_array(chained_draws(x))
+}
+
+#' @rawNamespace S3method(posterior::as_draws_df, cgw_draws, values_to_draws_df)
+values_to_draws_df <- function(x, ...) {
+  posterior::as_draws_df(values_to_draws(x))
 }

@@ -81,7 +81,8 @@ fit_signature <- function(fit) {
     covariates = c(data$covariates$matrix, 0),
     ordinal = item_columns(data),
     family = fit$latent$family,
-    factors = list(fit$latent$factors, isTRUE(fit$latent$is_auto), has_former_factors(fit)),
+    factors = list(fit$latent$factors, isTRUE(fit$latent$is_auto), has_former_factors(fit),
+                   fit$latent$pattern, fit$latent$has_cross_loadings),
     prior = c(fit$prior[["U"]], fit$prior$shape, fit[["edge_prob"]], fit$prior$is_fixed,
               fit$prior$include, 0, fit$prior$exclude, fit$prior$kind == "learned"),
     iter = fit$iter, thin = fit$thin, method = fit[["method"]], keep_draws = is.null(fit[["draws"]])

@@ -36,8 +36,8 @@
 #' @param prior A string or `NULL`: the paper's `"conjugate"` prior, or one whose scales and
 #'   strength are `"learned"`. `NULL` means conjugate, unless the model has factors, heavy tails or
 #'   ordered columns and none of `U`, `alpha` and `delta` is given. See [cgw_prior].
-#' @param factors A whole number of latent factors, or `"auto"`. The graph is then that of the
-#'   residuals. See [cgw_model].
+#' @param factors A whole number of latent factors, `"auto"`, or a measurement model as in
+#'   [cgw_measurement]. The graph is then that of the residuals. See [cgw_model].
 #' @param covariates A one-sided formula on columns of `x`, a data frame or matrix with a row for
 #'   each of `x`, or `NULL`: what the means depend on.
 #' @param family A string: `"normal"`, or `"student"` for heavy tails.
@@ -109,8 +109,13 @@ cgw_fit <- function(x = NULL, graph = NULL, U = NULL, alpha = NULL, ..., delta =
     parts[is_default] <- search_parts(check_format(graph), x)[is_default]
   }
   source <- read_source(x, S, n, parts$covariates, parts$ordinal, parts$family)
-  problem <- read_problem(source, graph, center, na, c("impute", "omit", "fail"))
-  latent <- read_latent(problem$data, parts$factors, source$family)
+  stated <- read_stated(parts$factors, source$names)
+  problem <- read_problem(source, graph, center, na, c("impute", "omit", "fail"), stated)
+  latent <- c(list(family = source$family), if (is.null(stated)) {
+    read_factors(parts$factors, problem$data)
+  } else {
+    stated_factors(stated, problem$data, problem$graph$edges)
+  })
   prior <- choose_prior(prior, problem, latent, U, alpha, delta, is_fit = TRUE)
   setup <- new_setup("cgw_fit", problem$graph, problem$data, latent, prior)
   check_settings(setup, method, request$keep_draws)
@@ -122,7 +127,7 @@ cgw_fit <- function(x = NULL, graph = NULL, U = NULL, alpha = NULL, ..., delta =
 search_parts <- function(search, x) {
   arguments <- if (!is.null(x)) data_arguments(search, "x")
   has_columns <- all(search$graph$covariates %in% c(colnames(x), names(sample_annotations(x))))
-  list(factors = factor_argument(search), covariates = if (has_columns) arguments$covariates,
+  list(factors = factor_argument(search, is_found = TRUE), covariates = if (has_columns) arguments$covariates,
        family = search$latent$family, ordinal = arguments$ordinal)
 }
 

@@ -42,13 +42,20 @@ as.matrix.cgw_graph <- function(x, ..., sparse = FALSE) {
 
 #' @export
 as.data.frame.cgw_graph <- function(x, ...) {
-  data.frame(from = x$vertices[x$edges[, 1L]], to = x$vertices[x$edges[, 2L]])
+  ends <- list(from = x$vertices[x$edges[, 1L]], to = x$vertices[x$edges[, 2L]])
+  data.frame(c(ends, x[["estimates"]], end_modules(x[["module"]], x$edges)))
 }
 
 #' @rawNamespace S3method(igraph::as.igraph, cgw_graph, graph_as_igraph)
 graph_as_igraph <- function(x, ...) {
   graph <- igraph::make_empty_graph(length(x$vertices), directed = FALSE)
   graph <- igraph::add_edges(graph, c(t(x$edges)))
+  for (name in names(x[["estimates"]])) {
+    graph <- igraph::set_edge_attr(graph, name, value = x$estimates[[name]])
+  }
+  if (!is.null(x[["module"]])) {
+    graph <- igraph::set_vertex_attr(graph, "module", value = x$module)
+  }
   if (x$named) igraph::set_vertex_attr(graph, "name", value = x$vertices) else graph
 }
 
@@ -57,20 +64,5 @@ graph_as_igraph <- function(x, ...) {
 #' @rawNamespace S3method(igraph::as.igraph, cgw_mle, result_as_igraph)
 result_as_igraph <- function(x, ...) {
   x <- check_format(x)
-  graph <- igraph::set_edge_attr(graph_as_igraph(x$graph), "correlation",
-                                 value = edge_correlations(x))
-  if (is_search(x)) igraph::set_edge_attr(graph, "probability", value = x$inclusion[x$graph$edges])
-  else graph
-}
-
-# The correlations that the mean of the graph's matrix implies.
-edge_correlations <- function(object) {
-  edges <- object$graph$edges
-  if (is_search(object)) {
-    return(mean_correlations(object, edges, "residual_correlation"))
-  }
-  entries <- object[["entries"]] %||% entry_moments(object)$mean
-  is_variance <- diff(t(entry_positions(object$graph))) == 0L
-  sd <- sqrt(entries[is_variance])
-  entries[!is_variance] / (sd[edges[, 1L]] * sd[edges[, 2L]])
+  graph_as_igraph(with_estimates(x$graph, x, if (is_search(x)) x$inclusion[x$graph$edges]))
 }

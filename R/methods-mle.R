@@ -1,5 +1,7 @@
 # Methods for estimates of maximum likelihood.
 
+mle_quantities <- c("covariance", "correlation", "precision", "partial", "mean", "coefficients")
+
 #' @export
 print.cgw_mle <- function(x, digits = 3L, ...) {
   check_format(x)
@@ -23,9 +25,7 @@ print.cgw_mle <- function(x, digits = 3L, ...) {
 #' @export
 coef.cgw_mle <- function(object, what = "covariance", sparse = FALSE, ...) {
   check_dots(...)
-  what <- check_option(what, c("covariance", "correlation", "precision", "partial", "mean",
-                               "coefficients"))
-  posterior_mean(check_format(object), what, check_flag(sparse))
+  posterior_mean(check_format(object), check_option(what, mle_quantities), check_flag(sparse))
 }
 
 #' @export
@@ -70,22 +70,55 @@ vcov.cgw_mle <- function(object, ...) {
 #' @rdname cgw_mle
 #' @order 2
 #' @export
-summary.cgw_mle <- function(object, prob = 0.95, ...) {
+summary.cgw_mle <- function(object, prob = 0.95, ..., what = "covariance") {
   check_dots(...)
-  positions <- entry_positions(check_format(object)$graph)
-  se <- unname(sqrt(diag(vcov(object))))
-  margin <- stats::qnorm((1 + check_number(prob, 0, 1)) / 2) * se
-  data.frame(
-    row = object$graph$vertices[positions[, 1L]], col = object$graph$vertices[positions[, 2L]],
-    estimate = object$entries, se = se,
-    lower = object$entries - margin, upper = object$entries + margin
-  )
+  # A fit's second argument is `what`.
+  if (is.character(prob) && missing(what)) {
+    return(summary(object, what = prob))
+  }
+  wald_summary(check_format(object), what, check_number(prob, 0, 1))$table
 }
 
 #' @export
-confint.cgw_mle <- function(object, parm, level = 0.95, ...) {
-  table <- summary(object, prob = check_number(level, 0, 1), ...)
-  interval_table(table$lower, table$upper, mle_labels(object), level, if (!missing(parm)) parm)
+confint.cgw_mle <- function(object, parm, level = 0.95, what = "covariance", ...) {
+  check_dots(...)
+  if (missing(what) && !missing(parm)) {
+    what <- quantity_named(parm)
+  }
+  found <- wald_summary(check_format(object), what, check_number(level, 0, 1))
+  interval_table(found$table$lower, found$table$upper, found$labels, level, if (!missing(parm)) parm)
+}
+
+# The `table` of Wald intervals, with its `labels`. Correlations get theirs on Fisher's scale.
+wald_summary <- function(object, what, prob) {
+  quantity <- quantity_of(object, check_option(what, mle_quantities))
+  estimate <- c(quantity$draws)
+  se <- unname(sqrt(mle_variances(object, quantity)))
+  margin <- outer(se, stats::qnorm((1 + c(-prob, prob)) / 2))
+  limits <- if (is_scaled(what)) tanh(atanh(estimate) + margin / (1 - estimate^2)) else
+    estimate + margin
+  list(table = data.frame(parameter_names(quantity), estimate, se, lower = limits[, 1L],
+                          upper = limits[, 2L]), labels = draw_labels(quantity))
+}
+
+# By the delta method, whose derivatives are central differences.
+mle_variances <- function(object, quantity) {
+  data <- object$data
+  if (quantity$what %in% c("mean", "coefficients")) {
+    map <- if (quantity$what == "mean") t(colMeans(design_of(data))) else
+      data$covariates$basis %||% diag(design_size(data))
+    return(c(outer(rowSums(map^2), diag(coef(object)))) / data$n)
+  }
+  if (quantity$what == "covariance") {
+    return(diag(vcov(object)))
+  }
+  steps <- 1e-4 * chol(vcov(object))
+  moved <- function(sign) {
+    draws <- array(centred(sign * steps, -object$entries), c(nrow(steps), 1L, ncol(steps)))
+    matrix_draws(list(graph = object$graph, draws = draws), quantity$what, "pairs",
+                 quantity$positions)
+  }
+  colSums(((moved(1) - moved(-1)) / 2e-4)^2)
 }
 
 #' @importFrom stats anova

@@ -13,6 +13,8 @@
 #' @param newdata A matrix, data frame or named vector with all the variables and covariates, or
 #'   `NULL` for the data that were fitted. For simulation, only the covariates are needed.
 #' @param ... Nothing. The arguments after it must be named.
+#' @param type A string: the missing values (`"response"`), the `"scores"` of each row on the
+#'   factors and modules, or the `"probabilities"` of the categories of ordered columns.
 #' @param interval A flag: give intervals too? `"prediction"` and `"none"` work as for [lm()].
 #' @param prob A number: their probability.
 #' @param mean A numeric vector or `NULL`: the sample means. A result from `S` with an unknown mean
@@ -22,7 +24,12 @@
 #' @inheritParams cgw_fit
 #' @inheritParams cgw_draws
 #' @returns `predict()` gives a matrix with the fit's columns or, with `interval = TRUE`, a list of
-#'   three: `fit`, `lower` and `upper`. Observed values are the same in all. `simulate()` gives a
+#'   three: `fit`, `lower` and `upper`. Observed values are the same in all. Scores have a column
+#'   for each factor of `coef(object, "loadings")`, and then `M1` and so on for [cgw_modules()].
+#'   Probabilities are a list with a matrix of rows by categories for each ordered column, in which
+#'   an observed category has 1.
+#'
+#'   `simulate()` gives a
 #'   list of `nsim` matrices, or of data frames if the data had factors or logical columns.
 #'   `posterior_predict()` gives an array of draws by rows by variables, by default with 100 draws.
 #' @name predict.cgw_fit
@@ -31,20 +38,36 @@
 #' fit <- cgw_fit(trees, "complete", seed = 1)
 #' predict(fit, c(Girth = 14, Height = 75, Volume = NA), interval = TRUE, seed = 1)
 #' simulate(fit, n = 3, seed = 1)
-predict.cgw_posterior <- function(object, newdata = NULL, ..., interval = FALSE, prob = 0.95, mean = NULL,
-                                  seed = NULL, threads = NULL, progress = NULL) {
+predict.cgw_posterior <- function(object, newdata = NULL, ...,
+                                  type = c("response", "scores", "probabilities"), interval = FALSE,
+                                  prob = 0.95, mean = NULL, seed = NULL, threads = NULL,
+                                  progress = NULL) {
   check_dots(...)
   object <- check_format(object)
+  type <- check_option(type, c("response", "scores", "probabilities"))
   prob <- check_number(prob, 0, 1)
   if (is.character(interval)) {
     interval <- check_option(interval, c("none", "prediction")) == "prediction"
   }
   seed <- if (check_flag(interval)) check_seed(seed)
-  is_estimate <- inherits(object, "cgw_mle")
-  draws <- native_draws(object, if (is_estimate && interval) rep(1L, 4000L))
-  count <- length(draws$covariance) / utils::tail(dim(draws$covariance), 1L)
   job <- new_job(threads, progress, "Predicting")
   rows <- read_newdata(object, newdata, mean)
+  if (type == "probabilities") {
+    return(category_probabilities(object, rows, job))
+  }
+  if (type == "scores" && is.null(object[["loading_draws"]])) {
+    abort_cgw("argument", "{.code type = \"scores\"} needs a model with {.arg factors}.")
+  }
+  predictor <- if (type == "scores") factor_scores else predicted_values
+  result <- predictor(object, rows, if (interval) prob, seed, job)
+  if (interval) result else result$fit
+}
+
+# The rows with their gaps' posterior means (`fit`), and given `prob` also `lower` and `upper`.
+predicted_values <- function(object, rows, prob, seed, job) {
+  interval <- !is.null(prob)
+  draws <- native_draws(object, if (inherits(object, "cgw_mle") && interval) rep(1L, 4000L))
+  count <- length(draws$covariance) / utils::tail(dim(draws$covariance), 1L)
   result <- list(fit = rows$values, lower = rows$values, upper = rows$values)
   for (batch in row_batches(rows$values, count)) {
     part <- subset_rows(rows, batch)
@@ -59,7 +82,35 @@ predict.cgw_posterior <- function(object, newdata = NULL, ..., interval = FALSE,
       result$upper[cells] <- statistics[4L, ]
     }
   }
-  if (interval) result else result$fit
+  result
+}
+
+# For each ordered variable, a matrix of rows by categories.
+category_probabilities <- function(object, rows, job) {
+  data <- rows$data
+  items <- item_columns(data)
+  if (length(items) == 0L) {
+    abort_cgw("argument", "{.code type = \"probabilities\"} needs ordered columns.")
+  }
+  seen <- from_categories(as_categories(rows$values, data), data)
+  shares <- lapply(items, function(at) {
+    item <- data$items[[at]]
+    matrix(1 * outer(seen[, at], item$values, `==`), nrow(seen),
+           dimnames = list(rownames(seen), item$levels[item$values] %||% item$values))
+  })
+  draws <- native_draws(object)
+  for (batch in row_batches(seen, draw_count(object))) {
+    part <- subset_rows(replace(rows, "values", list(seen)), batch)
+    gaps <- which(is.na(part$values), arr.ind = TRUE)
+    values <- ask_rows(object, draws, "draws", part, batch[[1L]] + 2^51, job)
+    for (i in which(items %in% gaps[, 2L])) {
+      is_own <- gaps[, 2L] == items[[i]]
+      share <- function(value) colMeans(values[, is_own, drop = FALSE] == value)
+      shares[[i]][batch[gaps[is_own, 1L]], ] <-
+        vapply(data$items[[items[[i]]]]$values, share, numeric(sum(is_own)))
+    }
+  }
+  stats::setNames(shares, object$graph$vertices[items])
 }
 
 #' @export

@@ -21,17 +21,32 @@ describe_model <- function(object) {
   c(
     Data = describe_data(object$data),
     Covariates = if (length(terms) > 0L) cli::ansi_strtrim(toString(terms), 70L),
+    Groups = if (!is.null(object[["group"]])) describe_groups(object),
     Tails = if (identical(object$latent$family, "student")) {
       paste0("Student's t", if (!is.null(object$nu_draws)) {
         sprintf(", with %.1f degrees of freedom", stats::median(object$nu_draws))
       })
     },
     Factors = if (!is.null(object[["loading_draws"]])) describe_factors(object),
+    "Cross-loadings" = if (isTRUE(object$latent$has_cross_loadings)) describe_cross_loadings(object),
     Modules = describe_modules(object[["modules"]])
   )
 }
 
+describe_cross_loadings <- function(search) {
+  pattern <- search$latent$pattern
+  probability <- loading_probabilities(search)
+  at <- which(pattern == 0 & probability > 0.5, arr.ind = TRUE)
+  found <- sprintf("%s =~ %s (probability %.2f)", colnames(pattern)[at[, 2L]],
+                   rownames(pattern)[at[, 1L]], probability[at])
+  if (length(found) == 0L) "none" else
+    paste0(toString(utils::head(found, 2L)), if (nrow(at) > 2L) paste(" and", nrow(at) - 2L, "more"))
+}
+
 describe_factors <- function(object) {
+  if (!is.null(object$latent$pattern)) {
+    return(cli::ansi_strtrim(paste(object$factors, "stated:", toString(factor_names(object))), 70L))
+  }
   shares <- 100 * factor_shares(object)
   each <- c(sprintf("%.0f%%", utils::head(shares, 6L)), if (length(shares) > 6L) "...")
   paste0(
@@ -49,17 +64,22 @@ describe_modules <- function(modules) {
   }
 }
 
+mcse_labels <- c(edge = "edges", correlation = "correlations", residual_correlation = "residual",
+                 module = "modules")
+
 describe_precision <- function(object) {
   mcse <- object[["mcse"]]
   if (NROW(mcse) > 0L) {
-    errors <- sprintf("%.3f in %s", ceiling(1000 * mcse$error) / 1000, mcse_words[mcse$what])
-    c("Monte Carlo error" = paste("up to", toString(errors)))
+    errors <- sprintf("%s %.3f", mcse_labels[mcse$what], ceiling(1000 * mcse$error) / 1000)
+    c("Monte Carlo error" = toString(errors))
   }
 }
 
 graph_field <- function(label, graph) {
-  stats::setNames(describe_graph(graph),
-                  if (isTRUE(graph$residual)) "Residual graph" else label)
+  # How a graph is ordered matters only to those who fit it.
+  text <- if (label == "Graph") describe_graph(graph) else
+    paste(counted(nrow(graph$edges), "edge"), "with a probability above 0.5")
+  stats::setNames(text, if (isTRUE(graph$residual)) "Residual graph" else label)
 }
 
 # Prints the top left corner of the covariance matrix, with dots for its structural zeros.
@@ -129,7 +149,17 @@ print.cgw_search <- function(x, digits = 3L, ...) {
     kind <- if (search$factors > 0L) "edges of the residuals:" else "edges:"
     writeLines(c("", paste(if (nrow(edges) > 10L) "The 10 most probable" else "The", kind)))
     best <- order(-edges$probability, -abs(edges$residual_correlation %||% edges$correlation))
-    print(utils::head(edges[best, -c(4L, 6L)], 10L), digits = digits, row.names = FALSE)
+    shown <- c("from", "to", "probability", "correlation",
+               if (search$latent$factors == 0L) c("lower", "upper") else
+                 c("residual_correlation", "residual_lower", "residual_upper"))
+    table <- utils::head(edges[best, shown], 10L)
+    table[-(1:2)] <- round(table[-(1:2)], digits - 1L)
+    print(stats::setNames(table, sub("residual_(lower|upper)|_correlation", "\\1", shown)),
+          row.names = FALSE)
+  }
+  if (search$factors > 0L && is.null(search$latent$pattern)) {
+    writeLines(c("", "Most strong correlations are in the factors. For a network of those, use",
+                 "cgw_select(result, what = \"correlation\", min_correlation = 0.5)."))
   }
   invisible(x)
 }

@@ -7,8 +7,11 @@
 #' With many rows, an edge can be certain and yet too small to matter. `min_correlation` counts an
 #' edge only in the draws in which its correlation is above that size, with its likelier sign.
 #'
-#' With factors, edges are those of the residuals, and the graph remembers that. A search also has
-#' the methods of a fit, such as [confint()][summary.cgw_fit], [predict()][predict.cgw_fit],
+#' With factors, edges are those of the residuals, and the graph remembers that. The strongest
+#' correlations are then mostly in the factors and modules. For a network of those, as of
+#' co-expression, use `what = "correlation"` with a `min_correlation`.
+#'
+#' A search also has the methods of a fit, such as [confint()][summary.cgw_fit], [predict()][predict.cgw_fit],
 #' [log_lik()], [cgw_draws()] and [cgw_extend()].
 #'
 #' @param search,object A [cgw_search()].
@@ -20,13 +23,17 @@
 #'   `cgw_select()`, which correlation must be large: the `"residual_correlation"` that the graph
 #'   is about, or the `"correlation"` of the variables. Without factors they are the same. With
 #'   them none of the second is zero, so `min_correlation = 0` is then taken as 0.1.
-#' @param prob A number: the probability of the intervals of a quantity.
+#' @param prob A number: the probability of the intervals.
+#' @inheritParams summary.cgw_fit
 #' @returns
-#' * `cgw_select()`: a [cgw_graph()], ready for [cgw_fit()].
+#' * `cgw_select()`: a [cgw_graph()], ready for [cgw_fit()]. `as.data.frame()` and
+#'   `igraph::as.igraph()` of it give each edge's `correlation` (of the kind that `what` names), its
+#'   95% interval from `lower` to `upper`, its `probability`, and the `module` of each vertex.
 #' * `summary()` and `as.data.frame()`: a data frame, most probable edge first, with the columns
 #'   `from`, `to`, `probability`, `spread` (its range over the chains), `correlation` (of the
-#'   variables) and `fdr` (of the graph that ends with that edge). With factors it also has
-#'   `residual_correlation`. For another `what`, it is the table of [summary.cgw_fit()].
+#'   variables) with its `lower` and `upper` limits, and `fdr` (of the graph that ends with that
+#'   edge). With factors it also has the `residual_correlation`, its limits, and the ends' modules.
+#'   For another `what`, it is the table of [summary.cgw_fit()].
 #' @export
 #' @examples
 #' search <- cgw_search(S = yeast$S, n = yeast$n, seed = 1)
@@ -57,7 +64,8 @@ cgw_select <- function(search, ..., fdr = NULL, threshold = 0.5, min_correlation
   }
   edges <- ranked_edges(tally, if (is.null(fdr)) check_share(threshold) else 0)
   kept <- edges$fdr <= if (is.null(fdr)) 1 else check_number(fdr, 0, 1)
-  selected_graph(search, edges$ends[kept, ], is_residual = !is_of_variables)
+  edges <- list(ends = edges$ends[kept, , drop = FALSE], probability = edges$probability[kept])
+  selected_graph(search, edges, is_residual = !is_of_variables)
 }
 
 # The pairs whose correlation may well be above `size`: all of few variables, and of many the edges
@@ -72,15 +80,16 @@ correlated_pairs <- function(search, size) {
     at <- which(abs(tcrossprod(loadings, loadings[batch, , drop = FALSE])) > size - 0.05, TRUE)
     cbind(at[, 1L], batch[at[, 2L]])[at[, 1L] < batch[at[, 2L]], , drop = FALSE]
   })
-  distinct_pairs(do.call(rbind, c(found, list(search$tally$ends))))
+  distinct_pairs(do.call(rbind, c(found, list(search$tally$ends %||% search$graph$edges))))
 }
 
-selected_graph <- function(search, ends, is_residual = TRUE) {
+selected_graph <- function(search, edges, is_residual = TRUE) {
   names <- search$graph$vertices
-  graph <- new_graph(raw_graph(length(names), ends, if (search$named) names))
+  graph <- new_graph(raw_graph(length(names), edges$ends, if (search$named) names))
   graph$residual <- if (search$factors > 0L && is_residual) TRUE
   graph$covariates <- names(search$data$covariates$frame)
-  graph
+  at <- match(pair_keys(graph$edges), pair_keys(edges$ends))
+  with_estimates(graph, search, edges$probability[at], is_residual)
 }
 
 # The edges above a probability, best first.
@@ -93,15 +102,10 @@ ranked_edges <- function(tally, threshold) {
        fdr = cumsum(1 - probability)[last_tied] / last_tied)
 }
 
-# The posterior mean of a correlation at some pairs. Format 1 has only the mean covariance.
-mean_correlations <- function(object, pairs, what = "correlation") {
-  if (is.null(object[["covariance"]])) by_pair(object, what, pairs, colMeans) else
-    stats::cov2cor(object$covariance)[pairs]
-}
-
 #' @rdname cgw_select
 #' @export
-summary.cgw_search <- function(object, threshold = 0, ..., what = "edges", prob = 0.95) {
+summary.cgw_search <- function(object, threshold = 0, ..., what = "edges", prob = 0.95,
+                               standardized = FALSE) {
   check_dots(...)
   object <- check_format(object)
   # A fit's second argument is `what`.
@@ -109,18 +113,21 @@ summary.cgw_search <- function(object, threshold = 0, ..., what = "edges", prob 
     what <- threshold
   }
   if (check_option(what, c("edges", names(quantity_symbols))) != "edges") {
-    return(summarise_posterior(object, what, check_number(prob, 0, 1))$table)
+    return(summary.cgw_fit(object, what, prob, standardized = standardized))
   }
   edges <- ranked_edges(object$tally, check_share(threshold))
   names <- object$graph$vertices
+  total <- pair_summary(object, edges$ends, "correlation", check_number(prob, 0, 1))
   table <- data.frame(
     from = names[edges$ends[, 1L]], to = names[edges$ends[, 2L]], probability = edges$probability,
-    spread = edges$spread, correlation = mean_correlations(object, edges$ends), fdr = edges$fdr
+    spread = edges$spread, correlation = total$correlation, fdr = edges$fdr
   )
-  if (object$latent$factors > 0L) {
-    table$residual_correlation <- mean_correlations(object, edges$ends, "residual_correlation")
+  if (object$latent$factors == 0L) {
+    return(cbind(table, total[-1L]))
   }
-  table
+  own <- pair_summary(object, edges$ends, "residual_correlation", prob)
+  cbind(table, residual_correlation = own$correlation, total[-1L], residual_lower = own$lower,
+        residual_upper = own$upper, end_modules(object[["modules"]]$module, edges$ends))
 }
 
 #' @export

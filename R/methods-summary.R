@@ -12,7 +12,10 @@
 #' | `"partial"` | Correlations given all other variables | `Partial[row,col]` |
 #' | `"residual"` | The covariance that the factors leave | `Psi[row,col]` |
 #' | `"residual_correlation"` | The same as correlations | `ResidualRho[row,col]` |
-#' | `"loadings"` | Aligned loadings, in the data's units | `A[row,F1]` |
+#' | `"loadings"` | Loadings, in the data's units | `A[row,F1]` |
+#' | `"standardized_loadings"` | The same for variables of unit variance | `StandardA[row,F1]` |
+#' | `"factor_correlation"` | Of stated factors: see [cgw_measurement] | `Phi[row,col]` |
+#' | `"reliability"` | McDonald's omega of each stated factor | `omega[row]` |
 #' | `"mean"` | Continuous variables' means, at the covariates' average | `mu[row]` |
 #' | `"coefficients"` | The intercepts and the covariates' effects | `B[term,col]` |
 #' | `"thresholds"` | Where ordered variables are cut, from their mean | `threshold[row,1]` |
@@ -34,6 +37,9 @@
 #' @param what A string: the quantity. See [summary.cgw_fit()].
 #' @param prob,level,conf.level A number: the probability of the equal-tailed interval.
 #' @param sparse A flag: return a sparse `Matrix`?
+#' @param standardized A flag: give the loadings of variables with unit variance?
+#' @param rotation A string: learned factors under `"varimax"`, or under the oblique `"oblimin"`,
+#'   which needs GPArotation and adds the attribute `factor_correlation`.
 #' @param parm A character or integer vector: the parameters, by their draws' names or by position.
 #'   Names say which quantity is meant, so they need no `what`.
 #' @param ... Nothing.
@@ -41,7 +47,7 @@
 #' * `summary()`: a data frame with a row for each parameter and the columns `row`, `col`, `mean`,
 #'   `sd`, `lower`, `upper`, `rhat`, `ess_bulk` and `ess_tail`. The last three are those of Vehtari
 #'   and others (2021), as in the posterior package.
-#' * `coef()`: the posterior mean, as a named matrix or vector. The loadings have the attribute
+#' * `coef()`: the posterior mean, as a named matrix or vector. Learned loadings have the attribute
 #'   `share`: each factor's share of the variance of the standardised variables.
 #' * `confint()`: a matrix of lower and upper limits.
 #' * `tidy()`: the summary under broom's column names. `glance()`: one row on the whole fit.
@@ -56,8 +62,9 @@
 #' round(coef(fit, what = "partial"), 2)
 #' confint(fit, "Sigma[GAL4,GAL11]")
 #' glance(fit)
-summary.cgw_fit <- function(object, what = "covariance", prob = 0.95, ...) {
+summary.cgw_fit <- function(object, what = "covariance", prob = 0.95, ..., standardized = FALSE) {
   check_dots(...)
+  what <- check_what(what, standardized)
   summarise_posterior(check_format(object), what, check_number(prob, 0, 1))$table
 }
 
@@ -72,9 +79,16 @@ summarise_posterior <- function(object, what, prob, diagnose = TRUE) {
     quantity <- quantity_of(object, what)
     statistics <- draw_statistics(quantity$draws, prob, if (diagnose) object$chains)
   }
-  statistics[is.nan(statistics)] <- NA
+  table <- data.frame(parameter_names(quantity), statistics_table(statistics))
+  if (isTRUE(object$latent$has_cross_loadings) && endsWith(what, "loadings")) {
+    table$probability <- loading_probabilities(object)[quantity$positions]
+  }
+  list(table = table, labels = draw_labels(quantity))
+}
+
+statistics_table <- function(statistics) {
   rownames(statistics) <- c("mean", "sd", "lower", "upper", "rhat", "ess_bulk", "ess_tail")
-  list(table = data.frame(parameter_names(quantity), t(statistics)), labels = draw_labels(quantity))
+  t(replace(statistics, is.nan(statistics), NA))
 }
 
 # Seven statistics of each parameter. The last three need the number of `chains`.
@@ -90,9 +104,17 @@ draw_statistics <- function(draws, prob, chains = NULL) {
 
 #' @rdname summary.cgw_fit
 #' @export
-coef.cgw_posterior <- function(object, what = "covariance", sparse = FALSE, ...) {
+coef.cgw_posterior <- function(object, what = "covariance", sparse = FALSE, ...,
+                               standardized = FALSE, rotation = c("varimax", "oblimin")) {
   check_dots(...)
-  posterior_mean(check_format(object), check_what(what), check_flag(sparse))
+  object <- check_format(object)
+  what <- check_what(what, standardized)
+  is_oblique <- check_option(rotation, c("varimax", "oblimin")) == "oblimin"
+  if (is_oblique && !endsWith(what, "loadings")) {
+    abort_cgw("argument", "{.arg rotation} is for {.code what = \"loadings\"}.")
+  }
+  mean <- posterior_mean(object, what, check_flag(sparse))
+  if (is_oblique) oblique_loadings(mean, object) else mean
 }
 
 posterior_mean <- function(object, what, sparse = FALSE) {
@@ -122,24 +144,27 @@ posterior_mean <- function(object, what, sparse = FALSE) {
 }
 
 part_mean <- function(object, what) {
-  # The mean and the coefficients need no draws. For the loadings, a thousand are plenty.
-  chosen <- if (what == "loadings") spaced(draw_count(object), 1000L) else
+  # The mean and the coefficients need no draws. For aligned loadings, a thousand are plenty.
+  is_aligned <- endsWith(what, "loadings") && is.null(object$latent$pattern)
+  chosen <- if (is_aligned) spaced(draw_count(object), 1000L) else
     if (!what %in% c("mean", "coefficients")) seq_len(draw_count(object))
   part <- part_draws(object, what, chosen)
   structure(part_value(part, colMeans(part$draws)),
-            share = if (what == "loadings") factor_shares(object))
+            share = if (is_aligned) factor_shares(object))
 }
 
 #' @rdname summary.cgw_fit
 #' @export
-confint.cgw_posterior <- function(object, parm, level = 0.95, what = "covariance", ...) {
+confint.cgw_posterior <- function(object, parm, level = 0.95, what = "covariance", ...,
+                                  standardized = FALSE) {
   check_dots(...)
   object <- check_format(object)
   kept_draws(object)
   if (missing(what) && !missing(parm)) {
     what <- quantity_named(parm)
   }
-  found <- summarise_posterior(object, what, check_number(level, 0, 1), diagnose = FALSE)
+  found <- summarise_posterior(object, check_what(what, standardized), check_number(level, 0, 1),
+                               diagnose = FALSE)
   interval_table(found$table$lower, found$table$upper, found$labels, level,
                  if (!missing(parm)) parm)
 }
@@ -161,7 +186,7 @@ interval_table <- function(lower, upper, labels, level, parm) {
 
 select_parameters <- function(parm, labels) {
   # A symmetric matrix answers to its indices in either order.
-  mirrored <- sub("^(Sigma|Rho|Omega|Partial|Psi|ResidualRho)\\[(.*),(.*)\\]$", "\\1[\\3,\\2]",
+  mirrored <- sub("^(Sigma|Rho|Omega|Partial|Psi|ResidualRho|Phi)\\[(.*),(.*)\\]$", "\\1[\\3,\\2]",
                   labels)
   known <- if (is.numeric(parm)) seq_along(labels) else c(labels, mirrored)
   at <- (match(parm, known) - 1L) %% length(labels) + 1L

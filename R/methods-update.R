@@ -21,8 +21,11 @@ update.cgw_posterior <- function(object, ...) {
   }
   arguments <- c(data_arguments(object, names(changes)), model_arguments(object, names(changes)))
   arguments[names(changes)] <- changes
-  do.call(class(object)[[1L]], Filter(Negate(is.null), arguments),
-          quote = TRUE)
+  result <- do.call(class(object)[[1L]], Filter(Negate(is.null), arguments), quote = TRUE)
+  if (any(object[["group"]] %in% names(result$data$covariates$frame))) {
+    result$group <- object$group
+  }
+  result
 }
 
 #' @export
@@ -77,7 +80,10 @@ model_arguments <- function(object, changed) {
          method = if (isFALSE(object$allow_exact)) "gibbs"))
 }
 
-factor_argument <- function(object) {
+factor_argument <- function(object, is_found = FALSE) {
+  if (!is.null(object$latent$pattern)) {
+    return(indicators_of(if (is_found) found_pattern(object) else object$latent$pattern))
+  }
   if (isTRUE(object$latent$is_auto)) "auto" else object$latent$factors
 }
 
@@ -85,7 +91,8 @@ search_arguments <- function(search) {
   as_graph <- function(edges) {
     if (NROW(edges) > 0L) entries_to_matrix(rep(1, nrow(edges)), edges, search$graph$vertices, TRUE)
   }
-  list(prior = search$prior$kind, edge_prob = if (search$prior$is_fixed) search$edge_prob,
+  list(cross_loadings = search$latent$has_cross_loadings,
+       prior = search$prior$kind, edge_prob = if (search$prior$is_fixed) search$edge_prob,
        include = as_graph(search$prior$include), exclude = as_graph(search$prior$exclude))
 }
 

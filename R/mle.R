@@ -17,6 +17,8 @@
 #'   correlation scale.
 #' @param max_iter A whole number: the most cycles through the variables.
 #' @param object A `cgw_mle`.
+#' @param what A string: `"covariance"`, `"correlation"`, `"precision"`, `"partial"`, `"mean"` or
+#'   `"coefficients"`. `coef()` and `confint()` take it too.
 #' @param prob A number: the level of the Wald intervals.
 #' @returns A list of class `cgw_mle` with the elements `deviance` (against the complete graph),
 #'   `df.residual`, `p_value`, `logLik`, `converged`, `iterations`, `method` and `graph`.

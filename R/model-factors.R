@@ -7,7 +7,8 @@ check_factors <- function(factors, data) {
   most <- max(0L, min(length(data$variance), data$df) - 1L)
   if (!is_number(factors) || !factors %in% 0:most) {
     abort_cgw("argument", c(
-      "{.arg factors} must be {.val auto} or a whole number from 0 to {most}.",
+      "{.arg factors} must be {.val auto}, a whole number from 0 to {most}, or a model such as
+       {.val f =~ a + b + c}.",
       i = if (is_number(factors) && factors > most) "There must be fewer factors than variables,
                                                      and than degrees of freedom."
     ))
@@ -46,6 +47,8 @@ read_factors <- function(factors, data) {
 
 factor_settings <- function(latent) {
   if (latent$factors > 0L) {
-    list(start = latent$start, is_learned = latent$is_auto, most_modules = latent$modules)
+    list(start = latent$start, is_learned = latent$is_auto, most_modules = latent$modules,
+         pattern = if (!is.null(latent$pattern)) t(latent$pattern),
+         has_cross_loadings = latent$has_cross_loadings)
   }
 }

@@ -52,11 +52,6 @@
 #' round(coef(fit, "coefficients"), 2)
 NULL
 
-# The latent parts beyond those that the data bring: the `family`, and those of `read_factors()`.
-read_latent <- function(data, factors, family) {
-  c(list(family = family), read_factors(factors, data))
-}
-
 # Whether the sample variances fail as a scale for the graph's matrix.
 lacks_scale <- function(data, latent) {
   latent$factors > 0L || latent$family == "student" || !is.null(data$items)
@@ -76,7 +71,7 @@ held_rows <- function(data, latent) {
 # Refuses the latent parts that a function without chains cannot have.
 check_no_latent <- function(what, factors, family, data) {
   parts <- c(
-    "`factors`" = !identical(check_factors(factors, data), 0L),
+    "`factors`" = is_stated(factors) || !identical(check_factors(factors, data), 0L),
     "`family = \"student\"`" = check_option(family, c("normal", "student")) == "student",
     "ordered columns" = !is.null(data$items)
   )

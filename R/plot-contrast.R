@@ -8,8 +8,7 @@
 #' @returns The ggplot, invisibly.
 #' @export
 #' @examples
-#' fits <- lapply(split(iris[1:4], iris$Species), cgw_fit, "complete", seed = 1)
-#' plot(cgw_contrast(fits$setosa, fits$virginica), title = "Setosa less virginica")
+#' plot(cgw_contrast(cgw(iris[1:100, ], group = "Species", seed = 1)))
 plot.cgw_contrast <- function(x, type = c("intervals", "heatmap"), ..., group = NULL, labels = NULL,
                               order = "cluster", title = NULL) {
   check_dots(...)
@@ -26,13 +25,22 @@ contrast_plot <- function(object, type = "intervals", ..., group = NULL, labels 
   what <- attr(object, "what") %||% "correlation"
   axis <- paste0("Difference in\n", tolower(quantity_title(what)))
   interval <- paste0(100 * (attr(object, "prob") %||% NA), "% interval")
+  notes <- contrast_notes(object)
+  groups <- paste(object[["group_a"]], "less", object[["group_b"]], recycle0 = TRUE)
+  is_mixed <- length(unique(groups)) > 1L
+  subtitle <- ggplot2::labs(subtitle = if (!is_mixed) notes[["Difference"]])
   if (check_option(type, c("intervals", "heatmap")) == "intervals") {
     table <- utils::head(cbind(as.data.frame(object), mean = object$difference), 30L)
-    plot <- ranges_plot(table, pair_labels(table, names, look), axis) + caption(paste0(
+    labels <- sprintf("%s%s (%.2f)", pair_labels(table, names, look),
+                      if (is_mixed) paste(":", utils::head(groups, 30L)) else "", table$probability)
+    plot <- ranges_plot(table, labels, axis) + subtitle + caption(paste0(
       "Posterior mean and ", interval,
       if (nrow(object) > 30L) paste(": the 30 surest of", big(nrow(object)))
-    ))
+    ), paste("In brackets: the probability", notes[["Probability"]]))
     return(with_title(plot, title))
+  }
+  if (is_mixed || !what %in% names(matrix_quantities)) {
+    abort_cgw("argument", "A heat map needs the pairs of two groups. Choose those rows first.")
   }
   ends <- cbind(match(object$row, names), match(object$col, names))
   filled <- function(values) entries_to_matrix(values, ends, names)
@@ -41,7 +49,7 @@ contrast_plot <- function(object, type = "intervals", ..., group = NULL, labels 
   plot <- matrix_plot(replace(values, values == 0, NA),
                       cluster_order(filled(abs(object$a) + abs(object$b)), look), look,
                       marked = ends[is_marked, , drop = FALSE]) +
-    signed_scale("fill", axis, max(abs(values))) +
+    signed_scale("fill", axis, max(abs(values))) + subtitle +
     caption(if (any(is_marked)) paste("Crosses: the", interval, "excludes zero"))
   with_title(plot, title)
 }

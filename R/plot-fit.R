@@ -5,6 +5,7 @@
 #'
 #' | `type` | Shows |
 #' |---|---|
+#' | `"model"` | Factors and edges: a path diagram, or above 30 variables the modules |
 #' | `"graph"` | The graph, with edges by correlation. Doubtful ones are dashed |
 #' | `"heatmap"` | The posterior mean of a matrix, with exact zeros in white |
 #' | `"loadings"` | The standardised loadings of the factors |
@@ -19,9 +20,10 @@
 #' each variable. Where not all names fit, some are left out. Captions say what is not shown.
 #'
 #' @param x A [cgw_fit()], [cgw_search()] or [cgw_mle()].
-#' @param type A string from the table.
+#' @param type A string from the table. `NULL` means the model if it has factors, or else the graph.
 #' @param what A string or `NULL`: the quantity, as in [summary.cgw_fit()]. `NULL` means the
-#'   correlation, or the covariance for traces and for a graph without edges.
+#'   correlation, or the covariance for traces and for a graph without edges. With factors, the
+#'   graph is of the residuals unless `what` is `"correlation"`.
 #' @param parm A character or integer vector, or `NULL`: the parameters for intervals and traces.
 #' @param prob A number: the probability of the intervals.
 #' @param fdr A number: the false discovery rate of the check.
@@ -44,7 +46,7 @@
 #' plot(fit, group = list(regulators = c("GAL11", "GAL4", "GAL80", "GAL3")), title = "Yeast")
 #' plot(fit, type = "heatmap")
 #' plot(fit, type = "intervals")
-plot.cgw_posterior <- function(x, type = "graph", ..., what = NULL, parm = NULL, prob = 0.95, fdr = 0.05,
+plot.cgw_posterior <- function(x, type = NULL, ..., what = NULL, parm = NULL, prob = 0.95, fdr = 0.05,
                                min_correlation = NULL, layout = "auto", group = NULL, labels = NULL,
                                order = "cluster", title = NULL) {
   check_dots(...)
@@ -57,15 +59,16 @@ plot.cgw_posterior <- function(x, type = "graph", ..., what = NULL, parm = NULL,
 plot.cgw_mle <- plot.cgw_posterior
 
 #' @rawNamespace S3method(ggplot2::autoplot, cgw_mle, result_plot)
-result_plot <- function(object, type = "graph", ..., what = NULL, parm = NULL, prob = 0.95,
+result_plot <- function(object, type = NULL, ..., what = NULL, parm = NULL, prob = 0.95,
                         fdr = 0.05, min_correlation = NULL, layout = "auto", group = NULL,
                         labels = NULL, order = "cluster", title = NULL) {
   check_dots(...)
   object <- check_format(object)
-  type <- check_option(type, c(
+  is_total <- identical(what, "correlation") && !is.null(object[["loading_draws"]])
+  type <- check_option(type %||% default_plot(object, c(what, min_correlation), layout), c(
     "graph", "heatmap", if (is_search(object)) "inclusion", "intervals", "hasse", "check",
-    "predictive", if (!inherits(object, "cgw_mle")) c("trace", "loadings")
-  ))
+    "predictive", if (!inherits(object, "cgw_mle")) c("trace", "loadings", "model")
+  ), "type")
   prob <- check_number(prob, 0, 1)
   look <- read_look(object$graph, layout, group, labels, order)
   has_pairs <- nrow(object$graph$edges) > 0L || !is_on_graph(object)
@@ -73,8 +76,10 @@ result_plot <- function(object, type = "graph", ..., what = NULL, parm = NULL, p
   what <- check_what(what %||% if (type != "trace" && has_pairs) "correlation" else "covariance")
   with_title(switch(
     type,
-    graph = fitted_graph_plot(object, prob, look,
-                              if (!is.null(min_correlation)) check_share(min_correlation)),
+    graph = (if (is_total) correlation_plot else fitted_graph_plot)(
+      object, prob, look, if (!is.null(min_correlation)) check_share(min_correlation)
+    ),
+    model = model_plot(object, look),
     heatmap = heatmap_plot(object, what, look),
     loadings = loadings_plot(object, look),
     inclusion = inclusion_plot(object, look),
@@ -86,6 +91,25 @@ result_plot <- function(object, type = "graph", ..., what = NULL, parm = NULL, p
   ), title)
 }
 
+# The whole model, unless an argument says that the graph is meant.
+default_plot <- function(object, of_graph, layout) {
+  if (isTRUE(object$factors > 0L) && is.null(of_graph) && identical(layout, "auto")) "model" else
+    "graph"
+}
+
+# The strongest correlations of the variables, whether edges or factors make them.
+correlation_plot <- function(object, prob, look, min_correlation) {
+  p <- length(object$graph$vertices)
+  size <- min_correlation %||% if (p > most_for_all_pairs) 0.6 else 0.3
+  pairs <- correlated_pairs(object, size)
+  means <- colMeans(matrix_draws(object, "correlation", "pairs", pairs,
+                                 spaced(draw_count(object), 100L)))
+  graph <- new_graph(raw_graph(p, pairs[abs(means) >= size, ], object$graph$vertices))
+  look$group <- look$group %||% module_groups(object)
+  network_plot(graph, look, means[abs(means) >= size], min_correlation = min_correlation) +
+    ggplot2::labs(subtitle = sprintf("Correlations of at least %.2f in size", size))
+}
+
 fitted_graph_plot <- function(object, prob, look, min_correlation) {
   graph <- object$graph
   if (is_search(object)) {
@@ -95,8 +119,8 @@ fitted_graph_plot <- function(object, prob, look, min_correlation) {
   if (is.null(object[["draws"]])) {
     return(network_plot(graph, look, edge_correlations(object), min_correlation = min_correlation))
   }
-  table <- summarise_posterior(object, "residual_correlation", prob, diagnose = FALSE)$table
-  network_plot(graph, look, table$mean, table$lower < 0 & table$upper > 0,
+  table <- pair_summary(object, graph$edges, "residual_correlation", prob)
+  network_plot(graph, look, table$correlation, table$lower < 0 & table$upper > 0,
                paste0("Dashed: the ", 100 * prob, "% interval includes zero"), min_correlation)
 }
 
@@ -110,9 +134,9 @@ interval_plot <- function(object, what, parm, prob, look) {
   kept_draws(object)
   is_estimate <- inherits(object, "cgw_mle")
   found <- if (is_estimate) {
-    what <- "covariance"
-    table <- summary(object, prob = prob)
-    list(table = cbind(table, mean = table$estimate), labels = mle_labels(object))
+    found <- wald_summary(object, what, prob)
+    found$table$mean <- found$table$estimate
+    found
   } else {
     summarise_posterior(object, what, prob, diagnose = FALSE)
   }

@@ -36,10 +36,12 @@ group_layout <- function(group) {
   layout
 }
 
-# Lays out each component alone and packs them in rows, the largest first.
-pack_components <- function(members, layout_of) {
+# Lays out each component alone and packs them in rows, the largest first. Given the `least`
+# size to leave room for, each has space for a title too.
+pack_components <- function(members, layout_of, least = 0) {
   members <- members[order(lengths(members), decreasing = TRUE)]
-  sides <- lengths(members)^0.6
+  sides <- pmax(lengths(members), least)^0.6
+  spans <- if (least > 0) 0.7 * lengths(members)^0.6 else sides - 0.75
   width <- max(sides[[1L]], 1.2 * sqrt(sum(sides^2)))
   layout <- matrix(0, sum(lengths(members)), 2L)
   corner <- c(0, 0)
@@ -49,7 +51,7 @@ pack_components <- function(members, layout_of) {
       corner <- c(0, corner[[2L]] + height)
       height <- sides[[i]]
     }
-    own <- layout_of(members[[i]]) * (sides[[i]] - 0.75)
+    own <- layout_of(members[[i]]) * spans[[i]]
     layout[members[[i]], ] <- centred(own, -(corner + c(sides[[i]], height) / 2))
     corner[[1L]] <- corner[[1L]] + sides[[i]]
   }

@@ -12,10 +12,10 @@ cluster_order <- function(similarity, look) {
   shown[order(look$group[shown] %||% numeric(p))]
 }
 
-# The breaks and labels of an axis of variables. Past 100, only some names fit.
+# The breaks and labels of an axis of variables. Past 50, only some names fit.
 variable_axis <- function(shown, look) {
   at <- if (isFALSE(look$are_shown)) integer() else
-    spaced(length(shown), if (isTRUE(look$are_shown) || length(shown) <= 100L) Inf else 30L)
+    spaced(length(shown), if (isTRUE(look$are_shown) || length(shown) <= 50L) Inf else 30L)
   size <- if (length(at) < length(shown)) 6 else max(3.5, min(9, 360 / length(at)))
   list(breaks = at, labels = look$labels[shown[at]], size = size)
 }
@@ -98,7 +98,7 @@ loadings_plot <- function(object, look) {
   if (!isTRUE(object$factors > 0L)) {
     abort_cgw("argument", "The model has no factors in use, so there are no loadings to plot.")
   }
-  values <- coef(object, "loadings") / sqrt(mean_variances(object))
+  values <- coef(object, "loadings", standardized = TRUE)
   strongest <- max.col(abs(values), "first")
   shown <- if (look$order == "data") seq_along(strongest) else
     order(strongest, -abs(values[cbind(seq_along(strongest), strongest)]))
@@ -124,7 +124,8 @@ check_plot <- function(object, fdr, look) {
     signed_scale("fill", title, 1) +
     ggplot2::labs(subtitle = paste("The data contradict", big(sum(is_flagged)), "of",
                                    counted(nrow(pairs), "missing edge"))) +
-    caption(paste0(if (is_small) "Crosses" else "Coloured",
-                   ": contradicted at a false discovery rate of ", 100 * fdr, "%"),
-            "White: edges, which are not checked")
+    caption(if (any(is_flagged)) {
+      paste0(if (is_small) "Crosses" else "Coloured",
+             ": contradicted at a false discovery rate of ", 100 * fdr, "%")
+    }, if (nrow(object$graph$edges) > 0L) "White: edges, which are not checked")
 }

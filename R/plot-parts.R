@@ -29,7 +29,9 @@ group_colours <- function(group, lightness = 55) {
 
 quantity_title <- function(what) {
   titles <- c(partial = "Partial\ncorrelation", residual = "Residual\ncovariance",
-              residual_correlation = "Residual\ncorrelation", nu = "Degrees of freedom")
+              residual_correlation = "Residual\ncorrelation", nu = "Degrees of freedom",
+              standardized_loadings = "Standardised\nloading",
+              factor_correlation = "Factor\ncorrelation")
   if (what %in% names(titles)) titles[[what]] else
     paste0(toupper(substr(what, 1L, 1L)), substring(what, 2L))
 }
@@ -105,10 +107,12 @@ chains_plot <- function(draws, labels) {
   table$value <- c(draws)
   ggplot2::ggplot(table, ggplot2::aes(.data$draw, .data$value, colour = .data$chain)) +
     ggplot2::geom_line(linewidth = 0.25, alpha = 0.8) +
-    ggplot2::facet_wrap("parameter", scales = "free_y", ncol = min(2L, length(labels))) +
-    ggplot2::scale_colour_viridis_d(name = "Chain", end = 0.9) +
-    ggplot2::labs(x = "Draw", y = NULL) +
-    plot_theme()
+    ggplot2::facet_grid(parameter ~ chain, scales = "free_y") +
+    ggplot2::scale_colour_viridis_d(end = 0.8, guide = "none") +
+    ggplot2::scale_x_continuous(breaks = nrow(draws)) +
+    ggplot2::labs(x = "Draw, with one chain in each column", y = NULL) +
+    plot_theme() +
+    ggplot2::theme(strip.text.y = ggplot2::element_text(angle = 0, hjust = 0))
 }
 
 # `table` has a `mean`, `lower` and `upper` for each of the `labels`.

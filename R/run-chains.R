@@ -4,6 +4,7 @@
 draw_fields <- c(
   covariance = "draws", mean = "mean_draws", loadings = "loading_draws",
   modules = "module_draws", module_loadings = "module_loading_draws",
+  pattern = "pattern_draws", factor_correlations = "factor_correlation_draws",
   thresholds = "threshold_draws", nu = "nu_draws", strength = "strength_draws"
 )
 

@@ -17,8 +17,10 @@ plan_run <- function(setup, request) {
   plan <- request
   plan[c("warmup", "sweeps")] <- list(as.integer(request$warmup %||% usual[[1L]]),
                                       max(request$sweeps %||% usual[[2L]], request$thin))
-  allowed <- min(work_limit / sweep_cost(setup),
-                 7000 * max(1, min(4, 140 / length(setup$graph$vertices)), stretch / 2.5))
+  # Small models can afford more sweeps, and a stated one has the cheapest.
+  multiple <- max(1, min(4, 140 / length(setup$graph$vertices)), stretch / 2.5,
+                  16 * !is.null(setup$latent$pattern))
+  allowed <- min(work_limit / sweep_cost(setup), 7000 * multiple)
   room <- allowed / (plan$warmup + plan$sweeps)
   plan$starts <- if (restarts && room >= 2) 2L else 1L
   plan$restarts <- restarts

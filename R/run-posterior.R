@@ -21,6 +21,9 @@ sample_posterior <- function(setup, request, job) {
   }
   warn_if_unconverged(result)
   warn_if_out_of_factors(result)
+  if (is_search(result) && !is.null(result$latent$pattern)) {
+    warn_if_unidentified(result)
+  }
   warn_if_misfit(result)
   result
 }
@@ -46,10 +49,10 @@ new_result <- function(run, setup, fields = list()) {
   result[names(fields)] <- fields
   result["reference"] <- list(reference_loadings(result))
   result$factors <- ncol(result$reference) %||% 0L
+  result["modules"] <- list(consensus_modules(result))
   fields <- if (is_search(result)) search_fields(result) else fit_fields(result)
   result[names(fields)] <- fields
   result$graph$residual <- if (result$factors > 0L) TRUE
-  result["modules"] <- list(consensus_modules(result))
   result$mcse <- monte_carlo_errors(result)
   result
 }

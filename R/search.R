@@ -38,6 +38,7 @@
 #'   stays fixed. `NULL` means `min(0.5, 2 / (p - 1))`, or two edges at each vertex, which the
 #'   learned prior takes only as its first guess.
 #' @param include,exclude Graphs in any form, or `NULL`: the edges to force in and out.
+#' @param cross_loadings A flag: with a measurement model, learn loadings that it does not state?
 #' @param iter,warmup Whole numbers: the sweeps that each chain counts, and that it discards first.
 #'   With `iter = NULL` the chains run until the answer is precise.
 #' @param thin A whole number: the sweeps from one kept draw to the next. `NULL` keeps up to 2,000
@@ -61,7 +62,7 @@
 #' found
 #' round(coef(found, "correlation"), 2)
 cgw_search <- function(x = NULL, ..., factors = 0, prior = c("learned", "flat"), edge_prob = NULL,
-                       include = NULL, exclude = NULL, covariates = NULL,
+                       include = NULL, exclude = NULL, cross_loadings = TRUE, covariates = NULL,
                        family = c("normal", "student"), ordinal = NULL, S = NULL, n = NULL,
                        center = TRUE, na = c("impute", "omit", "fail"), chains = 4, iter = NULL,
                        warmup = NULL, thin = NULL, seed = NULL, threads = NULL, progress = NULL,
@@ -76,7 +77,11 @@ cgw_search <- function(x = NULL, ..., factors = 0, prior = c("learned", "flat"),
   )
   job <- new_job(threads, progress, "Searching", backend)
   source <- read_source(x, S, n, covariates, ordinal, family)
-  columns <- usable_columns(source)
+  stated <- read_stated(factors, source$names)
+  if (!is.null(stated)) {
+    source <- narrowed(source, stated$columns)
+  }
+  columns <- if (is.null(stated)) usable_columns(source) else seq_along(source$names)
   graph <- new_graph(raw_graph(length(columns), integer(),
                                check_unique(source$names[columns], paste0("`", source$arg, "`"))))
   data <- read_data(source, columns, graph$vertices, center, na, c("impute", "omit", "fail"))
@@ -84,8 +89,13 @@ cgw_search <- function(x = NULL, ..., factors = 0, prior = c("learned", "flat"),
                 include = forced_edges(include, source, columns, "include"),
                 exclude = forced_edges(exclude, source, columns, "exclude"))
   edge_prob <- check_number(edge_prob %||% min(0.5, 2 / (length(columns) - 1)), 0, 1, "edge_prob")
-  setup <- new_setup("cgw_search", graph, data, read_latent(data, factors, source$family), prior,
-                     edge_prob = edge_prob, named = graph$named)
+  if (!is.null(stated)) {
+    prior$include <- distinct_pairs(rbind(prior$include, stated_edges(stated, source$names)))
+  }
+  latent <- c(list(family = source$family), if (is.null(stated)) read_factors(factors, data) else
+    stated_factors(stated, data, prior$include, check_flag(cross_loadings)))
+  setup <- new_setup("cgw_search", graph, data, latent, prior, edge_prob = edge_prob,
+                     named = graph$named)
   sample_posterior(setup, request, job)
 }
 
@@ -97,7 +107,7 @@ search_fields <- function(search) {
   search$tally <- tally
   list(inclusion = entries_to_matrix(tally$probability, tally$ends, names, length(names) > 2000L),
        tally = tally, disputed = sum(tally$spread > 0.5), sizes = sizes, iter = nrow(sizes),
-       graph = selected_graph(search, ranked_edges(tally, 0.5)$ends))
+       graph = selected_graph(search, ranked_edges(tally, 0.5)))
 }
 
 # The pairs that any sweep had, with their `probability` and its `spread` over the chains.

@@ -4,7 +4,7 @@
 \alias{cgw}
 \title{Learn the factors, the modules and the graph}
 \usage{
-cgw(x = NULL, model = NULL, ...)
+cgw(x = NULL, model = NULL, ..., group = NULL)
 }
 \arguments{
 \item{x}{A matrix, data frame or time series with a column for each variable. See \link{cgw_data}.}
@@ -13,6 +13,9 @@ cgw(x = NULL, model = NULL, ...)
 
 \item{...}{Named arguments of \code{\link[=cgw_search]{cgw_search()}}, such as \code{covariates}, \code{family}, \code{ordinal}, \code{seed},
 or \code{S} and \code{n}.}
+
+\item{group}{A column's name, a vector with a value for each row, or \code{NULL}: groups to compare
+with \code{\link[=cgw_contrast]{cgw_contrast()}}. Each gets its own means, and the result is what they share.}
 }
 \value{
 A \code{\link[=cgw_search]{cgw_search()}}. Read it with \link[=cgw_select]{summary()}, \link[=summary.cgw_fit]{coef()},

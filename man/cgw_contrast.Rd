@@ -2,15 +2,16 @@
 % Please edit documentation in R/contrast.R
 \name{cgw_contrast}
 \alias{cgw_contrast}
-\title{Compare two groups}
+\title{Compare groups}
 \usage{
-cgw_contrast(a, b, what = "correlation", ..., prob = 0.95)
+cgw_contrast(a, b = NULL, what = "correlation", ..., prob = 0.95)
 }
 \arguments{
-\item{a, b}{Each a \code{\link[=cgw_fit]{cgw_fit()}} or a \code{\link[=cgw_search]{cgw_search()}}, of the same variables.}
+\item{a, b}{Each a \code{\link[=cgw_fit]{cgw_fit()}} or a \code{\link[=cgw_search]{cgw_search()}}, of the same variables. Leave \code{b} out if \code{a} has
+groups.}
 
-\item{what}{A string: \code{"correlation"}, \code{"covariance"}, \code{"partial"}, \code{"precision"}, \code{"residual"}
-or \code{"residual_correlation"}. See \code{\link[=summary.cgw_fit]{summary.cgw_fit()}}.}
+\item{what}{A string: \code{"correlation"}, \code{"mean"} or \code{"loadings"}. For two results also
+\code{"covariance"}, \code{"partial"}, \code{"precision"}, \code{"residual"} or \code{"residual_correlation"}.}
 
 \item{...}{Nothing. The arguments after it must be named.}
 
@@ -18,23 +19,43 @@ or \code{"residual_correlation"}. See \code{\link[=summary.cgw_fit]{summary.cgw_
 }
 \value{
 A data frame of class \code{cgw_contrast}, which has a \link[=plot.cgw_contrast]{plot()} method.
-There is a row for each parameter of either group, the surest difference first:
+There is a row for each parameter, the surest difference first:
 \itemize{
-\item \code{row} and \code{col}: the variables.
-\item \code{a} and \code{b}: the two posterior means.
+\item \code{row} and \code{col}: the variables, or the variable and the factor.
+\item \code{a} and \code{b}: the two estimates.
 \item \code{difference}, \code{lower} and \code{upper}: the mean of \code{a - b}, and its interval.
-\item \code{probability}: that the difference has the sign of its mean.
+\item \code{probability}: for the correlations of groups, that the pair differs at all. Otherwise, that the
+difference has the sign of its mean.
+\item \code{group_a} and \code{group_b}: the names of the groups, if they are of one result. Their correlations
+also have the attribute \code{any_difference}: the probability that any pair differs.
 }
 }
 \description{
-The posterior of the difference between two groups' correlations, or other matrices, pair by
-pair. The groups must be independent samples, each with its own fit or search.
+\code{cgw_contrast(found)} compares the groups of a result of \code{cgw(x, group = )}. With two separate
+results, it gives the posterior of their difference.
 }
-\details{
-Each group is shrunk on its own, and nothing pulls the two together, so small differences can be
-noise. Among many pairs, some intervals exclude zero by chance.
+\section{Groups of one result}{
+
+Use this form where you can. A difference in correlation is zero unless the data show otherwise,
+so a small group does not seem to differ merely because it is shrunk more.
+
+Each group's own rows give each pair's correlation and its error, on Fisher's scale. A difference
+is zero or normal with standard deviation 0.4, and the share that are not zero is learned. A
+priori it is an even bet that none differs. This is a second stage after the shared model, and it
+takes the pairs one by one, with a discount for their dependence. With more than two groups, each
+two are compared on their own.
+
+Means come from the shared model. Standardised loadings need a measurement model, which is fitted
+to each group. Neither is shrunk.
 }
+
+\section{Two results}{
+
+They must be of independent samples. Each is shrunk on its own, and nothing pulls the two
+together, so among many pairs some intervals exclude zero by chance. It warns if they were shrunk
+unequally, share rows, or differ in their covariates, factors or ordered columns.
+}
+
 \examples{
-fits <- lapply(split(iris[1:4], iris$Species), cgw_fit, "complete", seed = 1)
-cgw_contrast(fits$setosa, fits$virginica)
+cgw_contrast(cgw(iris, group = "Species", seed = 1))
 }

@@ -20,9 +20,21 @@ before one.
 \item Text is converted if every value is a plain number or blank. Decimal commas and marks such as
 \code{"n/a"} are errors, as are \code{NaN}, \code{Inf} and constant columns.
 \item Ordered factors, factors with two levels and logical columns are ordered categories: see
-\link{cgw_model}. Other factors are errors.
+\link{cgw_model}. Other factors are errors. A blank or \code{NA} level is missing. Levels that are
+numbers are put in their order, and in \code{newdata} a number means such a level.
 \item The user-missing values and ranges of haven's labelled columns are missing.
 }
+}
+
+\section{Covariates}{
+
+They are read and checked as variables are. Text is groups, unless it is numbers with decimals or
+more than 12 values. A labelled column is groups if every value has a label. A formula works as
+in \code{\link[=lm]{lm()}}, but without \code{offset()}, \verb{0 +} and random effects.
+
+A table of covariates is matched to the data's row names, by its own or by a column that holds
+them. Case, punctuation and leading zeros may differ, and it may have more rows. A partial match
+is an error. Without names, rows are paired by position.
 }
 
 \section{Warnings}{
@@ -32,6 +44,9 @@ Each has a class of its own, such as \code{cgw_warning_outlier}, by which it can
    \code{code} \tab A value such as 999 or -9999 apart from the rest, or labelled as a refusal \cr
    \code{outlier} \tab Values further from the rest than three times the rest's range \cr
    \code{totals} \tab A row that is the sum of the others, or a last row that is their mean \cr
+   \code{levels} \tab Categories out of order, by their words or by the other variables; two spellings \cr
+   \code{separation} \tab A covariate that decides an ordered column's first or last category \cr
+   \code{repeated} \tab Identical rows under Student's t. Rows of zeros are left out \cr
    \code{serial} \tab Columns that wander from row to row, as prices do \cr
    \code{groups} \tab A grouped tibble, whose groups are pooled \cr
    \code{collinear} \tab Columns that others determine \cr

@@ -21,7 +21,8 @@ the matrices are never all held at once.}
 \value{
 Without \code{f}, an array whose last dimension runs over the draws, one chain after another.
 With \code{f}, a vector if its values are numbers, such an array if they are vectors or matrices of
-one size, and otherwise a list.
+one size, and otherwise a list. Numbers have the class \code{cgw_draws}, by which \code{summary()} gives
+their intervals and diagnostics, and \code{posterior::as_draws()} knows their chains.
 }
 \description{
 \code{cgw_draws()} gives whole matrices, or the value of a function on each. It is the way to an

@@ -51,8 +51,8 @@ are given.}
 strength are \code{"learned"}. \code{NULL} means conjugate, unless the model has factors, heavy tails or
 ordered columns and none of \code{U}, \code{alpha} and \code{delta} is given. See \link{cgw_prior}.}
 
-\item{factors}{A whole number of latent factors, or \code{"auto"}. The graph is then that of the
-residuals. See \link{cgw_model}.}
+\item{factors}{A whole number of latent factors, \code{"auto"}, or a measurement model as in
+\link{cgw_measurement}. The graph is then that of the residuals. See \link{cgw_model}.}
 
 \item{covariates}{A one-sided formula on columns of \code{x}, a data frame or matrix with a row for
 each of \code{x}, or \code{NULL}: what the means depend on.}

@@ -23,7 +23,7 @@ cgw_mle(
   threads = NULL
 )
 
-\method{summary}{cgw_mle}(object, prob = 0.95, ...)
+\method{summary}{cgw_mle}(object, prob = 0.95, ..., what = "covariance")
 }
 \arguments{
 \item{x}{A matrix, data frame or time series with a column for each variable. See \link{cgw_data}.}
@@ -59,6 +59,9 @@ correlation scale.}
 \item{object}{A \code{cgw_mle}.}
 
 \item{prob}{A number: the level of the Wald intervals.}
+
+\item{what}{A string: \code{"covariance"}, \code{"correlation"}, \code{"precision"}, \code{"partial"}, \code{"mean"} or
+\code{"coefficients"}. \code{coef()} and \code{confint()} take it too.}
 }
 \value{
 A list of class \code{cgw_mle} with the elements \code{deviance} (against the complete graph),

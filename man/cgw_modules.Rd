@@ -28,10 +28,10 @@ learned by \code{\link[=cgw]{cgw()}}, and by a fit or search with \code{factors 
 }
 \details{
 A variable is listed in a module if more than half of the draws have it there. Modules are
-numbered from the largest.
+numbered from the largest. One that holds over 80\% of the variables is a general factor, and is
+not listed.
 }
 \examples{
-modules <- cgw_modules(cgw(USJudgeRatings, seed = 1))
-modules
-head(attr(modules, "scores"))
+modules <- cgw_modules(cgw(S = Harman74.cor$cov, n = 145, seed = 1))
+modules[order(modules$module), ]
 }

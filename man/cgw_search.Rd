@@ -12,6 +12,7 @@ cgw_search(
   edge_prob = NULL,
   include = NULL,
   exclude = NULL,
+  cross_loadings = TRUE,
   covariates = NULL,
   family = c("normal", "student"),
   ordinal = NULL,
@@ -34,8 +35,8 @@ cgw_search(
 
 \item{...}{Nothing. The arguments after it must be named.}
 
-\item{factors}{A whole number of latent factors, or \code{"auto"}. The graph is then that of the
-residuals. See \link{cgw_model}.}
+\item{factors}{A whole number of latent factors, \code{"auto"}, or a measurement model as in
+\link{cgw_measurement}. The graph is then that of the residuals. See \link{cgw_model}.}
 
 \item{prior}{A string: \code{"learned"} or \code{"flat"}.}
 
@@ -44,6 +45,8 @@ stays fixed. \code{NULL} means \code{min(0.5, 2 / (p - 1))}, or two edges at eac
 learned prior takes only as its first guess.}
 
 \item{include, exclude}{Graphs in any form, or \code{NULL}: the edges to force in and out.}
+
+\item{cross_loadings}{A flag: with a measurement model, learn loadings that it does not state?}
 
 \item{covariates}{A one-sided formula on columns of \code{x}, a data frame or matrix with a row for
 each of \code{x}, or \code{NULL}: what the means depend on.}

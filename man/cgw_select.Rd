@@ -14,7 +14,14 @@ cgw_select(
   what = c("residual_correlation", "correlation")
 )
 
-\method{summary}{cgw_search}(object, threshold = 0, ..., what = "edges", prob = 0.95)
+\method{summary}{cgw_search}(
+  object,
+  threshold = 0,
+  ...,
+  what = "edges",
+  prob = 0.95,
+  standardized = FALSE
+)
 }
 \arguments{
 \item{search, object}{A \code{\link[=cgw_search]{cgw_search()}}.}
@@ -29,17 +36,23 @@ cgw_select(
 
 \item{what}{A string: a quantity of \code{\link[=summary.cgw_fit]{summary.cgw_fit()}}, or for \code{summary()} the \code{"edges"}. For
 \code{cgw_select()}, which correlation must be large: the \code{"residual_correlation"} that the graph
-is about, or the \code{"correlation"} of the variables. Without factors they are the same.}
+is about, or the \code{"correlation"} of the variables. Without factors they are the same. With
+them none of the second is zero, so \code{min_correlation = 0} is then taken as 0.1.}
 
-\item{prob}{A number: the probability of the intervals of a quantity.}
+\item{prob}{A number: the probability of the intervals.}
+
+\item{standardized}{A flag: give the loadings of variables with unit variance?}
 }
 \value{
 \itemize{
-\item \code{cgw_select()}: a \code{\link[=cgw_graph]{cgw_graph()}}, ready for \code{\link[=cgw_fit]{cgw_fit()}}.
+\item \code{cgw_select()}: a \code{\link[=cgw_graph]{cgw_graph()}}, ready for \code{\link[=cgw_fit]{cgw_fit()}}. \code{as.data.frame()} and
+\code{igraph::as.igraph()} of it give each edge's \code{correlation} (of the kind that \code{what} names), its
+95\% interval from \code{lower} to \code{upper}, its \code{probability}, and the \code{module} of each vertex.
 \item \code{summary()} and \code{as.data.frame()}: a data frame, most probable edge first, with the columns
 \code{from}, \code{to}, \code{probability}, \code{spread} (its range over the chains), \code{correlation} (of the
-variables) and \code{fdr} (of the graph that ends with that edge). With factors it also has
-\code{residual_correlation}. For another \code{what}, it is the table of \code{\link[=summary.cgw_fit]{summary.cgw_fit()}}.
+variables) with its \code{lower} and \code{upper} limits, and \code{fdr} (of the graph that ends with that
+edge). With factors it also has the \code{residual_correlation}, its limits, and the ends' modules.
+For another \code{what}, it is the table of \code{\link[=summary.cgw_fit]{summary.cgw_fit()}}.
 }
 }
 \description{
@@ -49,10 +62,13 @@ the probability that they are absent. Edges of equal probability enter together.
 }
 \details{
 With many rows, an edge can be certain and yet too small to matter. \code{min_correlation} counts an
-edge only in the draws in which its correlation is above that size.
+edge only in the draws in which its correlation is above that size, with its likelier sign.
 
-With factors, edges are those of the residuals, and the graph remembers that. A search also has
-the methods of a fit, such as \link[=summary.cgw_fit]{confint()}, \link[=predict.cgw_fit]{predict()},
+With factors, edges are those of the residuals, and the graph remembers that. The strongest
+correlations are then mostly in the factors and modules. For a network of those, as of
+co-expression, use \code{what = "correlation"} with a \code{min_correlation}.
+
+A search also has the methods of a fit, such as \link[=summary.cgw_fit]{confint()}, \link[=predict.cgw_fit]{predict()},
 \code{\link[=log_lik]{log_lik()}}, \code{\link[=cgw_draws]{cgw_draws()}} and \code{\link[=cgw_extend]{cgw_extend()}}.
 }
 \examples{

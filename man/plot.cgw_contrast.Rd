@@ -38,6 +38,5 @@ The ggplot, invisibly.
 The plot is a ggplot. \code{plot()} draws it, and \code{ggplot2::autoplot()} only returns it.
 }
 \examples{
-fits <- lapply(split(iris[1:4], iris$Species), cgw_fit, "complete", seed = 1)
-plot(cgw_contrast(fits$setosa, fits$virginica), title = "Setosa less virginica")
+plot(cgw_contrast(cgw(iris[1:100, ], group = "Species", seed = 1)))
 }

@@ -7,7 +7,7 @@
 \usage{
 \method{plot}{cgw_posterior}(
   x,
-  type = "graph",
+  type = NULL,
   ...,
   what = NULL,
   parm = NULL,
@@ -24,12 +24,13 @@
 \arguments{
 \item{x}{A \code{\link[=cgw_fit]{cgw_fit()}}, \code{\link[=cgw_search]{cgw_search()}} or \code{\link[=cgw_mle]{cgw_mle()}}.}
 
-\item{type}{A string from the table.}
+\item{type}{A string from the table. \code{NULL} means the model if it has factors, or else the graph.}
 
 \item{...}{Nothing. The arguments after it must be named.}
 
 \item{what}{A string or \code{NULL}: the quantity, as in \code{\link[=summary.cgw_fit]{summary.cgw_fit()}}. \code{NULL} means the
-correlation, or the covariance for traces and for a graph without edges.}
+correlation, or the covariance for traces and for a graph without edges. With factors, the
+graph is of the residuals unless \code{what} is \code{"correlation"}.}
 
 \item{parm}{A character or integer vector, or \code{NULL}: the parameters for intervals and traces.}
 
@@ -63,6 +64,7 @@ only returns it.
 \details{
 \tabular{ll}{
    \code{type} \tab Shows \cr
+   \code{"model"} \tab Factors and edges: a path diagram, or above 30 variables the modules \cr
    \code{"graph"} \tab The graph, with edges by correlation. Doubtful ones are dashed \cr
    \code{"heatmap"} \tab The posterior mean of a matrix, with exact zeros in white \cr
    \code{"loadings"} \tab The standardised loadings of the factors \cr

@@ -12,6 +12,7 @@
   object,
   newdata = NULL,
   ...,
+  type = c("response", "scores", "probabilities"),
   interval = FALSE,
   prob = 0.95,
   mean = NULL,
@@ -53,6 +54,9 @@ posterior_predict(object, ...)
 
 \item{...}{Nothing. The arguments after it must be named.}
 
+\item{type}{A string: the missing values (\code{"response"}), the \code{"scores"} of each row on the
+factors and modules, or the \code{"probabilities"} of the categories of ordered columns.}
+
 \item{interval}{A flag: give intervals too? \code{"prediction"} and \code{"none"} work as for \code{\link[=lm]{lm()}}.}
 
 \item{prob}{A number: their probability.}
@@ -76,7 +80,12 @@ whether the session is interactive.}
 }
 \value{
 \code{predict()} gives a matrix with the fit's columns or, with \code{interval = TRUE}, a list of
-three: \code{fit}, \code{lower} and \code{upper}. Observed values are the same in all. \code{simulate()} gives a
+three: \code{fit}, \code{lower} and \code{upper}. Observed values are the same in all. Scores have a column
+for each factor of \code{coef(object, "loadings")}, and then \code{M1} and so on for \code{\link[=cgw_modules]{cgw_modules()}}.
+Probabilities are a list with a matrix of rows by categories for each ordered column, in which
+an observed category has 1.
+
+\code{simulate()} gives a
 list of \code{nsim} matrices, or of data frames if the data had factors or logical columns.
 \code{posterior_predict()} gives an array of draws by rows by variables, by default with 100 draws.
 }

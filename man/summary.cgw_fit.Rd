@@ -8,11 +8,25 @@
 \alias{glance.cgw_fit}
 \title{Posterior summaries}
 \usage{
-\method{summary}{cgw_fit}(object, what = "covariance", prob = 0.95, ...)
+\method{summary}{cgw_fit}(object, what = "covariance", prob = 0.95, ..., standardized = FALSE)
 
-\method{coef}{cgw_posterior}(object, what = "covariance", sparse = FALSE, ...)
+\method{coef}{cgw_posterior}(
+  object,
+  what = "covariance",
+  sparse = FALSE,
+  ...,
+  standardized = FALSE,
+  rotation = c("varimax", "oblimin")
+)
 
-\method{confint}{cgw_posterior}(object, parm, level = 0.95, what = "covariance", ...)
+\method{confint}{cgw_posterior}(
+  object,
+  parm,
+  level = 0.95,
+  what = "covariance",
+  ...,
+  standardized = FALSE
+)
 
 \method{tidy}{cgw_fit}(x, what = "covariance", conf.level = 0.95, ...)
 
@@ -27,7 +41,12 @@
 
 \item{...}{Nothing.}
 
+\item{standardized}{A flag: give the loadings of variables with unit variance?}
+
 \item{sparse}{A flag: return a sparse \code{Matrix}?}
+
+\item{rotation}{A string: learned factors under \code{"varimax"}, or under the oblique \code{"oblimin"},
+which needs GPArotation and adds the attribute \code{factor_correlation}.}
 
 \item{parm}{A character or integer vector: the parameters, by their draws' names or by position.
 Names say which quantity is meant, so they need no \code{what}.}
@@ -37,7 +56,7 @@ Names say which quantity is meant, so they need no \code{what}.}
 \item \code{summary()}: a data frame with a row for each parameter and the columns \code{row}, \code{col}, \code{mean},
 \code{sd}, \code{lower}, \code{upper}, \code{rhat}, \code{ess_bulk} and \code{ess_tail}. The last three are those of Vehtari
 and others (2021), as in the posterior package.
-\item \code{coef()}: the posterior mean, as a named matrix or vector. The loadings have the attribute
+\item \code{coef()}: the posterior mean, as a named matrix or vector. Learned loadings have the attribute
 \code{share}: each factor's share of the variance of the standardised variables.
 \item \code{confint()}: a matrix of lower and upper limits.
 \item \code{tidy()}: the summary under broom's column names. \code{glance()}: one row on the whole fit.
@@ -56,7 +75,10 @@ has only the mean, standard deviation and classical split R-hat of the covarianc
    \code{"partial"} \tab Correlations given all other variables \tab \code{Partial[row,col]} \cr
    \code{"residual"} \tab The covariance that the factors leave \tab \code{Psi[row,col]} \cr
    \code{"residual_correlation"} \tab The same as correlations \tab \code{ResidualRho[row,col]} \cr
-   \code{"loadings"} \tab Aligned loadings, in the data's units \tab \code{A[row,F1]} \cr
+   \code{"loadings"} \tab Loadings, in the data's units \tab \code{A[row,F1]} \cr
+   \code{"standardized_loadings"} \tab The same for variables of unit variance \tab \code{StandardA[row,F1]} \cr
+   \code{"factor_correlation"} \tab Of stated factors: see \link{cgw_measurement} \tab \code{Phi[row,col]} \cr
+   \code{"reliability"} \tab McDonald's omega of each stated factor \tab \code{omega[row]} \cr
    \code{"mean"} \tab Continuous variables' means, at the covariates' average \tab \code{mu[row]} \cr
    \code{"coefficients"} \tab The intercepts and the covariates' effects \tab \code{B[term,col]} \cr
    \code{"thresholds"} \tab Where ordered variables are cut, from their mean \tab \code{threshold[row,1]} \cr

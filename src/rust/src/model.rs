@@ -2,7 +2,7 @@
 
 use cgw_core::graph::Component;
 use cgw_core::{
-    Covariance, EdgePrior, FactorSettings, Items, Model, Moves, SearchSettings, TailSettings,
+    Covariance, EdgePrior, FactorSettings, Items, LearnedFactors, StatedFactors, Model, Moves, SearchSettings, TailSettings,
 };
 use extendr_api::prelude::*;
 
@@ -41,11 +41,7 @@ impl ModelFields {
             design: given.matrix("design"),
             unit: given.numbers("unit"),
             covariance,
-            factors: factors.as_ref().map(|factors| FactorSettings {
-                start: factors.matrix("start"),
-                is_learned: factors.flag("is_learned"),
-                most_modules: factors.count("most_modules"),
-            }),
+            factors: factors.as_ref().map(read_factors),
             tails: given.optional("tails").map(tails),
             items: items.as_ref().map(|items| Items {
                 categories: items.matrix("categories"),
@@ -54,6 +50,22 @@ impl ModelFields {
             }),
             repeats: given.optional("repeats").map_or(0, |_| given.count("repeats")),
         }
+    }
+}
+
+fn read_factors(given: &Fields) -> FactorSettings<'_> {
+    let start = given.matrix("start");
+    match given.optional("pattern") {
+        Some(pattern) => FactorSettings::Stated(StatedFactors {
+            start,
+            pattern: convert::view(pattern),
+            has_cross_loadings: given.flag("has_cross_loadings"),
+        }),
+        None => FactorSettings::Learned(LearnedFactors {
+            start,
+            is_learned: given.flag("is_learned"),
+            most_modules: given.count("most_modules"),
+        }),
     }
 }
 

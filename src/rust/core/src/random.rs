@@ -1,5 +1,6 @@
 //! Random streams that do not overlap, and the variates that the samplers need.
 
+use nalgebra::DMatrix;
 use rand::{Rng as _, SeedableRng};
 use rand_distr::{Distribution, Exp1, Gamma, StandardNormal};
 
@@ -76,6 +77,15 @@ pub(crate) fn fill_gamma(values: &mut [f64], shapes: impl Iterator<Item = f64>, 
 
 pub(crate) fn inverse_gamma(shape: f64, scale: f64, rng: &mut Rng) -> f64 {
     scale / gamma(shape, rng)
+}
+
+/// Bartlett's lower triangular factor of a standard Wishart matrix.
+pub(crate) fn bartlett(size: usize, df: f64, rng: &mut Rng) -> DMatrix<f64> {
+    DMatrix::from_fn(size, size, |i, j| match i.cmp(&j) {
+        std::cmp::Ordering::Less => 0.0,
+        std::cmp::Ordering::Equal => (2.0 * gamma(0.5 * (df - i as f64), rng)).sqrt(),
+        std::cmp::Ordering::Greater => normal(rng),
+    })
 }
 
 /// An index, with chances in proportion to the weights.

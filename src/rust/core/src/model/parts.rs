@@ -3,10 +3,10 @@
 use std::sync::Arc;
 
 use super::block::{Block, Rows};
-use super::settings::{Covariance, Model};
+use super::settings::{Covariance, FactorSettings, Model};
 use super::step::{Extent, Quantity, RowPart};
 use super::strength::Strength;
-use super::{factors, missing, tails, thresholds};
+use super::{missing, tails, thresholds};
 use crate::error::Result;
 use crate::runner::Control;
 
@@ -58,7 +58,7 @@ impl<'a> Parts<'a> {
         let (q, mut all) = (self.model.design.columns(), Vec::new());
         all.extend((q > 0).then_some(Quantity { name: "mean", extent: Extent::EachVariable(q) }));
         all.extend(self.of_rows.iter().flat_map(|part| &part.quantities));
-        all.extend(self.model.factors.iter().flat_map(factors::quantities));
+        all.extend(self.model.factors.into_iter().flat_map(FactorSettings::quantities));
         let strength = Quantity { name: "strength", extent: Extent::Whole(1) };
         all.extend(self.strength.is_some().then_some(strength));
         all
@@ -74,7 +74,7 @@ impl<'a> Parts<'a> {
 
     /// The most factors that a draw can have.
     pub(crate) fn most_factors(&self) -> usize {
-        self.model.factors.as_ref().map_or(0, factors::most_scores)
+        self.model.factors.map_or(0, FactorSettings::most_scores)
     }
 
     /// The rows from which `Σ` is drawn, when a chain holds `held` rows of `p` variables.

@@ -37,7 +37,22 @@ impl Default for Covariance<'_> {
 }
 
 #[derive(Clone, Copy)]
-pub struct FactorSettings<'a> {
+pub enum FactorSettings<'a> {
+    Learned(LearnedFactors<'a>),
+    Stated(StatedFactors<'a>),
+}
+
+/// Both matrices have a row for each factor, and a column for each variable.
+#[derive(Clone, Copy)]
+pub struct StatedFactors<'a> {
+    pub start: View<'a>,
+    /// Each factor's indicators, counted from 1, with zero for the other variables.
+    pub pattern: View<'a>,
+    pub has_cross_loadings: bool,
+}
+
+#[derive(Clone, Copy)]
+pub struct LearnedFactors<'a> {
     /// Loadings to start from, with a row for each dense factor that there may be.
     pub start: View<'a>,
     /// Whether the number of dense factors is learned.

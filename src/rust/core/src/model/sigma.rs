@@ -3,7 +3,7 @@
 //! Nothing here outlasts a draw but parameters, so the rows may differ from one draw to the next.
 
 use super::block::Block;
-use super::factors::Factors;
+use super::factors::FactorStep;
 use super::parts::Parts;
 use super::scales::Scales;
 use super::step::{Context, Units};
@@ -25,7 +25,7 @@ pub(super) struct Sigma<'a> {
     /// The conjugate prior's diagonal and shape, unless there are `scales`.
     conjugate: [Vec<f64>; 2],
     scales: Option<Scales<'a>>,
-    factors: Option<Factors<'a>>,
+    factors: Option<Box<dyn FactorStep + 'a>>,
     /// Whether any part reads `Ψ`, and its last draw that had seen the data.
     is_read: bool,
     psi: Option<Factorised>,
@@ -41,12 +41,11 @@ impl<'a> Sigma<'a> {
         let diagonal =
             variables.clone().zip(&block.unit).map(|(&v, unit)| prior.diagonal[v] / (unit * unit));
         let scales = |strength| Scales::new(block, strength, 1.0 + 2.0 * uniform(rng));
-        let factors = |settings| Factors::new(settings, block, parts.residual_rows(block));
         Self {
             covariance,
             conjugate: [diagonal.collect(), variables.map(|&v| prior.shape[v]).collect()],
             scales: parts.strength.clone().map(scales),
-            factors: parts.model.factors.map(factors),
+            factors: parts.model.factors.map(|one| one.step(block, parts.residual_rows(block))),
             is_read: !parts.is_empty(),
             psi: None,
         }
@@ -58,7 +57,7 @@ impl<'a> Sigma<'a> {
 
     /// `A'`, modules included.
     pub(super) fn loadings(&self) -> Columns {
-        self.factors.as_ref().map_or(Columns::zeros(0, self.conjugate[0].len()), Factors::loadings)
+        self.factors.as_ref().map_or(Columns::zeros(0, self.conjugate[0].len()), |factors| factors.loadings())
     }
 
     pub(super) fn draw(
@@ -89,7 +88,7 @@ impl<'a> Sigma<'a> {
             Some(factors) => {
                 let psi =
                     self.psi.take().map_or_else(|| factors.start(sample, rng, control), Ok)?;
-                Some(factors.draw(sample, psi, draw_psi, rng)?)
+                Some(factors.draw(sample, psi, &mut draw_psi, rng)?)
             }
         };
         Ok(())

@@ -14,7 +14,7 @@ use super::rows::Target;
 use super::sparse::Sparse;
 use crate::error::Result;
 use crate::linalg::{dot, Cholesky};
-use crate::random::{accept, below, gamma, normal, uniform, Rng};
+use crate::random::{accept, bartlett, below, uniform, Rng};
 use crate::runner::Control;
 
 /// What a normal slab takes from the log weight of a typical edge.
@@ -129,14 +129,9 @@ impl<'a> Partition<'a> {
     fn inverse_wishart(&self, side: usize, rng: &mut Rng) -> DMatrix<f64> {
         let (factor, size) = (&self.sides[side].factor, self.sides[side].members.len());
         let df = self.target.exponent - size as f64 - 1.0;
-        let bartlett = DMatrix::from_fn(size, size, |i, j| match i.cmp(&j) {
-            std::cmp::Ordering::Less => 0.0,
-            std::cmp::Ordering::Equal => (2.0 * gamma(0.5 * (df - i as f64), rng)).sqrt(),
-            std::cmp::Ordering::Greater => normal(rng),
-        });
         let mut half =
             DMatrix::from_fn(size, size, |i, j| factor.row(j).get(i).copied().unwrap_or(0.0));
-        bartlett.solve_lower_triangular_mut(&mut half);
+        bartlett(size, df, rng).solve_lower_triangular_mut(&mut half);
         half.tr_mul(&half)
     }
 

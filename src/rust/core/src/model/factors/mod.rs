@@ -1,115 +1,76 @@
-//! Learned factors: `Σ = A A' + Φ`, where `Φ = B B' + Ψ`.
-//!
-//! `A` has dense factors, for what many variables share, and `B` has disjoint modules of four or
-//! more. Pairs are left to the graph. So each pattern has one cheap explanation, and chains agree
-//! on which it is.
+//! The factors `A` of `Σ = A A' + Ψ`: learned ones, or a measurement model that the user states.
 
 mod dense;
 mod jumps;
+mod learned;
 mod modules;
 mod scores;
 mod start;
+mod stated;
 #[cfg(test)]
 mod tests;
-
-use dense::Dense;
-use modules::Modules;
-use scores::Noise;
 
 use super::block::Block;
 use super::settings::FactorSettings;
 use super::sigma::Sample;
 use super::step::{Extent, Quantity, Units};
-use crate::covariance::{Factorised, LowRank, Saved};
+use crate::covariance::{Factorised, Saved};
 use crate::error::Result;
 use crate::linalg::Columns;
 use crate::random::Rng;
+use crate::runner::Control;
 
-/// Dense factors that are not in use have zero loadings. Modules count from 1, with zero for none.
-pub(super) fn quantities(settings: &FactorSettings) -> Vec<Quantity> {
-    let each = |(name, count)| Quantity { name, extent: Extent::EachVariable(count) };
-    let all = [("loadings", settings.start.rows), ("modules", 1), ("module_loadings", 1)];
-    all.into_iter().take(if settings.most_modules > 0 { 3 } else { 1 }).map(each).collect()
+/// Draws `Ψ` from residuals. It gives none while the warm-up has yet to bring the data in.
+type DrawPsi<'a> = &'a mut dyn FnMut(Sample, &mut Rng) -> Result<Option<Factorised>>;
+
+pub(super) trait FactorStep: Send {
+    /// Finds a place to begin, and returns a diagonal `Ψ` to go with it.
+    fn start(&mut self, sample: Sample, rng: &mut Rng, control: &Control) -> Result<Factorised>;
+
+    /// `A'`.
+    fn loadings(&self) -> Columns;
+
+    /// Draws the factors round one call of `draw_psi`, so that nothing else can see what they
+    /// integrate out meanwhile. Returns the new `Ψ`, or the old one if there is none.
+    fn draw(&mut self, sample: Sample, psi: Factorised, draw_psi: DrawPsi, rng: &mut Rng) -> Result<Factorised>;
+
+    /// Appends the values of [`FactorSettings::quantities`].
+    fn record(&self, units: &Units, draw: &mut Vec<f64>);
+
+    fn save(&self, saved: &mut Saved);
+
+    fn restore(&mut self, saved: &Saved) -> Result<()>;
 }
 
-/// The columns of scores that one draw may need. One is for a factor that is not yet born.
-pub(super) fn most_scores(settings: &FactorSettings) -> usize {
-    settings.start.rows + 1 + settings.most_modules
-}
-
-pub(super) struct Factors<'a> {
-    settings: FactorSettings<'a>,
-    block: &'a Block,
-    /// The rows of a sample, and those that hold the scores of the rows that it left out.
-    rows: usize,
-    dense: Dense,
-    modules: Modules,
-}
-
-impl<'a> Factors<'a> {
-    pub(super) fn new(settings: FactorSettings<'a>, block: &'a Block, rows: usize) -> Self {
-        let p = block.variables.len();
-        let dense = Dense::new(p, settings.is_learned.then_some(settings.start.rows));
-        Self { settings, block, rows, dense, modules: Modules::new(p, settings.most_modules) }
-    }
-
-    pub(super) fn loadings(&self) -> Columns {
-        self.dense.loadings.above(&self.modules.matrix())
-    }
-
-    /// Draws the scores, then `Ψ` by `draw_psi` with the dense loadings integrated out, and then
-    /// all loadings. Returns the new `Ψ`, or the old one if `draw_psi` gives none.
-    pub(super) fn draw(
-        &mut self,
-        sample: Sample,
-        psi: Factorised,
-        draw_psi: impl FnOnce(Sample, &mut Rng) -> Result<Option<Factorised>>,
-        rng: &mut Rng,
-    ) -> Result<Factorised> {
-        let (mut noise, df) = (Noise::new(sample, self.rows), sample.df);
-        let mut rows = sample.rows.with_rows(0..self.rows);
-        let phi = LowRank::new(&psi, &self.modules.matrix());
-        let solved = phi.solve(&psi, &self.dense.loadings);
-        let integrated = self.dense.integrate_out((&mut rows, df), solved, &mut noise, rng);
-        let scores = phi.draw_scores(&rows, &noise.columns(self.modules.count(), rng));
-        let residuals = self.modules.residuals(&rows, &scores);
-        let Some(psi) = draw_psi(Sample { rows: &residuals, df }, rng)? else {
-            return Ok(psi);
-        };
-        self.modules.draw((&residuals, &scores), (&psi, df), rng);
-        jumps::attempt(&mut self.modules, Sample { rows: &rows, df }, &psi, rng);
-        self.dense.draw(integrated, (&psi, &self.modules.matrix()), rng);
-        Ok(psi)
-    }
-
-    pub(super) fn record(&self, units: &Units, draw: &mut Vec<f64>) {
-        self.dense
-            .loadings
-            .with_rows(0..self.settings.start.rows)
-            .append_scaled(&units.spread, draw);
-        if self.settings.most_modules > 0 {
-            draw.extend(self.modules.numbers());
-            draw.extend(self.modules.loadings.iter().zip(&units.spread).map(|(b, unit)| b * unit));
+impl<'a> FactorSettings<'a> {
+    /// `rows` are those of a sample, and those that hold the scores of the rows that it left out.
+    pub(super) fn step(self, block: &'a Block, rows: usize) -> Box<dyn FactorStep + 'a> {
+        match self {
+            Self::Learned(settings) => Box::new(learned::Learned::new(settings, block, rows)),
+            Self::Stated(settings) => Box::new(stated::Stated::new(settings, block, rows)),
         }
     }
 
-    pub(super) fn save(&self, saved: &mut Saved) {
-        let variables = || self.block.variables.iter().copied();
-        self.block.save("loadings", &self.dense.loadings, saved);
-        saved.put_all("factor_variances", self.dense.variances.iter().copied());
-        saved.put("modules", variables().zip(self.modules.numbers()));
-        saved.put("module_loadings", variables().zip(self.modules.loadings.iter().copied()));
-        saved.put_all("module_levels", self.modules.levels.iter().copied());
+    pub(super) fn quantities(self) -> Vec<Quantity> {
+        let each = |name, count| Quantity { name, extent: Extent::EachVariable(count) };
+        match self {
+            Self::Learned(learned) if learned.most_modules == 0 => vec![each("loadings", learned.start.rows)],
+            Self::Learned(learned) => {
+                vec![each("loadings", learned.start.rows), each("modules", 1), each("module_loadings", 1)]
+            }
+            Self::Stated(stated) => {
+                let k = stated.start.rows;
+                let correlations = Quantity { name: "factor_correlations", extent: Extent::Whole(k * k) };
+                vec![each("loadings", k), each("pattern", k), correlations]
+            }
+        }
     }
 
-    pub(super) fn restore(&mut self, saved: &Saved) -> Result<()> {
-        self.dense.variances = saved.all("factor_variances")?.to_vec();
-        self.dense.loadings = self.block.restore("loadings", self.dense.variances.len(), saved)?;
-        self.modules.levels = saved.all("module_levels")?.to_vec();
-        for (local, &v) in self.block.variables.iter().enumerate() {
-            self.modules.of[local] = (saved.get("modules", v)? as usize).checked_sub(1);
-            self.modules.loadings[local] = saved.get("module_loadings", v)?;
+    /// The columns of scores that one draw may need. One may be for a factor that is not yet born.
+    pub(super) fn most_scores(self) -> usize {
+        match self {
+            Self::Learned(learned) => learned.start.rows + 1 + learned.most_modules,
+            Self::Stated(stated) => stated.start.rows,
         }
-        Ok(())
     }
 }

@@ -1,9 +1,12 @@
 //! Geweke's (2004) test: redrawing the rows from the model between draws must keep the prior.
 
+use super::learned::Learned;
+use super::modules::Modules;
 use super::*;
 use crate::covariance::coloured;
 use crate::linalg::View;
 use crate::model::block::Rows;
+use crate::model::settings::LearnedFactors;
 use crate::random::streams;
 use crate::runner::Control;
 
@@ -32,16 +35,16 @@ fn largest_gap(df: usize, most_dense: usize, assumed_df: f64) -> f64 {
     let block =
         Block { variables: (0..SIZE).collect(), unit: vec![1.0; SIZE], rows: Rows::default() };
     let start = View { values: &[], rows: most_dense };
-    let settings = FactorSettings { start, is_learned: true, most_modules: SIZE / 4 };
-    let mut factors = Factors::new(settings, &block, df.min(SIZE + most_scores(&settings)));
+    let settings = LearnedFactors { start, is_learned: true, most_modules: SIZE / 4 };
+    let mut factors = Learned::new(settings, &block, df.min(SIZE + FactorSettings::Learned(settings).most_scores()));
     let mut psi = Factorised::diagonal(&[4.0; SIZE], control).unwrap();
     let (batches, length, counts) = (40, 2500, module_counts());
     let small = weight(1, 6) / weight(1, SIZE);
     let mut means = vec![[0.0; 6]; batches];
     for step in 0..batches * length {
         let rows = coloured(df, (&psi, &factors.loadings()), rng).triangularise(control).unwrap();
-        let same = |_: Sample, _: &mut Rng| Factorised::diagonal(&[4.0; SIZE], control).map(Some);
-        psi = factors.draw(Sample { rows: &rows, df: assumed_df }, psi, same, rng).unwrap();
+        let mut same = |_: Sample, _: &mut Rng| Factorised::diagonal(&[4.0; SIZE], control).map(Some);
+        psi = factors.draw(Sample { rows: &rows, df: assumed_df }, psi, &mut same, rng).unwrap();
         let (Modules { levels, .. }, variances) = (&factors.modules, &factors.dense.variances);
         // Each has mean zero under the prior.
         let gaps = [

@@ -1,0 +1,97 @@
+# Contrasts between two results.
+
+separate_contrast <- function(a, b, what, prob) {
+  places <- shared_variables(a, b)
+  warn_if_unlike(a, b, places, what)
+  if (!what %in% names(matrix_quantities)) {
+    if (what == "loadings" && (is.null(a$latent$pattern) || is.null(b$latent$pattern))) {
+      abort_cgw("argument", "Learned factors have no counterparts. State a measurement model.")
+    }
+    what <- if (what == "loadings") "standardized_loadings" else what
+    return(quantity_contrast(quantity_of(a, what), quantity_of(b, what), prob))
+  }
+  both <- rbind(parameter_positions(a, what),
+                matrix(order(places)[parameter_positions(b, what)], ncol = 2L))
+  pairs <- distinct_pairs(cbind(pmin(both[, 1L], both[, 2L]), pmax(both[, 1L], both[, 2L])))
+  count <- min(draw_count(a), draw_count(b))
+  parts <- lapply(batches(nrow(pairs), 3 * count), function(batch) {
+    own <- pairs[batch, , drop = FALSE]
+    first <- matrix_draws(a, what, "pairs", own, spaced(draw_count(a), count))
+    second <- matrix_draws(b, what, "pairs", matrix(places[own], ncol = 2L),
+                           spaced(draw_count(b), count))
+    # Runs with one seed share their random numbers, which the reversal keeps apart.
+    contrast_table(first, second[rev(seq_len(count)), , drop = FALSE], prob)
+  })
+  empty <- contrast_table(matrix(0, 2L, 0L), matrix(0, 2L, 0L), prob)
+  data.frame(row = a$graph$vertices[pairs[, 2L]], col = a$graph$vertices[pairs[, 1L]],
+             do.call(rbind, c(list(empty), parts)))
+}
+
+# Of the parameters that both have. Draws are paired only if they are of one posterior.
+quantity_contrast <- function(a, b, prob) {
+  at <- match(draw_labels(a), draw_labels(b))
+  draws <- lapply(list(a, b), function(side) matrix(side$draws, ncol = nrow(side$positions)))
+  rows <- lapply(draws, function(side) spaced(nrow(side), min(vapply(draws, nrow, 1L))))
+  second <- if (isTRUE(a$is_paired)) rows[[2L]] else rev(rows[[2L]])
+  data.frame(as.data.frame(parameter_names(a))[!is.na(at), ],
+             contrast_table(draws[[1L]][rows[[1L]], !is.na(at), drop = FALSE],
+                            draws[[2L]][second, at[!is.na(at)], drop = FALSE], prob))
+}
+
+contrast_table <- function(first, second, prob) {
+  differences <- first - second
+  statistics <- draw_statistics(differences, prob)
+  data.frame(
+    a = colMeans(first), b = colMeans(second), difference = statistics[1L, ],
+    lower = statistics[3L, ], upper = statistics[4L, ],
+    probability = colMeans(differences * rep(sign(statistics[1L, ]), each = nrow(first)) > 0)
+  )
+}
+
+# Where each variable of `a` is in `b`.
+shared_variables <- function(a, b) {
+  sizes <- c(length(a$graph$vertices), length(b$graph$vertices))
+  places <- if (a$graph$named && b$graph$named) {
+    match_all_names(a$graph$vertices, b$graph$vertices, "`a`", "`b`")
+  } else {
+    seq_len(sizes[[1L]])
+  }
+  if (sizes[[1L]] != sizes[[2L]]) {
+    abort_cgw("size", "{.arg a} has {sizes[1L]} variable{?s}, and {.arg b} has {sizes[2L]}.")
+  }
+  places
+}
+
+warn_if_unlike <- function(a, b, places, what) {
+  sizes <- c(nobs(a), nobs(b))
+  is_shrunk <- vapply(list(a, b), function(one) is_search(one) || one$prior$kind == "learned", NA)
+  is_reordered <- function(at) {
+    !identical(intersect(a$data$items[at][[1L]]$levels, b$data$items[places[at]][[1L]]$levels),
+               intersect(b$data$items[places[at]][[1L]]$levels, a$data$items[at][[1L]]$levels))
+  }
+  reordered <- a$graph$vertices[Filter(is_reordered, item_columns(a$data))]
+  shared <- intersect(rownames(a$data[["x"]]), rownames(b$data[["x"]]))
+  problems <- c(
+    if (any(is_shrunk) && !what %in% c("mean", "loadings") &&
+          (max(sizes) > 1.5 * min(sizes) || !all(is_shrunk))) {
+      "They were shrunk unequally, with {big(sizes[1L])} and {big(sizes[2L])} rows."
+    },
+    if (length(shared) > 0L) "They share the rows {some_of(shared)}.",
+    if (!setequal(names(a$data$covariates$frame), names(b$data$covariates$frame))) {
+      "They have different covariates."
+    },
+    if (!identical(factor_argument(a), factor_argument(b)) ||
+          startsWith(what, "residual") && a$factors != b$factors) "They have different factors.",
+    if (!setequal(places[item_columns(a$data)], item_columns(b$data))) {
+      "Some variables are ordered categories in one and continuous in the other."
+    },
+    if (length(reordered) > 0L) "The levels of {some_of(reordered)} are in different orders."
+  )
+  if (length(problems) > 0L) {
+    warn_cgw("contrast", c(
+      "{.arg a} and {.arg b} can differ for other reasons than their populations.",
+      stats::setNames(problems, rep("x", length(problems))),
+      i = "Put both in one table, and use {.code cgw_contrast(cgw(x, group = ))}."
+    ))
+  }
+}

@@ -1,0 +1,142 @@
+#' State a measurement model
+#'
+#' Says which variables measure which factors, and leaves cgw to find the correlated residuals, each
+#' with its probability. Give the model as the second argument of [cgw()], or as `factors` in
+#' [cgw_search()] and [cgw_fit()]. It works with ordered items, missing values, covariates, heavy
+#' tails and `S`.
+#'
+#' @section Forms:
+#' * **lavaan's syntax**, such as `"visual =~ x1 + x2 + x3; speed =~ x7 + x8 + x9"`. A line such as
+#'   `x1 ~~ x9` is an edge that is always in. The rest of that syntax is refused.
+#' * A **named list** of each factor's indicators.
+#' * A **pattern matrix** of variables by factors, with 1 for a loading.
+#'
+#' Only the variables that the model or a given graph names are used. The factors are correlated and
+#' have unit variance, and each has the sign of its first indicator. A model that the data could not
+#' identify is refused.
+#'
+#' @section Cross-loadings:
+#' A search also learns loadings that were not stated, so that a missing one does not show as a
+#' handful of edges. `cross_loadings = FALSE` turns that off. A fit has the stated loadings only.
+#'
+#' @section Results:
+#' `coef()`, `summary()` and `confint()` take `what = "loadings"` (with `standardized = TRUE` if
+#' wanted), `"factor_correlation"` and `"reliability"`. The summary of a search's loadings has the
+#' `probability` of each. `predict(type = "scores")` gives factor scores, and [cgw_syntax()] writes
+#' the model that was found.
+#'
+#' Reliability is McDonald's omega: the share of the variance of the sum of a factor's stated
+#' indicators that the factor explains. Reversed indicators are turned first, and residual edges
+#' count as error. For ordered items it is that of their latent values, which is higher than that of
+#' the sum of the answers.
+#'
+#' With thousands of rows every stated model is false, and the graph fills with small edges. Judge
+#' them by their size too, with `cgw_select(found, min_correlation = 0.2)`.
+#' @name cgw_measurement
+#' @examplesIf requireNamespace("lavaan", quietly = TRUE)
+#' model <- "visual =~ x1 + x2 + x3; textual =~ x4 + x5 + x6; speed =~ x7 + x8 + x9"
+#' found <- cgw(lavaan::HolzingerSwineford1939, model, seed = 1)
+#' found
+#' summary(found, "reliability")
+NULL
+
+# The source with only some of its columns.
+narrowed <- function(source, columns) {
+  others <- source$names[-columns]
+  if (length(others) > 0L) {
+    inform_cgw("columns", "Left out columns that the model lacks: {some_of(others)}.")
+  }
+  rows <- if (source$arg == "S") columns else seq_len(nrow(source$table))
+  if (length(others) > 0L) {
+    source$table <- source$table[rows, columns, drop = FALSE]
+  }
+  source[c("names", "ordinal")] <- list(source$names[columns], which(columns %in% source$ordinal))
+  source
+}
+
+# The stated edges, by position among `names`.
+stated_edges <- function(stated, names) {
+  ends <- matrix(match(stated$edges, names), ncol = 2L)
+  new_graph(raw_graph(length(names), ends, NULL))$edges
+}
+
+# As `read_factors()`. The `pattern` of variables by factors counts each factor's indicators.
+stated_factors <- function(stated, data, edges, has_cross_loadings = FALSE) {
+  names <- colnames(data[["x"]] %||% data$S)
+  pattern <- vapply(stated$indicators, function(own) as.double(match(names, own, 0L)),
+                    numeric(length(names)))
+  pattern <- matrix(pattern, length(names), dimnames = list(names, names(stated$indicators)))
+  reason <- unidentified(pattern, edges)
+  if (!is.null(reason)) {
+    abort_cgw("identification", c(
+      "The measurement model is not identified.", x = "{reason}",
+      i = "Give each factor three indicators of its own whose residuals are not joined, or two if
+           there are other factors."
+    ))
+  }
+  rows <- standardised_rows(data, is_robust = TRUE)
+  start <- apply(pattern > 0, 2L, function(is_own) {
+    first <- principal_components(rows[, is_own, drop = FALSE], 1L)
+    replace(numeric(length(names)), is_own, first$vectors * sqrt(0.6 * first$values))
+  })
+  list(factors = ncol(pattern), is_auto = FALSE, modules = 0L, start = t(start), pattern = pattern,
+       has_cross_loadings = has_cross_loadings)
+}
+
+# Why no amount of data could fix the loadings, or NULL. The model is identified where the
+# derivatives of the covariances that no edge frees are independent, which a random point shows.
+unidentified <- function(pattern, edges) {
+  sizes <- colSums(pattern > 0)
+  if (any(sizes < 2L)) {
+    return(paste(some_of(names(which(sizes < 2L))), "has fewer than two indicators."))
+  }
+  p <- nrow(pattern)
+  pairs <- all_pairs(p)
+  pairs <- pairs[!pair_keys(pairs) %in% pair_keys(edges), , drop = FALSE]
+  free <- which(pattern > 0, arr.ind = TRUE)
+  links <- all_pairs(ncol(pattern))
+  # So many indicators are identified in practice, and the test would take seconds.
+  if (nrow(pairs) * (nrow(free) + nrow(links))^2 > 2e9) {
+    return(NULL)
+  }
+  loadings <- (pattern > 0) * with_own_seed(1L, stats::runif(length(pattern), 0.3, 1))
+  common <- loadings %*% (0.3 + diag(0.7, ncol(pattern)))
+  both <- function(a, b) a[pairs[, 1L], , drop = FALSE] * b[pairs[, 2L], , drop = FALSE] +
+    a[pairs[, 2L], , drop = FALSE] * b[pairs[, 1L], , drop = FALSE]
+  derivatives <- cbind(both(diag(p)[, free[, 1L]], common[, free[, 2L]]),
+                       both(loadings[, links[, 1L], drop = FALSE],
+                            loadings[, links[, 2L], drop = FALSE]))
+  found <- eigen(crossprod(derivatives), symmetric = TRUE)
+  null <- found$vectors[, found$values < 1e-9, drop = FALSE]
+  if (ncol(null) > 0L) {
+    is_loose <- rowSums(null^2)[seq_len(nrow(free))] > 1e-6
+    paste("Other loadings of", some_of(colnames(pattern)[unique(free[is_loose, 2L])]),
+          "would give the same covariances.")
+  }
+}
+
+# The pattern with the cross-loadings above a probability of one half.
+found_pattern <- function(object) {
+  pattern <- object$latent$pattern
+  is_added <- pattern == 0 & loading_probabilities(object) > 0.5
+  replace(pattern, is_added, nrow(pattern) + row(pattern)[is_added])
+}
+
+loading_probabilities <- function(object) {
+  t(matrix(colMeans(object$pattern_draws != 0, dims = 2L), object$latent$factors))
+}
+
+indicators_of <- function(pattern) {
+  lapply(asplit(pattern, 2L), function(places) names(sort(places[places > 0])))
+}
+
+warn_if_unidentified <- function(search) {
+  reason <- unidentified(found_pattern(search), search$graph$edges)
+  if (!is.null(reason)) {
+    warn_cgw("identification", c(
+      "The data do not identify the model that was found.", x = "{reason}",
+      i = "Only the prior keeps that factor apart from the edges among its indicators. Give it more
+           indicators, or rule those edges out with {.arg exclude}."
+    ))
+  }
+}
