@@ -12,7 +12,8 @@ warn_suspect_values <- function(data, rows) {
                      is_normal = is.null(data$robust_variance))
   }
   if (nrow(x) >= 30L) {
-    warn_if_wandering(deviations_of(data)[, is_plain, drop = FALSE], x)
+    first <- seq_len(min(nrow(x), 20000L))
+    warn_if_wandering(deviations_of(data)[first, is_plain, drop = FALSE], x[first, , drop = FALSE])
   }
 }
 
@@ -23,6 +24,12 @@ warn_if_totals <- function(x, rows) {
   }
   x <- x[, spaced(ncol(x), 100L), drop = FALSE]
   half <- colSums(x, na.rm = TRUE) / 2
+  means <- colMeans(x, na.rm = TRUE)
+  # In a long table, a row of totals that is not at an end is left to the check for outliers.
+  tested <- spaced(n, 5000L)
+  x <- x[tested, , drop = FALSE]
+  rows <- rows[tested]
+  n <- length(tested)
   # Totals are often rounded. A sum near zero, as of centred data, would match by chance.
   is_telling <- abs(half) > 1e-6 * colSums(abs(x), na.rm = TRUE) / n
   is_sum <- abs(divided(x, half)[, is_telling, drop = FALSE] - 1) < 0.002
@@ -31,9 +38,8 @@ warn_if_totals <- function(x, rows) {
   # Small counts can equal the sum of the others by chance, except at an end of the table.
   total <- which(rowSums(is_sum, na.rm = TRUE) >= needed & (!is_whole | 1:n %in% c(1L, n) |
                                                               min(abs(half)) > 20))
-  others <- x[-n, , drop = FALSE]
-  gap <- abs(x[n, ] - colMeans(others, na.rm = TRUE))
-  spread <- sqrt(colMeans(centred(others, colMeans(others, na.rm = TRUE))^2, na.rm = TRUE))
+  gap <- abs(x[n, ] - means) * n / (n - 1)
+  spread <- sqrt(colMeans(centred(x[-n, , drop = FALSE], means)^2, na.rm = TRUE))
   is_mean <- !is_whole && ncol(x) > 2L && isTRUE(all(gap < 0.005 * spread))
   if (length(total) == 1L || is_mean) {
     warn_cgw("totals", c(

@@ -184,11 +184,11 @@ observed_data <- function(x, center) {
 }
 
 centred <- function(x, mean) {
-  x - rep(mean, each = nrow(x))
+  x - rep.int(mean, rep.int(nrow(x), length(mean)))
 }
 
 divided <- function(x, by) {
-  x / rep(by, each = nrow(x))
+  x / rep.int(by, rep.int(nrow(x), length(by)))
 }
 
 check_variances <- function(variance, labels, arg) {

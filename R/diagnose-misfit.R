@@ -23,9 +23,9 @@ warn_if_contradicted <- function(search) {
   sample <- (0.999 * sample)[lower.tri(sample)]
   own <- sign(sample) * 0.999 * estimate[lower.tri(estimate)]
   gaps <- abs(sample) - own
-  is_missed <- gaps > 0.1 & (atanh(abs(sample)) - atanh(own)) * sqrt(data$df - 2) > 2.58
-  expected <- 0.01 * length(gaps)
-  found <- if (sum(is_missed) > 2 * expected + 3 * sqrt(expected) + 1) {
+  is_missed <- gaps > 0.1 & (atanh(abs(sample)) - atanh(own)) * sqrt(data$df - 2) > 1.96
+  expected <- 0.05 * length(gaps)
+  found <- if (sum(is_missed) > 1.5 * expected + 3 * sqrt(expected)) {
     paste(big(sum(is_missed)), "of", counted(length(gaps), "correlation"))
   } else if (length(at) > 1L && !needs_rows(data, search$latent)) {
     unexplained(t(backsolve(chol(estimate), t(rows), transpose = TRUE)), data)
@@ -45,6 +45,10 @@ warn_if_correlated <- function(object) {
   p <- length(object$graph$vertices)
   if (!is_search(object) && nrow(object$graph$edges) == choose(p, 2L) || p == 1L) {
     return(invisible())
+  }
+  if (object$data$n > 10000L + 4L * p && !needs_rows(object$data, object$latent)) {
+    # The check then needs only the scatter.
+    object$data$S <- crossprod(deviations_of(object$data)) / object$data$df
   }
   for (index in noise_draws(object, 2L)) {
     noise <- noise_of(object, index)
@@ -90,5 +94,16 @@ unexplained <- function(white, data) {
     if (p > 4L) "a common factor or strong correlations" else "strong correlations"
   } else if (excess > max(0.08, 5 * 2 / n + 0.05 * p / n)) {
     "many correlations"
+  }
+}
+
+warn_if_out_of_factors <- function(object) {
+  carried <- object$latent$factors
+  if (isTRUE(object$latent$is_auto) && object$factors == carried &&
+        carried < most_factors(object$data)) {
+    warn_cgw("factors", c(
+      "All {carried} factors that {.code factors = \"auto\"} started with are in use.",
+      i = "There may be more. Try {.code factors = {min(2L * carried, most_factors(object$data))}}."
+    ))
   }
 }

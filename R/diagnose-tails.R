@@ -4,8 +4,9 @@
 tail_rows <- function(data, most = 400L) {
   columns <- setdiff(seq_along(data$variance), item_columns(data))
   columns <- columns[spaced(length(columns), most)[length(columns) > 0L]]
-  rows <- data$x[, columns, drop = FALSE] -
-    design_of(data) %*% offset_coefficients(data)[, columns, drop = FALSE]
+  kept <- spaced(data$n, 10000L)
+  rows <- data$x[kept, columns, drop = FALSE] -
+    design_of(data)[kept, , drop = FALSE] %*% offset_coefficients(data)[, columns, drop = FALSE]
   centred(rows, apply(rows, 2L, stats::median, na.rm = TRUE))
 }
 

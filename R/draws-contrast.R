@@ -74,7 +74,7 @@ warn_if_unlike <- function(a, b, places, what) {
   problems <- c(
     if (any(is_shrunk) && !what %in% c("mean", "loadings") &&
           (max(sizes) > 1.5 * min(sizes) || !all(is_shrunk))) {
-      "They were shrunk unequally, with {big(sizes[1L])} and {big(sizes[2L])} rows."
+      "They were shrunk unequally: their priors or their sizes ({big(sizes)} rows) differ."
     },
     if (length(shared) > 0L) "They share the rows {some_of(shared)}.",
     if (!setequal(names(a$data$covariates$frame), names(b$data$covariates$frame))) {

@@ -14,7 +14,7 @@ raw_loadings <- function(object, draw) {
 
 # The principal axes of the mean of `A A'`, on the correlation scale.
 mean_loadings_root <- function(object, count = 2L * object$latent$factors) {
-  chosen <- spaced(draw_count(object), if (length(object$graph$vertices) > 500L) 12L else 48L)
+  chosen <- spaced(draw_count(object), if (length(object$graph$vertices) > 500L) 8L else 48L)
   stacked <- do.call(cbind, lapply(chosen, raw_loadings, object = object))
   stacked <- stacked[, colSums(stacked != 0) > 0L | seq_len(ncol(stacked)) == 1L, drop = FALSE]
   axes <- principal_components(t(stacked / sqrt(mean_variances(object) * length(chosen))), count)
@@ -40,14 +40,13 @@ reference_loadings <- function(object) {
 
 # The posterior means of the variables' variances.
 mean_variances <- function(object) {
-  positions <- if (is_search(object)) cbind(1L, 1L) else entry_positions(object$graph)
-  variances <- entry_moments(object)$mean[positions[, 1L] == positions[, 2L]]
   if (object$latent$factors == 0L) {
-    return(variances)
+    positions <- if (is_search(object)) cbind(1L, 1L) else entry_positions(object$graph)
+    return(entry_moments(object)$mean[positions[, 1L] == positions[, 2L]])
   }
-  chosen <- spaced(draw_count(object), 100L)
-  squares <- lapply(chosen, function(draw) rowSums(raw_loadings(object, draw)^2))
-  variances + Reduce(`+`, squares) / length(chosen)
+  vertices <- seq_along(object$graph$vertices)
+  colMeans(matrix_draws(object, "covariance", "pairs", cbind(vertices, vertices),
+                        spaced(draw_count(object), if (length(vertices) > 500L) 16L else 100L)))
 }
 
 # A matrix with a row for each of the `chosen` draws: its loadings, factor by factor, after the
@@ -80,15 +79,4 @@ factor_names <- function(object) {
 factor_shares <- function(object) {
   stats::setNames(if (object$factors > 0L) colMeans(object$reference^2) else numeric(),
                   factor_names(object))
-}
-
-warn_if_out_of_factors <- function(object) {
-  carried <- object$latent$factors
-  if (isTRUE(object$latent$is_auto) && object$factors == carried &&
-        carried < most_factors(object$data)) {
-    warn_cgw("factors", c(
-      "All {carried} factors that {.code factors = \"auto\"} started with are in use.",
-      i = "There may be more. Try {.code factors = {min(2L * carried, most_factors(object$data))}}."
-    ))
-  }
 }

@@ -39,7 +39,9 @@ choose_draws <- function(object, ndraws, default = Inf) {
 # Some draws of an array of iterations by chains by values, as the rows of a matrix.
 draw_rows <- function(draws, chosen) {
   starts <- (seq_len(dim(draws)[[3L]]) - 1) * nrow(draws) * ncol(draws)
-  matrix(draws[c(outer(chosen, starts, `+`))], length(chosen))
+  values <- draws[rep(starts, each = length(chosen)) + chosen]
+  dim(values) <- c(length(chosen), length(starts))
+  values
 }
 
 # What the core reads: all draws or the `chosen` ones, of the variables or only of the residuals.

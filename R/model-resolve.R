@@ -18,7 +18,7 @@ resolve_model <- function(setup) {
     tails = if (latent$family == "student") list(is_scale_free = is_learned),
     items = if (!is.null(data$items)) threshold_settings(data),
     # About half of a sweep's time then goes to the rows.
-    repeats = is_whole * min(30L, held_rows(data, latent) %/% (2L * p + 100L))
+    repeats = is_whole * min(60L, max(0L, held_rows(data, latent) - 100L) %/% (p + 20L))
   )
 }
 

@@ -30,8 +30,6 @@ sample_chains <- function(task, job, is_rehearsal = FALSE) {
   }
   held <- reading_copies / 2 * (length(task$model$rows) + length(task$model$design))
   settings <- c(task$settings, is_rehearsal = is_rehearsal, held_numbers = held)
-  settings[c("chains", "first_chain")] <- lapply(settings[c("chains", "first_chain")], `*`,
-                                                 settings$starts)
   native("sample_chains", task$graph, task$model, settings,
          job = job, names = task$names, failures = list(memory = refuse))
 }
@@ -41,9 +39,6 @@ run_task <- function(task, job) {
   chains <- task$settings$chains
   starts <- task$settings$starts
   draws <- as.integer(task$settings$sweeps %/% task$settings$thin)
-  for (name in names(found$draws)) {
-    dim(found$draws[[name]]) <- c(draws * starts, chains, dim(found$draws[[name]])[[3L]])
-  }
   moments <- list(count = rep(c(draws %/% 2L, draws - draws %/% 2L), chains * starts),
                   mean = found$mean, squares = found$squares)
   c(

@@ -6,21 +6,26 @@
 # holds one after another. Any other model goes on from where it stopped.
 
 # The most work of a default run for each chain, in microseconds of a typical core.
-work_limit <- 8e6
+work_limit <- 1e7
 
 # `request` has the user's `chains`, `sweeps`, `warmup` and `thin`, of which a search may lack all
 # but the first, with the `seed`, `keep_draws`, `allow_exact`, and whether it `is_automatic`.
 plan_run <- function(setup, request) {
   restarts <- request$is_automatic && is_search(setup) && isTRUE(setup$latent$modules > 0L)
   stretch <- run_stretch(setup)
-  usual <- if (restarts) stretch * c(150, 150) else ceiling(stretch / 4) * c(500, 1000)
+  cost <- sweep_cost(setup)
+  # Repeats within a sweep count as sweeps here. The largest problems get a shorter start.
+  each <- max(50, ceiling(stretch * min(150, max(100, work_limit / cost / 2)) /
+                            (1 + setup$model$repeats)))
+  usual <- if (restarts) c(each, each) else
+    c(500, 1000) * ceiling(stretch / 4 / (1 + setup$model$repeats)) / (1 + (cost > work_limit / 1500))
   plan <- request
   plan[c("warmup", "sweeps")] <- list(as.integer(request$warmup %||% usual[[1L]]),
                                       max(request$sweeps %||% usual[[2L]], request$thin))
   # Small models can afford more sweeps, and a stated one has the cheapest.
   multiple <- max(1, min(4, 140 / length(setup$graph$vertices)), stretch / 2.5,
                   16 * !is.null(setup$latent$pattern))
-  allowed <- min(work_limit / sweep_cost(setup), 7000 * multiple)
+  allowed <- min(work_limit / cost, 7000 * multiple)
   room <- allowed / (plan$warmup + plan$sweeps)
   plan$starts <- if (restarts && room >= 2) 2L else 1L
   plan$restarts <- restarts
@@ -69,11 +74,10 @@ derived_seed <- function(seed, count, other = 0) {
 }
 
 # Factors and edges can explain the same correlation, and trade it in steps that shrink as the rows
-# grow, most of all among few variables. That calls for longer chains, unless each sweep repeats
-# those steps.
+# grow, most of all among few variables. That calls for longer chains.
 run_stretch <- function(setup) {
   p <- length(setup$graph$vertices)
-  steps <- max(min(3, 100 / p), 1.3 * setup$data$df / p^1.5) / (1 + setup$model$repeats)
+  steps <- max(min(3, 100 / p), 1.3 * setup$data$df / p^1.5)
   if (setup$latent$factors == 0L) 1 else round(max(1, min(20, steps)))
 }
 

@@ -2,11 +2,10 @@
 % Please edit documentation in R/cgw-package.R
 \docType{package}
 \name{cgw-package}
-\alias{cgw}
 \alias{cgw-package}
 \title{cgw: Bayesian inference in Gaussian covariance graph models}
 \description{
-In a covariance graph a missing edge means a zero covariance. \code{\link[=cgw_search]{cgw_search()}} learns the graph
+In a covariance graph a missing edge means a zero covariance. \code{\link[=cgw]{cgw()}} learns the graph
 and the covariance matrix, \code{\link[=cgw_fit]{cgw_fit()}} estimates the matrix on a given graph, and \code{\link[=cgw_compare]{cgw_compare()}}
 weighs graphs against each other. \link{cgw_model} has the factors, covariates, heavy tails and
 ordered categories that real data need. Start with \code{vignette("cgw")}.
@@ -18,7 +17,10 @@ ordered categories that real data need. Start with \code{vignette("cgw")}.
 the future package allows if that is loaded.
 \item \code{cgw.progress}: whether long runs show a bar. Without it, they do in interactive sessions.
 \item \code{cgw.memory_limit}: the most bytes that one call may need. Larger requests are refused before
-they start. Without it the limit is 8 GB, or on Linux the machine's memory if that is less.
+they start. Without it the limit is 8 GB, or on Linux what the machine, the container and the
+process allow, if that is less.
+\item \code{cgw.design_limit}: the most rows times squared columns in the covariates' design, by default
+\code{1e10}. R cannot be interrupted while it works on a larger one.
 }
 }
 
@@ -33,6 +35,7 @@ Each has a subclass for its cause, such as \code{cgw_error_improper} or \code{cg
 Results are plain R data with a \code{format_version}, and later versions of cgw open them. Rely only
 on the elements that a help page lists. A search stored by cgw 0.1.0 has no draws, so intervals,
 predictions and \code{\link[=cgw_extend]{cgw_extend()}} need it to be run again, with \code{prior = "flat"} for its model.
+A result with factors stored by cgw 0.2.0 opens whole, and \code{\link[=cgw_extend]{cgw_extend()}} runs it again.
 }
 
 \author{

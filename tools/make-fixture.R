@@ -20,7 +20,9 @@ cars <- datasets::mtcars[c("mpg", "hp", "wt", "qsec", "gear", "am")]
 model <- list(replace(cars, cbind(1L, 1L), NA), factors = 1L, covariates = ~am, ordinal = "gear",
               family = "student", chains = 2L, iter = 20L, seed = 1L)
 latent <- list(do.call(cgw_fit, c(model, graph = "mpg ~~ wt; hp ~~ qsec; gear ~~ gear")),
-               do.call(cgw_search, model))
+               do.call(cgw_search, model),
+               cgw(datasets::iris, group = "Species", chains = 2L, iter = 20L, seed = 1L),
+               cgw(cars, "f =~ mpg + hp + wt + qsec", chains = 2L, iter = 20L, seed = 1L))
 results$latent <- lapply(latent, function(result) {
   list(result = result, covariance = coef(result), coefficients = coef(result, "coefficients"))
 })

@@ -26,6 +26,8 @@ calibration_cases <- function() {
     "factors, few rows" = list(edges = path, n = 4L, factors = 1L),
     "learned factors, row" = list(edges = cycle, n = 12L, c = 13, factors = "auto"),
     "learned factors, many rows" = list(edges = path, n = 40L, learned = TRUE, factors = "auto"),
+    "stated, missing" = list(edges = cbind(c(1, 6), c(4, 6)), n = 30L, stated = rep(1:2, each = 3L),
+                             missing = TRUE),
     student = list(edges = path, n = 15L, student = TRUE),
     ordered = list(edges = twins, n = 60L, learned = TRUE, ordered = TRUE),
     "ordered, factors" = list(edges = pair, n = 60L, learned = TRUE, ordered = TRUE, factors = 1L),
@@ -34,6 +36,7 @@ calibration_cases <- function() {
     search = list(p = 4L, n = 12L),
     "search, likely pairs" = list(p = 6L, n = 12L, moves = list(exhaustive_size = 0L)),
     "search, learned factors" = list(p = 6L, n = 20L, factors = "auto"),
+    "search, stated" = list(p = 6L, n = 30L, stated = rep(1:2, each = 3L)),
     "search, ordered" = list(p = 4L, n = 60L, ordered = TRUE),
     "search, ordered, learned factors" = list(p = 4L, n = 60L, ordered = TRUE, factors = "auto"),
     "search, all but ordered" = list(p = 4L, n = 20L, factors = "auto", student = TRUE,
@@ -42,7 +45,8 @@ calibration_cases <- function() {
 }
 
 case_factors <- function(case) {
-  if (is.null(case$factors)) 0L else case$factors
+  if (!is.null(case$stated)) split(letters[seq_along(case$stated)], LETTERS[case$stated]) else
+    if (is.null(case$factors)) 0L else case$factors
 }
 
 # The true `sigma` and `nu`, and the arguments of a fit that assumes the same prior. `error` is
@@ -67,7 +71,12 @@ calibration_truth <- function(case, error) {
   }
   truth$strength <- attr(truth$sigma, "strength")
   truth$edges <- sum(truth$sigma[upper.tri(truth$sigma)] != 0)
-  truth$sigma <- with_drawn_factors(truth$sigma, case_factors(case), nrow(truth$sigma) %/% 2L)
+  if (is.null(case$stated)) {
+    truth$sigma <- with_drawn_factors(truth$sigma, case_factors(case), nrow(truth$sigma) %/% 2L)
+  } else {
+    common <- draw_measurement(case$stated, is.null(case$edges))
+    truth[c("sigma", "phi")] <- list(truth$sigma + c(common), attr(common, "size"))
+  }
   if (isTRUE(case$student)) {
     truth$nu <- 2 + stats::rgamma(1L, 2, 0.1)
     scale <- if (is.null(truth$arguments$U)) exp(stats::rnorm(1L)) else 1
@@ -97,7 +106,7 @@ calibration_data <- function(case, truth) {
     lost <- matrix(stats::runif(length(x)) < 0.15 + 0.4 * (x[, 1L] > mean(x[, 1L])), case$n)
     x[lost & col(x) > 1L & row(x) > 2L + isTRUE(case$covariates)] <- NA
   }
-  x
+  `colnames<-`(x, if (!is.null(case$stated)) letters[seq_len(ncol(x))])
 }
 
 # The rank of each true value among 99 posterior draws, with ties broken at random.
@@ -105,7 +114,7 @@ calibration_ranks <- function(case, error = 0) {
   withr::local_options(cgw.internal.unit = 1, cgw.internal.search_moves = case$moves)
   truth <- calibration_truth(case, error)
   is_search <- is.null(case$edges)
-  thin <- if (is_search || any(c("factors", "learned") %in% names(case))) 20L else 8L
+  thin <- if (is_search || any(c("factors", "learned", "stated") %in% names(case))) 20L else 8L
   fit <- suppressWarnings(suppressMessages(do.call(
     if (is_search) cgw::cgw_search else cgw::cgw_fit,
     c(truth$arguments, list(
@@ -116,8 +125,8 @@ calibration_ranks <- function(case, error = 0) {
       iter = if (is_search) 99L * thin else 99L, threads = 1L
     ))
   )))
-  is_free <- lower.tri(truth$sigma, diag = !isTRUE(case$ordered)) & (is_search | truth$sigma != 0 |
-                                                                       !is.null(case$factors))
+  is_free <- lower.tri(truth$sigma, diag = !isTRUE(case$ordered)) &
+    (is_search | truth$sigma != 0 | !identical(case_factors(case), 0L))
   statistics <- function(sigma) {
     if (isTRUE(case$ordered)) stats::cov2cor(sigma)[is_free] else
       c(sigma[is_free], determinant(sigma)$modulus)
@@ -131,6 +140,10 @@ calibration_ranks <- function(case, error = 0) {
   if (isTRUE(case$covariates)) {
     draws <- rbind(draws, cgw::cgw_draws(fit, what = "coefficients")[, 2L, ])
     values <- c(values, 3, 2)
+  }
+  if (!is.null(truth$phi)) {
+    draws <- rbind(draws, abs(cgw::cgw_draws(fit, what = "factor_correlation")[1L, 2L, ]))
+    values <- c(values, truth$phi)
   }
   if (is_search) {
     draws <- rbind(draws, fit$sizes[thin * 1:99])

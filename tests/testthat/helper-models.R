@@ -129,11 +129,23 @@ equicorrelated <- function(p, correlation) {
   correlation + (1 - correlation) * diag(p)
 }
 
-# Chains this short may disagree, which is not what their tests are about.
 small_search <- function(x = random_data(30L, 4L), ..., iter = 100L, seed = 1L) {
-  suppressWarnings(quietly(cgw::cgw_search(x, ..., chains = 2L, iter = iter, warmup = 100L,
-                                           seed = seed)), classes = "cgw_warning_convergence")
+  quietly(cgw::cgw_search(x, ..., chains = 2L, iter = iter, warmup = 100L, seed = seed))
 }
+
+# For the tests whose chains are too short to agree.
+short_search <- function(...) {
+  suppressWarnings(small_search(...), classes = "cgw_warning_convergence")
+}
+
+# Three correlated traits, of which the items a and b share more, as do c and g.
+questionnaire <- function(n = 400L, seed = 1L, cross = 0) {
+  loadings <- replace(0.7 * kronecker(diag(3L), rep(1, 4L)), cbind(12L, 1L), cross)
+  psi <- replace(diag(0.51, 12L), cbind(c(1L, 2L, 3L, 7L), c(2L, 1L, 7L, 3L)), 0.22)
+  draw_normal(n, loadings %*% equicorrelated(3L, 0.4) %*% t(loadings) + psi, seed)
+}
+
+three_traits <- "F =~ a + b + c + d; G =~ e + f + g + h; H =~ i + j + k + l"
 
 # Data with a covariate, ordered columns of each class, heavy tails, a factor and gaps.
 mixed_data <- function(n = 80L) {

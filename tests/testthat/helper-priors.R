@@ -119,3 +119,12 @@ draw_searched <- function(p) {
     }
   }
 }
+
+# `Lambda Phi Lambda'` for the variables' `factors`, with cross-loadings if `are_crossed`.
+draw_measurement <- function(factors, are_crossed) {
+  pattern <- outer(factors, seq_len(max(factors)), `==`)
+  is_crossed <- are_crossed & stats::runif(length(pattern)) < stats::rbeta(1L, 1, 19)
+  loadings <- ifelse(pattern, 1, 0.5 * is_crossed) * stats::rnorm(length(pattern))
+  phi <- solve(stats::rWishart(1L, ncol(pattern) + 1, diag(ncol(pattern)))[, , 1L])
+  structure(loadings %*% phi %*% t(loadings), size = abs(stats::cov2cor(phi)[1L, 2L]))
+}

@@ -49,7 +49,7 @@ test_that("on hard inputs latent parts give finite answers, or fail with a cause
                       family = sample(c("normal", "student"), 1L),
                       covariates = if (runif(1L) < 0.3) rnorm(n))
     arguments$graph <- if (runif(1L) < 0.5) matrix(runif(p^2) < 0.4, p)
-    maker <- if (is.null(arguments$graph)) small_search else small_fit
+    maker <- if (is.null(arguments$graph)) short_search else small_fit
     fit <- tryCatch(
       suppressWarnings(do.call(maker, arguments)),
       cgw_error = function(error) if (inherits(error, "cgw_error_internal")) stop(error)

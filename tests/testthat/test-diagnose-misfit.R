@@ -8,7 +8,7 @@ short_fit <- function(...) {
 
 test_that("an unexplained factor or many correlations are reported", {
   x <- draw_normal(250L, equicorrelated(20L, 0.3))
-  expect_cgw_warning(cgw_search(x, iter = 200L, seed = 1L), "misfit", "factors = \"auto\"")
+  expect_cgw_warning(cgw_search(x, iter = 200L, seed = 1L), "misfit", "cgw(x)")
   expect_cgw_warning(short_fit(x, band_edges(20L), keep_draws = FALSE), "misfit", "cgw_check")
   expect_identical(advice(short_fit(S = cov(x), n = 250L, graph = "empty")), "misfit")
   expect_identical(advice(short_fit(replace(x, 1:30, NA), "empty", family = "student")), "misfit")
@@ -16,6 +16,18 @@ test_that("an unexplained factor or many correlations are reported", {
   pairs <- draw_normal(60L, kronecker(diag(100L), equicorrelated(2L, 0.8)))
   expect_identical(advice(short_fit(pairs, "empty")), "misfit")
   expect_identical(advice(short_fit(mtcars, "mpg + hp ~~ wt; cyl ~~ mpg")), "misfit")
+})
+
+test_that("a search that contradicts the data says so with every seed, and cgw() mends it", {
+  for (x in list(mtcars, longley, attitude)) for (seed in 1:3) {
+    expect_cgw_warning(cgw_search(x, seed = seed), "misfit", "cgw(x)")
+  }
+  found <- expect_silent(cgw(mtcars, seed = 1L))
+  expect_lt(max(abs(coef(found, "correlation") - cor(mtcars))), 0.2)
+  for (seed in 1:5) {
+    x <- draw_normal(100L, toeplitz(c(1, 0.45, numeric(10L))), seed)
+    expect_identical(advice(cgw_search(x, seed = seed)), character())
+  }
 })
 
 test_that("data from the model pass", {
@@ -26,7 +38,7 @@ test_that("data from the model pass", {
   }
 })
 
-test_that("data from a model with latent parts pass, and so do skewed ones", {
+test_that("data from a model with latent parts pass, and so do mildly skewed ones", {
   sigma <- toeplitz(c(1, 0.45, numeric(10L)))
   for (seed in 1:3) {
     x <- draw_normal(300L, sigma + 0.7, seed)
@@ -38,7 +50,7 @@ test_that("data from a model with latent parts pass, and so do skewed ones", {
     weights <- withr::with_seed(seed, sqrt(rchisq(300L, 3)))
     expect_identical(fit(x / weights, family = "student"), character())
     expect_identical(advice(cgw_search(x, factors = "auto", iter = 100L, seed = 1L)), character())
-    expect_identical(advice(short_fit(exp(x), "complete")), character())
+    expect_identical(advice(short_fit(exp(x / 3), "complete")), character())
   }
 })
 

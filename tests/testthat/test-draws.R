@@ -10,24 +10,22 @@ test_that("every matrix quantity is its definition, draw by draw", {
                       partial = partial)
   for (object in results) for (what in names(definitions)) {
     draws <- cgw_draws(object, definitions[[what]])
-    expect_equal(cgw_draws(object, what = what), draws)
+    expect_equal(cgw_draws(object, what = what), draws[, , ])
     table <- summarise_posterior(object, what, 0.9)$table
     expect_equal(table$mean, rowMeans(draws, dims = 2L)[cbind(table$row, table$col)])
-    if (!is_search(object) || what != "correlation") {
-      expect_equal(coef(object, what), rowMeans(draws, dims = 2L))
-    }
+    expect_equal(coef(object, what), rowMeans(draws, dims = 2L))
   }
 })
 
 test_that("the covariance is the loadings' product plus the residuals", {
   fit <- results$factors
   common <- cgw_draws(fit, tcrossprod, what = "loadings")
-  expect_equal(common + cgw_draws(fit, what = "residual"), cgw_draws(fit))
+  expect_equal(common[, , ] + cgw_draws(fit, what = "residual"), cgw_draws(fit))
 })
 
 test_that("a function gets named matrices and its own arguments", {
   fit <- results$fit
-  expect_identical(cgw_draws(fit, function(sigma, by) by * sigma["b", "a"], by = 2),
+  expect_identical(c(cgw_draws(fit, function(sigma, by) by * sigma["b", "a"], by = 2)),
                    2 * unname(as.matrix(fit)[, "Sigma[b,a]"]))
   expect_identical(dimnames(cgw_draws(fit, diag, ndraws = 7L)), list(letters[1:6], NULL))
   expect_length(cgw_draws(fit, eigen, ndraws = 3L), 3L)
@@ -46,7 +44,8 @@ test_that("a contrast is the difference of independent posteriors, matched by na
   same <- cgw_contrast(first, first, "covariance", prob = 0.5)
   expect_lt(max(abs(same$probability - 0.5)), 4 * sqrt(0.25 / 2000))
   expect_gt(min(same$upper - same$lower), 0.1)
-  expect_identical(nrow(cgw_contrast(results$fit, results$search)), 15L)
+  expect_cgw_warning(table <- cgw_contrast(results$fit, results$search), "contrast", "unequally")
+  expect_identical(nrow(table), 15L)
   expect_cgw_error(cgw_contrast(small_fit(), first), "size")
 })
 
@@ -109,4 +108,15 @@ test_that("a known mean is zero, an ordered variable has none, and no factors ha
   expect_identical(dim(coef(found, "loadings")), c(4L, 0L))
   expect_identical(dim(cgw_draws(found, what = "loadings")), c(4L, 0L, 200L))
   expect_cgw_error(coef(found, "thresholds"), "argument", "ordered columns")
+})
+
+test_that("the values of a function have a summary, and know their chains", {
+  fit <- small_fit()
+  values <- cgw_draws(fit, function(S) S[2L, 1L])
+  expect_equal(summary(values)[-1L], summary(fit)[2L, -(1:2)], ignore_attr = TRUE)
+  expect_identical(summary(cgw_draws(fit, diag))$variable, letters[1:4])
+  expect_identical(rownames(confint(fit, "Rho[a,b]")), "Rho[b,a]")
+  skip_if_not_installed("posterior")
+  expect_identical(c(unclass(posterior::as_draws(values))), c(as.array(fit)[, , 2L]))
+  expect_identical(dim(posterior::as_draws(cgw_draws(fit, chol))), c(100L, 2L, 16L))
 })

@@ -61,6 +61,33 @@ test_that("searches extend and combine", {
   expect_identical(dim(longer$sizes), c(160L, 2L))
   draws <- cgw_draws(longer)
   expect_identical(draws[, , c(1:100, 161:260)], cgw_draws(searches[[1L]]))
-  expect_equal(rowMeans(draws != 0, dims = 2L) - diag(4L), longer$inclusion)
+  # Averaged conditional probabilities and counts differ by the noise of 320 draws.
+  expect_lt(max(abs(rowMeans(draws != 0, dims = 2L) - diag(4L) - longer$inclusion)), 2 / sqrt(320))
   expect_cgw_error(cgw_combine(searches[[1L]], small_search(prior = "flat", seed = 2L)), "combine")
+})
+
+test_that("an extension keeps its draws and resumes its factors and modules", {
+  x <- draw_normal(200L, kronecker(diag(2L), equicorrelated(5L, 0.5)) + 0.3)
+  for (factors in list("auto", list(f = letters[1:5], g = letters[6:10]))) {
+    first <- short_search(x, factors = factors, iter = 20L)
+    longer <- suppressWarnings(cgw_extend(first, 2L, seed = 1L))
+    for (field in intersect(draw_fields, names(Filter(length, first)))) {
+      expect_identical(longer[[field]][1:20, , , drop = FALSE], first[[field]])
+    }
+    # Turned loadings are as good a state, and only a chain that resumes can follow them.
+    turned <- first
+    turned$state <- lapply(first$state, function(state) {
+      replace(state, c("loadings", "module_loadings"), list(-state$loadings, -(state$module_loadings %||% 0)))
+    })
+    total <- function(result) {
+      c(cbind(result$loading_draws[21L, , ], result[["module_loading_draws"]][21L, , ]))
+    }
+    expect_lt(cor(total(longer), total(suppressWarnings(cgw_extend(turned, 2L, seed = 1L)))), -0.5)
+  }
+})
+
+test_that("an extension uses the stored model, not today's constants", {
+  first <- withr::with_options(list(cgw.internal.unit = 50), small_fit(prior = "learned"))
+  longer <- suppressWarnings(cgw_extend(first, 10L, seed = 1L))
+  expect_identical(longer$model$unit, rep(50, 4L))
 })

@@ -35,3 +35,13 @@ test_that("other packages' methods can call NextMethod()", {
   }
   expect_cgw_error(log_lik(lm(mpg ~ wt, mtcars)), "argument")
 })
+
+test_that("the noise of simulated likelihoods is taken out", {
+  withr::local_seed(1L)
+  exact <- matrix(rnorm(4e5, -5, 0.3), 4000L)
+  noisy <- function() exact + rnorm(4e5, -0.02, 0.2)
+  score <- function(values) -sum(log(colMeans(exp(-values))))
+  # Each row's score has a standard error of 0.003, and the bias to remove is 0.04.
+  expect_lt(score(noisy()) - score(exact), -3)
+  expect_lt(abs(score(without_simulation_noise(noisy(), noisy())) - score(exact)), 0.12)
+})

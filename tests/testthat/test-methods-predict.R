@@ -80,3 +80,14 @@ test_that("loo agrees with exact leave-one-out on a conjugate model", {
   skip_if_not_installed("rstantools")
   expect_identical(rstantools::log_lik(fit), log_lik(fit))
 })
+
+test_that("the probabilities of categories are those of a probit regression", {
+  x <- transform(draw_normal(1000L, equicorrelated(2L, 0.7)), a = ordered(a > 0.5, labels = c("no", "yes")))
+  new <- data.frame(a = c(NA, NA, "no"), b = c(-1, 1, 0))
+  shares <- predict(small_fit(x, "complete"), new, type = "probabilities")$a
+  peer <- predict(glm(a == "yes" ~ b, binomial("probit"), x), new[1:2, ], type = "response")
+  # Of 200 draws.
+  expect_lt(max(abs(shares[1:2, "yes"] - peer)), 4 * 0.5 / sqrt(200))
+  expect_identical(shares[3L, ], c(no = 1, yes = 0))
+  expect_equal(rowSums(shares), rep(1, 3L), ignore_attr = TRUE)
+})

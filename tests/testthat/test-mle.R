@@ -78,3 +78,13 @@ test_that("a maximum that does not exist or was not reached is reported", {
   expect_warning(expect_false(yeast_mle(max_iter = 2L)$converged),
                  class = "cgw_warning_convergence")
 })
+
+test_that("other quantities have their classical intervals", {
+  x <- random_data(80L, 3L)
+  fit <- cgw_mle(x, "complete")
+  limits <- tanh(atanh(cor(x)[1L, 2L]) + qnorm(c(0.025, 0.975)) / sqrt(80))
+  expect_equal(c(confint(fit, "Rho[a,b]")), limits, tolerance = 1e-6)
+  partial <- summary(fit, what = "partial")
+  expect_equal(partial$se, (1 - partial$estimate^2) / sqrt(80), tolerance = 1e-6)
+  expect_equal(summary(fit, "mean")$se, unname(sqrt(diag(cov(x)) * 79 / 80^2)))
+})

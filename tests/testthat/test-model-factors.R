@@ -11,8 +11,9 @@ test_that("a common correlation survives, and so does a portfolio's risk", {
 })
 
 test_that("the factors, their loadings and the residual edge are found", {
-  found <- small_search(x, factors = "auto", iter = 400L)
-  expect_identical(as.data.frame(found$graph), data.frame(from = "a", to = "o"))
+  found <- cgw(x, seed = 1L)
+  expect_identical(as.data.frame(cgw_select(found, threshold = 0.95))[1:2],
+                   data.frame(from = "a", to = "o"))
   table <- summary(found, what = "loadings")
   expect_lt(max(abs(table$mean - c(loadings)) / table$sd), 4)
   expect_lt(max(table$rhat), 1.1)
@@ -31,20 +32,14 @@ test_that("S and n give the posterior of the rows", {
 })
 
 test_that("a fit takes over a search's graph and factors, and a residual graph remembers", {
-  found <- small_search(x, factors = "auto")
-  fit <- suppressWarnings(small_fit(x, found))
+  found <- short_search(x, factors = "auto")
+  fit <- cgw_fit(x, found, seed = 1L)
   expect_identical(fit$factors, 2L)
   expect_identical(fit$graph$edges, found$graph$edges)
   expect_identical(fit$prior$kind, "learned")
   expect_identical(coef(fit, "residual") != 0, as.matrix(found$graph) + diag(20L) != 0)
   expect_cgw_warning(small_fit(x, found$graph), "residual")
   expect_cgw_warning(cgw_mle(x, cgw_triangulate(cgw_select(found, fdr = 0.01))), "residual")
-})
-
-test_that("running out of factors is reported", {
-  found <- small_search(x, factors = "auto")
-  found$latent$factors <- 2L
-  expect_cgw_warning(warn_if_out_of_factors(found), "factors", "factors = 4")
 })
 
 test_that("a fit with factors needs no dense matrix", {

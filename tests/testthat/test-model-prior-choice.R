@@ -74,3 +74,8 @@ test_that("the learned prior follows the data's units", {
   expect_equal(coef(small_fit(x * rep(units, each = 30L), prior = "learned")) / tcrossprod(units),
                coef(small_fit(x, prior = "learned")), tolerance = 1e-6)
 })
+
+test_that("the complete graph is close to the sample, and says nothing of bias", {
+  fit <- expect_silent(cgw_fit(mtcars, "complete", seed = 1L))
+  expect_lt(max(abs(coef(fit, "correlation") - cor(mtcars))), 0.03)
+})

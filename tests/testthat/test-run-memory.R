@@ -15,3 +15,31 @@ test_that("the limit is an option", {
   withr::local_options(cgw.memory_limit = 1e7)
   expect_s3_class(yeast_fit(), "cgw_fit")
 })
+
+test_that("many rows of few variables are not refused, and what the chains save is counted", {
+  x <- random_data(20000L, 6L)
+  withr::local_options(cgw.memory_limit = 3e7)
+  brief <- function(...) suppressWarnings(cgw_fit(..., "complete", iter = 4L, warmup = 2L, seed = 1L))
+  expect_s3_class(brief(x, family = "student", chains = 1L), "cgw_fit")
+  expect_s3_class(brief(x, factors = 1L), "cgw_fit")
+  expect_cgw_error(brief(x > 0, chains = 40L), "memory")
+  expect_cgw_error(cgw_search(x[1:50, ], iter = 6e8), "memory")
+})
+
+test_that("the limits of a container and of the process are respected", {
+  root <- withr::local_tempdir()
+  write_file <- function(path, text) {
+    dir.create(dirname(file.path(root, path)), FALSE, TRUE)
+    writeLines(text, file.path(root, path))
+  }
+  expect_identical(available_memory(root), Inf)
+  write_file("proc/meminfo", "MemTotal:       8000000 kB")
+  write_file("proc/self/cgroup", "0::/job")
+  write_file("sys/fs/cgroup/memory.max", "max")
+  expect_identical(available_memory(root), 1024 * 8e6)
+  write_file("sys/fs/cgroup/job/memory.max", "3000000000")
+  expect_identical(available_memory(root), 3e9)
+  write_file("proc/self/limits", "Max address space         2000000000     unlimited     bytes")
+  write_file("proc/self/status", "VmSize:\t  500000 kB")
+  expect_identical(available_memory(root), 2e9 - 1024 * 5e5)
+})

@@ -67,8 +67,8 @@ test_that("impossible demands and disagreeing chains are reported", {
   x <- random_data(4L, 8L)
   expect_cgw_error(cgw_search(x, include = path_abcd, exclude = path_abcd[2L, ]), "graph", "both")
   expect_cgw_error(cgw_search(x, prior = "flat", include = cbind(1, 2:8)), "improper", "at most 2")
-  expect_cgw_warning(cgw_search(gene_expression(), iter = 3L, warmup = 0L, seed = 1L),
-                     "convergence", "run is short")
+  expect_cgw_warning(cgw_search(gene_expression(), iter = 20L, warmup = 0L, seed = 1L),
+                     "convergence", "Leave out `iter`")
 })
 
 test_that("under the learned prior they agree with a sum over all 64 graphs", {
@@ -104,7 +104,7 @@ test_that("a size for the correlation keeps only the edges that matter", {
   sigma <- replace(diag(4L), c(2L, 5L, 12L, 15L), c(0.6, 0.6, 0.12, 0.12))
   found <- small_search(draw_normal(4000L, sigma))
   expect_identical(nrow(found$graph$edges), 2L)
-  expect_identical(as.data.frame(cgw_select(found, min_correlation = 0.3)),
+  expect_identical(as.data.frame(cgw_select(found, min_correlation = 0.3))[1:2],
                    data.frame(from = "a", to = "b"))
 })
 

@@ -16,7 +16,7 @@ for (version in seq_len(format_version)) {
       expect_s3_class(ggplot2::autoplot(object), "ggplot")
       expect_identical(dim(coef(object, "correlation")), c(6L, 6L))
     }
-    expect_identical(cgw_select(stored$search), stored$search$graph)
+    expect_identical(cgw_select(stored$search)$edges, stored$search$graph$edges)
   })
 }
 
@@ -28,12 +28,26 @@ test_that("a search of format 1 keeps its estimate, and says what it lacks", {
   expect_cgw_error(cgw_extend(search), "no_draws", "Run the search again")
 })
 
-test_that("latent parts of format 2 give the same answers, and extend", {
-  stored <- readRDS(test_path("fixtures", "results-format-2.rds"))
-  for (part in stored$latent) {
+test_that("factors of format 2 give the same answers, and are run again to be extended", {
+  for (part in readRDS(test_path("fixtures", "results-format-2.rds"))$latent) {
     expect_equal(coef(part$result), part$covariance)
     expect_equal(coef(part$result, "coefficients"), part$coefficients)
-    expect_identical(suppressWarnings(cgw_extend(part$result, 20L, seed = 1L))$iter, 40L)
+    expect_identical(dim(predict(part$result, type = "scores")), c(32L, 1L))
+    messages <- capture_messages(longer <- suppressWarnings(cgw_extend(part$result, 20L, seed = 1L)))
+    expect_match(messages, "Running it again", all = FALSE)
+    expect_identical(longer$iter, 40L)
+    expect_false(any(longer$draws %in% part$result$draws))
+    expect_cgw_error(cgw_combine(part$result, suppressWarnings(update(part$result, seed = 2L))),
+                     "combine", "factors")
+  }
+})
+
+test_that("latent parts of format 3 give the same answers, and keep their draws when extended", {
+  for (part in readRDS(test_path("fixtures", "results-format-3.rds"))$latent) {
+    expect_equal(coef(part$result), part$covariance)
+    expect_equal(coef(part$result, "coefficients"), part$coefficients)
+    longer <- suppressWarnings(cgw_extend(part$result, 20L, seed = 1L))
+    expect_identical(longer$loading_draws[1:20, , ], part$result$loading_draws)
   }
 })
 

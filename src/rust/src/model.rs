@@ -2,7 +2,8 @@
 
 use cgw_core::graph::Component;
 use cgw_core::{
-    Covariance, EdgePrior, FactorSettings, Items, LearnedFactors, StatedFactors, Model, Moves, SearchSettings, TailSettings,
+    Covariance, EdgePrior, FactorSettings, Items, LearnedFactors, Model, Moves, SearchSettings,
+    StatedFactors, TailSettings,
 };
 use extendr_api::prelude::*;
 

@@ -46,10 +46,12 @@ fn sample_chains(graph: List, model: List, settings: List, job: List) -> List {
             sweeps: given.count("sweeps"),
             thin: given.count("thin"),
         };
-        let (chains, is_kept) = (given.count("chains"), given.flag("keep_draws"));
+        // The starts of one of R's chains run side by side, and lie one after another in its draws.
+        let (starts, is_kept) = (given.count("starts"), given.flag("keep_draws"));
+        let chains = starts * given.count("chains");
         let settings = Settings {
             seed: given.seed(),
-            first_chain: given.count("first_chain"),
+            first_chain: starts * given.count("first_chain"),
             chains,
             schedule,
             allow_exact: given.flag("allow_exact"),
@@ -68,7 +70,9 @@ fn sample_chains(graph: List, model: List, settings: List, job: List) -> List {
         }
         let kept = plan.layout.widths.iter().filter(|_| is_kept);
         let mut draws: Vec<_> = kept
-            .map(|&(name, width)| (name, Output::new(&[schedule.draws(), chains, width])))
+            .map(|&(name, width)| {
+                (name, Output::new(&[starts * schedule.draws(), chains / starts, width]))
+            })
             .collect();
         let storage = draws.iter_mut().map(|(_, array)| array.values()).collect();
         let resume = read_states(given.optional("state"));

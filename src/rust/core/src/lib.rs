@@ -22,5 +22,7 @@ mod testing;
 pub use covariance::{exact_mean, Conjugate, EdgePrior, Moves, Saved, SearchSettings};
 pub use error::{Error, Result};
 pub use linalg::View;
-pub use model::{Covariance, FactorSettings, Items, LearnedFactors, Model, StatedFactors, TailSettings};
+pub use model::{
+    Covariance, FactorSettings, Items, LearnedFactors, Model, StatedFactors, TailSettings,
+};
 pub use runner::{run, Control};

@@ -122,7 +122,19 @@ impl Columns {
     }
 
     pub(crate) fn transposed(&self) -> Self {
-        Self::from_fn(self.count, self.rows, |i, j| self.column(i)[j])
+        let (mut copy, stride) = (Self::zeros(self.count, self.rows), padded(self.count));
+        // A cache line of the copy at a time.
+        for first in (0..self.count).step_by(LINE) {
+            let sources: [&[f64]; LINE] =
+                std::array::from_fn(|i| self.column((first + i).min(self.count - 1)));
+            for (row, column) in copy.values_mut().chunks_exact_mut(stride).enumerate() {
+                column[first..self.count]
+                    .iter_mut()
+                    .zip(&sources)
+                    .for_each(|(x, source)| *x = source[row]);
+            }
+        }
+        copy
     }
 
     /// A copy of some columns.

@@ -27,7 +27,9 @@ pub(crate) use block::{Block, Rows};
 pub(crate) use parts::Parts;
 pub(crate) use sampler::Sampler;
 pub(crate) use scales::{Hyperprior, Scales};
-pub use settings::{Covariance, FactorSettings, Items, LearnedFactors, Model, StatedFactors, TailSettings};
+pub use settings::{
+    Covariance, FactorSettings, Items, LearnedFactors, Model, StatedFactors, TailSettings,
+};
 pub(crate) use sigma::Sample;
 pub(crate) use step::{Context, Extent, Quantity, Units};
 pub(crate) use strength::Strength;

@@ -57,7 +57,9 @@ impl<'a> Sigma<'a> {
 
     /// `A'`, modules included.
     pub(super) fn loadings(&self) -> Columns {
-        self.factors.as_ref().map_or(Columns::zeros(0, self.conjugate[0].len()), |factors| factors.loadings())
+        self.factors
+            .as_ref()
+            .map_or(Columns::zeros(0, self.conjugate[0].len()), |factors| factors.loadings())
     }
 
     pub(super) fn draw(

@@ -33,7 +33,6 @@ impl<'a> Learned<'a> {
         let dense = Dense::new(p, settings.is_learned.then_some(settings.start.rows));
         Self { settings, block, rows, dense, modules: Modules::new(p, settings.most_modules) }
     }
-
 }
 
 impl FactorStep for Learned<'_> {

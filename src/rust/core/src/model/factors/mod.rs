@@ -32,7 +32,13 @@ pub(super) trait FactorStep: Send {
 
     /// Draws the factors round one call of `draw_psi`, so that nothing else can see what they
     /// integrate out meanwhile. Returns the new `Ψ`, or the old one if there is none.
-    fn draw(&mut self, sample: Sample, psi: Factorised, draw_psi: DrawPsi, rng: &mut Rng) -> Result<Factorised>;
+    fn draw(
+        &mut self,
+        sample: Sample,
+        psi: Factorised,
+        draw_psi: DrawPsi,
+        rng: &mut Rng,
+    ) -> Result<Factorised>;
 
     /// Appends the values of [`FactorSettings::quantities`].
     fn record(&self, units: &Units, draw: &mut Vec<f64>);
@@ -54,13 +60,20 @@ impl<'a> FactorSettings<'a> {
     pub(super) fn quantities(self) -> Vec<Quantity> {
         let each = |name, count| Quantity { name, extent: Extent::EachVariable(count) };
         match self {
-            Self::Learned(learned) if learned.most_modules == 0 => vec![each("loadings", learned.start.rows)],
+            Self::Learned(learned) if learned.most_modules == 0 => {
+                vec![each("loadings", learned.start.rows)]
+            }
             Self::Learned(learned) => {
-                vec![each("loadings", learned.start.rows), each("modules", 1), each("module_loadings", 1)]
+                vec![
+                    each("loadings", learned.start.rows),
+                    each("modules", 1),
+                    each("module_loadings", 1),
+                ]
             }
             Self::Stated(stated) => {
                 let k = stated.start.rows;
-                let correlations = Quantity { name: "factor_correlations", extent: Extent::Whole(k * k) };
+                let correlations =
+                    Quantity { name: "factor_correlations", extent: Extent::Whole(k * k) };
                 vec![each("loadings", k), each("pattern", k), correlations]
             }
         }

@@ -20,7 +20,12 @@ const SWEEPS: usize = 20;
 /// The least loading with which a variable starts in a module.
 const LEAST_LOADING: f64 = 0.3;
 
-pub(super) fn settle(factors: &mut Learned, sample: Sample, rng: &mut Rng, control: &Control) -> Result<Factorised> {
+pub(super) fn settle(
+    factors: &mut Learned,
+    sample: Sample,
+    rng: &mut Rng,
+    control: &Control,
+) -> Result<Factorised> {
     let loadings = jittered((factors.settings.start, factors.block), sample, rng);
     let (k, mut psi) = (loadings.rows(), diagonal(sample, rng, control)?);
     factors.dense.loadings = if factors.settings.most_modules > 0 {
@@ -53,9 +58,14 @@ pub(super) fn without_edges(
     (0..SWEEPS).try_fold(psi, |psi, _| factors.draw(sample, psi, &mut draw_psi, rng))
 }
 
-pub(super) fn diagonal(Sample { rows, df }: Sample, rng: &mut Rng, control: &Control) -> Result<Factorised> {
+pub(super) fn diagonal(
+    Sample { rows, df }: Sample,
+    rng: &mut Rng,
+    control: &Control,
+) -> Result<Factorised> {
     control.check()?;
-    let draw = |v| inverse_gamma(1.5 + 0.5 * df, 0.25 + 0.5 * dot(rows.padded(v), rows.padded(v)), rng);
+    let draw =
+        |v| inverse_gamma(1.5 + 0.5 * df, 0.25 + 0.5 * dot(rows.padded(v), rows.padded(v)), rng);
     Factorised::diagonal(&Vec::from_iter((0..rows.count()).map(draw)), control)
 }
 

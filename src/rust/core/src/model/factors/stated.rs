@@ -68,7 +68,12 @@ impl<'a> Stated<'a> {
     }
 
     /// One at a time, working on `F'F` and `F'E` alone.
-    fn draw_loadings(&mut self, gram: &Columns, (mut cross, psi): (Columns, &Factorised), rng: &mut Rng) {
+    fn draw_loadings(
+        &mut self,
+        gram: &Columns,
+        (mut cross, psi): (Columns, &Factorised),
+        rng: &mut Rng,
+    ) {
         let (odds, mut slope) = (self.draw_odds(rng), Vec::new());
         psi.scan(&mut cross, |Conditional { variable: v, precision, gradient }, cross| {
             gradient.clone_into(&mut slope);
@@ -77,12 +82,16 @@ impl<'a> Stated<'a> {
                 if !is_stated && !self.settings.has_cross_loadings {
                     continue;
                 }
-                let (old, information) = (self.loadings.column(v)[h], precision * gram.column(h)[h]);
+                let (old, information) =
+                    (self.loadings.column(v)[h], precision * gram.column(h)[h]);
                 let prior = if is_stated { 1.0 } else { CROSS_VARIANCE };
-                let (variance, linear) = (prior / (1.0 + information * prior), slope[h] + information * old);
-                let against = odds * (prior / variance).sqrt() * (-0.5 * linear * linear * variance).exp();
+                let (variance, linear) =
+                    (prior / (1.0 + information * prior), slope[h] + information * old);
+                let against =
+                    odds * (prior / variance).sqrt() * (-0.5 * linear * linear * variance).exp();
                 let is_in = is_stated || uniform(rng) * (1.0 + against) < 1.0;
-                let new = if is_in { linear * variance + variance.sqrt() * normal(rng) } else { 0.0 };
+                let new =
+                    if is_in { linear * variance + variance.sqrt() * normal(rng) } else { 0.0 };
                 axpy(precision * (old - new), gram.column(h), &mut slope);
                 axpy(old - new, gram.column(h), cross);
                 self.loadings.column_mut(v)[h] = new;
@@ -129,7 +138,13 @@ impl FactorStep for Stated<'_> {
         product(&columns_of(&self.root.transpose()), &self.loadings)
     }
 
-    fn draw(&mut self, sample: Sample, psi: Factorised, draw_psi: DrawPsi, rng: &mut Rng) -> Result<Factorised> {
+    fn draw(
+        &mut self,
+        sample: Sample,
+        psi: Factorised,
+        draw_psi: DrawPsi,
+        rng: &mut Rng,
+    ) -> Result<Factorised> {
         let (mut residuals, df) = (sample.rows.with_rows(0..self.rows), sample.df);
         let noise = Noise::new(sample, self.rows).columns(self.loadings.rows(), rng);
         let white = LowRank::new(&psi, &self.loadings()).draw_scores(&residuals, &noise);

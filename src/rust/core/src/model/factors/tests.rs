@@ -36,14 +36,19 @@ fn largest_gap(df: usize, most_dense: usize, assumed_df: f64) -> f64 {
         Block { variables: (0..SIZE).collect(), unit: vec![1.0; SIZE], rows: Rows::default() };
     let start = View { values: &[], rows: most_dense };
     let settings = LearnedFactors { start, is_learned: true, most_modules: SIZE / 4 };
-    let mut factors = Learned::new(settings, &block, df.min(SIZE + FactorSettings::Learned(settings).most_scores()));
+    let mut factors = Learned::new(
+        settings,
+        &block,
+        df.min(SIZE + FactorSettings::Learned(settings).most_scores()),
+    );
     let mut psi = Factorised::diagonal(&[4.0; SIZE], control).unwrap();
     let (batches, length, counts) = (40, 2500, module_counts());
     let small = weight(1, 6) / weight(1, SIZE);
     let mut means = vec![[0.0; 6]; batches];
     for step in 0..batches * length {
         let rows = coloured(df, (&psi, &factors.loadings()), rng).triangularise(control).unwrap();
-        let mut same = |_: Sample, _: &mut Rng| Factorised::diagonal(&[4.0; SIZE], control).map(Some);
+        let mut same =
+            |_: Sample, _: &mut Rng| Factorised::diagonal(&[4.0; SIZE], control).map(Some);
         psi = factors.draw(Sample { rows: &rows, df: assumed_df }, psi, &mut same, rng).unwrap();
         let (Modules { levels, .. }, variances) = (&factors.modules, &factors.dense.variances);
         // Each has mean zero under the prior.
