@@ -7,7 +7,8 @@
 #' Use this form where you can. A difference in correlation is zero unless the data show otherwise,
 #' so a small group does not seem to differ merely because it is shrunk more.
 #'
-#' Each group's own rows give each pair's correlation and its error, on Fisher's scale. A difference
+#' Each group's own rows give each pair's correlation and its error, on Fisher's scale and widened
+#' for tails that are not normal. A difference
 #' is zero or normal with standard deviation 0.4, and the share that are not zero is learned. A
 #' priori it is an even bet that none differs. This is a second stage after the shared model, and it
 #' takes the pairs one by one, with a discount for their dependence. With more than two groups, each
@@ -21,8 +22,8 @@
 #' together, so among many pairs some intervals exclude zero by chance. It warns if they were shrunk
 #' unequally, share rows, or differ in their covariates, factors or ordered columns.
 #'
-#' @param a,b Each a [cgw_fit()] or a [cgw_search()], of the same variables. Leave `b` out if `a` has
-#'   groups.
+#' @param a,b Each a [cgw_fit()] or a [cgw_search()], of the same variables. Leave `b` out if `a`
+#'   has groups.
 #' @param what A string: `"correlation"`, `"mean"` or `"loadings"`. For two results also
 #'   `"covariance"`, `"partial"`, `"precision"`, `"residual"` or `"residual_correlation"`.
 #' @param ... Nothing. The arguments after it must be named.
@@ -32,8 +33,8 @@
 #' * `row` and `col`: the variables, or the variable and the factor.
 #' * `a` and `b`: the two estimates.
 #' * `difference`, `lower` and `upper`: the mean of `a - b`, and its interval.
-#' * `probability`: for the correlations of groups, that the pair differs at all. Otherwise, that the
-#'   difference has the sign of its mean.
+#' * `probability`: for the correlations of groups, that the pair differs at all. Otherwise, that
+#'   the difference has the sign of its mean.
 #' * `group_a` and `group_b`: the names of the groups, if they are of one result. Their correlations
 #'   also have the attribute `any_difference`: the probability that any pair differs.
 #' @export
@@ -78,7 +79,8 @@ print.cgw_contrast <- function(x, digits = 3L, ...) {
     print_fields(paste("Contrast of", chartr("_", " ", attr(x, "what"))), contrast_notes(x))
   }
   table <- as.data.frame(x)
-  table[] <- lapply(table, function(column) if (is.double(column)) zapsmall(column, digits) else column)
+  is_real <- vapply(table, is.double, NA)
+  table[is_real] <- lapply(table[is_real], zapsmall, digits)
   print(table, digits = digits, ...)
   invisible(x)
 }

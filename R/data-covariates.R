@@ -104,22 +104,35 @@ paired_rows <- function(frame, table) {
   if (is.null(own) || identical(own, row_names(frame))) {
     return(frame)
   }
-  keys <- c(list(row_names(frame)), lapply(frame, function(column) {
-    if (is.character(column) || is.factor(column)) as.character(column)
-  }))
+  keys <- c(list(row_names(frame)), lapply(frame, row_keys, table))
   found <- lapply(keys, match_row_names, own)
   best <- which.max(vapply(found, function(at) sum(!is.na(at)), 0))
   at <- found[[best]]
   if (anyNA(at)) {
-    # Row numbers that subsetting left behind are not names.
-    is_numbered <- function(x) is.data.frame(x) && is.integer(attr(x, "row.names"))
-    if (!is_numbered(table) && (best > 1L || !is_numbered(frame))) {
+    if (!has_numbered_rows(table) && (best > 1L || !has_numbered_rows(frame))) {
       report_unmatched_rows(own, keys[[best]], at)
     }
     return(frame)
   }
   inform_cgw("covariates", "Matched the rows of {.arg covariates} to the data's by name.")
   frame[at, setdiff(seq_along(frame), best - 1L), drop = FALSE]
+}
+
+# A column as the names of rows, or NULL. Numbers must be most of the data's names, unless those
+# only count the rows, since a covariate such as time could then match by chance.
+row_keys <- function(column, table) {
+  if (is.character(column) || is.factor(column)) {
+    return(as.character(column))
+  }
+  ids <- if (!has_numbered_rows(table)) numeric_names(rownames(table))
+  if (is.numeric(column) && isTRUE(mean(ids %in% column) > 0.5) && !setequal(ids, seq_along(ids))) {
+    tidy_names(as.vector(column))
+  }
+}
+
+# Row numbers that subsetting left behind are not names.
+has_numbered_rows <- function(x) {
+  is.data.frame(x) && is.integer(attr(x, "row.names"))
 }
 
 # Where each of `own` is among `keys`, as it is or as R and spreadsheets mangle it: by case, marks,
@@ -137,13 +150,15 @@ match_row_names <- function(keys, own) {
 report_unmatched_rows <- function(own, keys, at) {
   if (all(is.na(at))) {
     return(warn_cgw("covariates", c(
-      "The rows of {.arg covariates} were paired with the data's by position, since no name matches.",
+      "The rows of {.arg covariates} were paired with the data's by position, since no name
+       matches.",
       x = "The data have {some_of(own, 3L)}, and the covariates have {some_of(keys, 3L)}.",
       i = "If the order is the same, remove the row names of either."
     )))
   }
   abort_cgw("names", c(
-    "Some row names of the data are not in {.arg covariates} exactly once: {some_of(own[is.na(at)])}.",
+    "Some row names of the data are not in {.arg covariates} exactly once:
+     {some_of(own[is.na(at)])}.",
     i = if (length(keys[-stats::na.omit(at)]) > 0L) "It has {some_of(keys[-stats::na.omit(at)])}.",
     i = "Spell them alike, or drop those rows."
   ))
@@ -157,8 +172,9 @@ complete_covariates <- function(covariates, empty, na) {
   is_complete <- stats::complete.cases(covariates$frame) | empty
   if (na != "omit" && !all(is_complete)) {
     abort_cgw("missing", c(
-      "The covariates {some_of(names)} have missing values, which cannot be imputed.",
-      i = "Drop those {sum(!is_complete)} row{?s}, or make such a covariate one of the variables."
+      "The covariates or groups {some_of(names)} have missing values, which cannot be imputed.",
+      i = "Drop those {sum(!is_complete)} row{?s}, as {.code na = \"omit\"} does, or make such a
+           covariate one of the variables."
     ), names = names(Filter(anyNA, covariates$frame[!empty, , drop = FALSE])))
   } else if (!all(is_complete)) {
     inform_cgw("missing", "Left out {sum(!is_complete)} row{?s} with missing covariates.")

@@ -74,7 +74,8 @@ text_item <- function(column, name) {
 }
 
 is_alphabetical <- function(levels) {
-  length(levels) > 2L && (!is.unsorted(levels) || identical(levels, sort(levels, method = "radix")))
+  is.character(levels) && length(levels) > 2L &&
+    (!is.unsorted(levels) || identical(levels, sort(levels, method = "radix")))
 }
 
 # Sorting numbers as text gives "1" < "10" < "2".

@@ -56,8 +56,10 @@ as_fitted_covariate <- function(column, fitted, name) {
   if (is.numeric(fitted) && is.null(dim(fitted)) && !is.factor(column)) {
     return(numeric_column(column, name, "newdata"))
   }
-  if (inherits(column, "haven_labelled")) suppressMessages(labelled_covariate(column, name)) else
-    column
+  if (inherits(column, "haven_labelled")) {
+    column <- suppressMessages(labelled_covariate(column, name))
+  }
+  if (is.factor(fitted) && !is.factor(column)) as.character(column) else column
 }
 
 # A factor is read by its labels, since new data may have other levels or another order of them.
@@ -68,24 +70,25 @@ with_fitted_levels <- function(table, columns, data) {
     table <- as.data.frame(table, stringsAsFactors = FALSE)
   }
   for (at in seq_along(columns)[is.data.frame(table)]) {
-    column <- table[[columns[[at]]]]
-    levels <- fitted[at][[1L]]
-    if (is.null(levels) && is.factor(column)) {
-      table[[columns[[at]]]] <- as.character(column)
-    } else if (!is.null(levels) && (!is.numeric(column) || all(grepl(plain_number, levels)))) {
-      table[[columns[[at]]]] <- level_positions(column, levels, names(table)[[columns[[at]]]])
-    }
+    table[[columns[[at]]]] <- level_positions(table[[columns[[at]]]], fitted[at][[1L]],
+                                              names(table)[[columns[[at]]]])
   }
   table
 }
 
 level_positions <- function(column, levels, name) {
+  if (is.null(levels)) {
+    return(if (is.factor(column)) as.character(column) else column)
+  }
+  if (is.numeric(column) && !all(grepl(plain_number, levels))) {
+    return(column)
+  }
   at <- if (is.numeric(column)) match(column, as.numeric(levels)) else
     match(as.character(column), levels)
   unknown <- unique(column[is.na(at) & !is_blank(column)])
   if (length(unknown) > 0L) {
-    abort_cgw("category", "{.val {name}} in {.arg newdata} has {some_of(unknown)}, and its levels are
-                           {some_of(levels)}.")
+    abort_cgw("category", "{.val {name}} in {.arg newdata} has {some_of(unknown)}, and its levels
+                           are {some_of(levels)}.")
   }
   at
 }

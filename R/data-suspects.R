@@ -116,8 +116,8 @@ warn_if_outlying <- function(x, columns, rows, arg = "x", is_normal = FALSE) {
       "{.arg {arg}} has values far from all others, in {some_of(colnames(x)[columns])}.",
       x = "{.val {colnames(x)[columns[1L]]}} has {format(x[row, columns[1L]])} in row {rows[row]}.",
       i = "If it is a mistake, correct it or set it to {.code NA}.",
-      i = if (is_normal) "One such value can decide a covariance. If it is real, the variable needs a
-                          transformation or {.code family = \"student\"}."
+      i = if (is_normal) "One such value can decide a covariance. If it is real, the variable needs
+                          a transformation or {.code family = \"student\"}."
     ), row = found[!is.na(found)][[1L]])
   }
 }

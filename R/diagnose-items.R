@@ -14,12 +14,12 @@ warn_suspect_items <- function(data) {
     first <- labels[[wrong[[1L]]]]
     warn_cgw("levels", c(
       "The order of the levels looks wrong in {some_of(names[wrong])}, which hides correlation.",
-      x = "{.val {names[wrong[1L]]}} has {paste(first, collapse = ' < ')}{alphabetical}. The words or
-           the other variables suggest {paste(first[orders[[wrong[1L]]]], collapse = ' < ')}, or its
-           reverse.",
-      i = "List the levels from low to high, in {.code ordered(x, levels = c(...))}. Set a level that
-           is not on the scale to {.code NA}."
-    ), alphabetical = if (is.character(first) && is_alphabetical(first)) ", as in the alphabet" else "")
+      x = "{.val {names[wrong[1L]]}} has {paste(first, collapse = ' < ')}{alphabetical}. The words
+           or the other variables suggest {paste(first[orders[[wrong[1L]]]], collapse = ' < ')}, or
+           its reverse.",
+      i = "List the levels from low to high, in {.code ordered(x, levels = c(...))}. Set a level
+           that is not on the scale to {.code NA}."
+    ), alphabetical = if (is_alphabetical(first)) ", as in the alphabet" else "")
   }
   warn_if_separated(codes[, items, drop = FALSE], data$covariates$frame, labels[items])
 }
@@ -36,7 +36,7 @@ suggested_orders <- function(codes, data, labels) {
     category_fit(codes[rows, at], scores[, others[spaced(length(others), 100L)], drop = FALSE])
   }
   # Levels in alphabetical order may all be wrong alike, so those are scored by each other first.
-  is_doubted <- vapply(labels[tested], function(x) is.character(x) && is_alphabetical(x), NA)
+  is_doubted <- vapply(labels[tested], is_alphabetical, NA)
   for (at in rep(tested[is_doubted], 4L)) {
     own <- fit(at)$means[codes[rows, at]]
     scores[, at] <- replace(own, is.na(own), 0)

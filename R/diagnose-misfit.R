@@ -41,21 +41,28 @@ warn_if_contradicted <- function(search) {
 }
 
 # Whitened noise should be uncorrelated. A second draw must confirm what the first one shows.
-warn_if_correlated <- function(object) {
-  p <- length(object$graph$vertices)
-  if (!is_search(object) && nrow(object$graph$edges) == choose(p, 2L) || p == 1L) {
-    return(invisible())
-  }
-  if (object$data$n > 10000L + 4L * p && !needs_rows(object$data, object$latent)) {
+confirmed_correlation <- function(object) {
+  data <- object$data
+  if (data$n > 10000L + 4L * length(data$variance) && !needs_rows(data, object$latent)) {
     # The check then needs only the scatter.
-    object$data$S <- crossprod(deviations_of(object$data)) / object$data$df
+    object$data$S <- crossprod(deviations_of(data)) / data$df
   }
   for (index in noise_draws(object, 2L)) {
     noise <- noise_of(object, index)
     found <- unexplained(whiten(noise$draw, noise$rows), object$data)
     if (is.null(found)) {
-      return(invisible())
+      break
     }
+  }
+  found
+}
+
+warn_if_correlated <- function(object) {
+  found <- if (nrow(object$graph$edges) < choose(length(object$graph$vertices), 2L)) {
+    confirmed_correlation(object)
+  }
+  if (is.null(found)) {
+    return(invisible())
   }
   has_factors <- object$latent$factors > 0L
   warn_cgw("misfit", c(

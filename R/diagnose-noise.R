@@ -52,9 +52,11 @@ completed_rows <- function(object, draw, index) {
   if (anyNA(rows)) {
     rows[is.na(rows)] <- row_draws(draw, "draws", rows, design = design, seed = index)
   }
+  if (object$latent$family == "normal") {
+    return(without_design(rows, design))
+  }
   # Under heavy tails the sample mean can be far from the mean.
-  if (object$latent$family == "student") rows - design %*% matrix(draw$mean %||% 0, ncol(design), ncol(x))
-  else without_design(rows, design)
+  rows - design %*% matrix(draw$mean %||% 0, ncol(design), ncol(x))
 }
 
 # The ordered variables' latent values at the end of a chain, with unit variance as in the draws.

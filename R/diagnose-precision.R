@@ -106,9 +106,9 @@ warn_if_unconverged <- function(object) {
   is_bad <- mcse$imprecise > if (is_search(object)) mcse$checked %/% 100L else 0L
   if (any(is_bad)) {
     bad <- mcse[is_bad, ]
-    problems <- sprintf("{big(bad$imprecise[%1$d])} of {big(bad$checked[%1$d])} {words[%1$d]} checked,
-                         with a Monte Carlo error of up to {signif(bad$error[%1$d], 2L)}, worst at
-                         {bad$where[%1$d]}.", seq_len(nrow(bad)))
+    problems <- sprintf("{big(bad$imprecise[%1$d])} of {big(bad$checked[%1$d])} {words[%1$d]}
+                         checked, with a Monte Carlo error of up to {signif(bad$error[%1$d], 2L)},
+                         worst at {bad$where[%1$d]}.", seq_len(nrow(bad)))
     warn_cgw("convergence", c(
       "The chains disagree, so another seed would change some results.",
       stats::setNames(paste("Not usable:", problems), rep("x", nrow(bad))),
@@ -129,6 +129,7 @@ precision_advice <- function(object) {
     "Chains split between graphs when the variables share common causes. Use {.code cgw(x)}."
   } else {
     "Chains split between modes when the zeros fight strong correlations, and longer runs seldom
-     help. Try {.code factors = \"auto\"}, or join the variables that are near copies of each other."
+     help. Try {.code factors = \"auto\"}, or join the variables that are near copies of each
+     other."
   }
 }

@@ -65,7 +65,8 @@ warn_if_distorted <- function(object, rows) {
       "The tails are too heavy for a finite covariance: the degrees of freedom are about
        {round(stats::median(nu), 1L)}, at their lower limit of 2.",
       x = "The size of the variances and covariances is arbitrary. Correlations are still usable.",
-      i = "Look for rows that repeat, and transform {some_of(colnames(rows)[order(-kurtosis)], 3L)}."
+      i = "Look for rows that repeat, and transform
+           {some_of(colnames(rows)[order(-kurtosis)], 3L)}."
     ))
   } else if (any(is_inflated, na.rm = TRUE)) {
     warn_cgw("tails", c(

@@ -45,13 +45,16 @@ group_means <- function(object, level) {
 
 correlation_contrast <- function(object, two, prob) {
   pairs <- all_pairs(length(object$graph$vertices))
-  check_has_parameters(nrow(pairs))
+  if (nrow(pairs) == 0L) {
+    abort_cgw("argument", "One variable has no correlations. Use {.code what = \"mean\"}.")
+  }
   gap <- two[[1L]]$mean - two[[2L]]$mean
   variance <- two[[1L]]$variance + two[[2L]]$variance
-  found <- differing(gap, variance, gap_dependence(object))
-  kept <- difference_spread^2 / (difference_spread^2 + variance)
   # The two sides move from their common value in proportion to their variances.
   share <- two[[1L]]$variance / variance
+  variance <- variance * variance_inflation(object, pairs)
+  found <- differing(gap, variance, gap_dependence(object))
+  kept <- difference_spread^2 / (difference_spread^2 + variance)
   side <- function(difference, weight) tanh(two[[1L]]$mean - share * gap + weight * difference)
   change <- function(difference) side(difference, share) - side(difference, share - 1)
   limit <- function(level) {

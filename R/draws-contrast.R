@@ -62,31 +62,31 @@ shared_variables <- function(a, b) {
   places
 }
 
-warn_if_unlike <- function(a, b, places, what) {
-  sizes <- c(nobs(a), nobs(b))
+are_shrunk_unequally <- function(a, b) {
   is_shrunk <- vapply(list(a, b), function(one) is_search(one) || one$prior$kind == "learned", NA)
+  any(is_shrunk) && (abs(log(nobs(a) / nobs(b))) > log(1.5) || !all(is_shrunk))
+}
+
+warn_if_unlike <- function(a, b, places, what) {
   is_reordered <- function(at) {
-    !identical(intersect(a$data$items[at][[1L]]$levels, b$data$items[places[at]][[1L]]$levels),
-               intersect(b$data$items[places[at]][[1L]]$levels, a$data$items[at][[1L]]$levels))
+    levels <- list(a$data$items[at][[1L]]$levels, b$data$items[places[at]][[1L]]$levels)
+    is.unsorted(match(levels[[1L]], levels[[2L]]), na.rm = TRUE)
   }
   reordered <- a$graph$vertices[Filter(is_reordered, item_columns(a$data))]
   shared <- intersect(rownames(a$data[["x"]]), rownames(b$data[["x"]]))
   problems <- c(
-    if (any(is_shrunk) && !what %in% c("mean", "loadings") &&
-          (max(sizes) > 1.5 * min(sizes) || !all(is_shrunk))) {
-      "They were shrunk unequally: their priors or their sizes ({big(sizes)} rows) differ."
-    },
-    if (length(shared) > 0L) "They share the rows {some_of(shared)}.",
-    if (!setequal(names(a$data$covariates$frame), names(b$data$covariates$frame))) {
-      "They have different covariates."
-    },
-    if (!identical(factor_argument(a), factor_argument(b)) ||
-          startsWith(what, "residual") && a$factors != b$factors) "They have different factors.",
-    if (!setequal(places[item_columns(a$data)], item_columns(b$data))) {
-      "Some variables are ordered categories in one and continuous in the other."
-    },
-    if (length(reordered) > 0L) "The levels of {some_of(reordered)} are in different orders."
+    "They were shrunk unequally: their priors or their numbers of rows differ." =
+      what %in% names(matrix_quantities) && are_shrunk_unequally(a, b),
+    "They share the rows {some_of(shared)}." = length(shared) > 0L,
+    "They have different covariates." =
+      !setequal(names(a$data$covariates$frame), names(b$data$covariates$frame)),
+    "They have different factors." = !identical(factor_argument(a), factor_argument(b)) ||
+      startsWith(what, "residual") && a$factors != b$factors,
+    "Some variables are ordered categories in one and continuous in the other." =
+      !setequal(places[item_columns(a$data)], item_columns(b$data)),
+    "The levels of {some_of(reordered)} are in different orders." = length(reordered) > 0L
   )
+  problems <- names(which(problems))
   if (length(problems) > 0L) {
     warn_cgw("contrast", c(
       "{.arg a} and {.arg b} can differ for other reasons than their populations.",

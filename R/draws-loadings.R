@@ -21,8 +21,8 @@ mean_loadings_root <- function(object, count = 2L * object$latent$factors) {
   axes$vectors * rep(sqrt(axes$values), each = nrow(stacked))
 }
 
-# Those axes under a varimax rotation. Under "auto", only those that stand out from the noise. Stated
-# factors are not rotated.
+# Those axes under a varimax rotation. Under "auto", only those that stand out from the noise.
+# Stated factors are not rotated.
 reference_loadings <- function(object) {
   if (object$latent$factors == 0L) {
     return(NULL)

@@ -9,7 +9,8 @@ consensus_modules <- function(object) {
   chosen <- spaced(draw_count(object), max(100L, min(1200L, 2e5 %/% length(object$graph$vertices))))
   labels <- draw_rows(object$module_draws, chosen)
   # Each of several draws is improved until it is the most probable choice for every variable.
-  trials <- lapply(spaced(length(chosen), 8L), function(draw) refine_modules(labels[draw, ], labels))
+  trials <- lapply(spaced(length(chosen), 8L),
+                   function(draw) refine_modules(labels[draw, ], labels))
   module <- trials[[which.max(vapply(trials, `[[`, 0, "support"))]]$module
   # What nearly all variables share sets none apart, so it counts as a factor only.
   found <- setdiff(module, c(0L, which(tabulate(module) > 0.8 * length(module))))

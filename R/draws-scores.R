@@ -2,7 +2,8 @@
 # and no residual, so the core predicts it as it does any missing value.
 
 score_names <- function(object) {
-  c(factor_names(object), sprintf("M%d", seq_len(max(0L, object[["modules"]]$module, na.rm = TRUE))))
+  count <- max(0L, object[["modules"]]$module, na.rm = TRUE)
+  c(factor_names(object), sprintf("M%d", seq_len(count)))
 }
 
 # The posterior mean (`fit`) of each score in the `rows`, and given `prob` also `lower` and `upper`.

@@ -93,7 +93,8 @@ chained_draws <- function(x) {
     labels <- make.unique(rownames(x))
   }
   chains <- attr(x, "chains")
-  array(t(matrix(x, length(labels))), c(length(x) / length(labels) / chains, chains, length(labels)),
+  array(t(matrix(x, length(labels))),
+        c(length(x) / length(labels) / chains, chains, length(labels)),
         list(NULL, NULL, labels))
 }
 

@@ -60,7 +60,12 @@ cgw_combine <- function(...) {
     if (is_search(fit)) kept_draws(fit)
     same <- mapply(is_close, fit_signature(fit), fit_signature(fits[[1L]]))
     if (!all(same)) {
-      abort_cgw("combine", "The fits differ in {.field {names(same)[!same]}}.")
+      abort_cgw("combine", c(
+        "The fits differ in {.field {names(same)[!same]}}.",
+        i = if (has_former_factors(fit) != has_former_factors(fits[[1L]])) {
+          "One has the factor model of cgw 0.2.0. Run it again with {.fn update}."
+        }
+      ))
     }
   }
   setup <- fits[[1L]]

@@ -116,7 +116,8 @@ cgw_fit <- function(x = NULL, graph = NULL, U = NULL, alpha = NULL, ..., delta =
   } else {
     stated_factors(stated, problem$data, problem$graph$edges)
   })
-  prior <- choose_prior(prior, problem, latent, U, alpha, delta, is_fit = TRUE)
+  prior <- halved_if_complete(choose_prior(prior, problem, latent, U, alpha, delta), problem$graph,
+                              problem$data)
   setup <- new_setup("cgw_fit", problem$graph, problem$data, latent, prior)
   check_settings(setup, method, request$keep_draws)
   warn_if_residual(graph, latent$factors, setup$data)
@@ -127,7 +128,8 @@ cgw_fit <- function(x = NULL, graph = NULL, U = NULL, alpha = NULL, ..., delta =
 search_parts <- function(search, x) {
   arguments <- if (!is.null(x)) data_arguments(search, "x")
   has_columns <- all(search$graph$covariates %in% c(colnames(x), names(sample_annotations(x))))
-  list(factors = factor_argument(search, is_found = TRUE), covariates = if (has_columns) arguments$covariates,
+  list(factors = factor_argument(search, is_found = TRUE),
+       covariates = if (has_columns) arguments$covariates,
        family = search$latent$family, ordinal = arguments$ordinal)
 }
 

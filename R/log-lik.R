@@ -3,7 +3,8 @@
 #' The log density of each row's observed values under each posterior draw. An unknown mean is drawn
 #' along with the covariance. The probability of a row's ordered categories is simulated, by the
 #' method of Geweke, Hajivassiliou and Keane with 16 particles. That is slow for thousands of rows,
-#' so use `ndraws` there. `loo()` and `waic()` simulate twice, and take out the noise that this adds.
+#' so use `ndraws` there. `loo()` and `waic()` simulate twice, and take out the noise that this
+#' adds.
 #'
 #' `loo::loo(fit)` uses it for approximate leave-one-out cross-validation, and `loo::waic(fit)`
 #' works too. Unlike the evidence, these allow latent parts, missing values and improper priors.
@@ -54,8 +55,8 @@ stan_generic <- function(name, object) {
 
 #' @rdname log_lik
 #' @export
-log_lik.cgw_posterior <- function(object, newdata = NULL, ..., ndraws = NULL, mean = NULL, seed = NULL,
-                                  threads = NULL, progress = NULL) {
+log_lik.cgw_posterior <- function(object, newdata = NULL, ..., ndraws = NULL, mean = NULL,
+                                  seed = NULL, threads = NULL, progress = NULL) {
   check_dots(...)
   object <- check_format(object)
   if (is.null(newdata)) fitted_rows(object)

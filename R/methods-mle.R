@@ -86,7 +86,8 @@ confint.cgw_mle <- function(object, parm, level = 0.95, what = "covariance", ...
     what <- quantity_named(parm)
   }
   found <- wald_summary(check_format(object), what, check_number(level, 0, 1))
-  interval_table(found$table$lower, found$table$upper, found$labels, level, if (!missing(parm)) parm)
+  interval_table(found$table$lower, found$table$upper, found$labels, level,
+                 if (!missing(parm)) parm)
 }
 
 # The `table` of Wald intervals, with its `labels`. Correlations get theirs on Fisher's scale.

@@ -126,8 +126,8 @@ row_batches <- function(rows, draws) {
 #' @rdname predict.cgw_fit
 #' @importFrom stats simulate
 #' @export
-simulate.cgw_posterior <- function(object, nsim = 1, seed = NULL, ..., n = nobs(object), newdata = NULL,
-                                   mean = NULL, threads = NULL, progress = NULL) {
+simulate.cgw_posterior <- function(object, nsim = 1, seed = NULL, ..., n = nobs(object),
+                                   newdata = NULL, mean = NULL, threads = NULL, progress = NULL) {
   check_dots(...)
   object <- check_format(object)
   seed <- check_seed(seed)

@@ -28,19 +28,23 @@ describe_model <- function(object) {
       })
     },
     Factors = if (!is.null(object[["loading_draws"]])) describe_factors(object),
-    "Cross-loadings" = if (isTRUE(object$latent$has_cross_loadings)) describe_cross_loadings(object),
+    "Cross-loadings" = describe_cross_loadings(object),
     Modules = describe_modules(object[["modules"]])
   )
 }
 
 describe_cross_loadings <- function(search) {
+  if (!isTRUE(search$latent$has_cross_loadings)) {
+    return(NULL)
+  }
   pattern <- search$latent$pattern
   probability <- loading_probabilities(search)
   at <- which(pattern == 0 & probability > 0.5, arr.ind = TRUE)
   found <- sprintf("%s =~ %s (probability %.2f)", colnames(pattern)[at[, 2L]],
                    rownames(pattern)[at[, 1L]], probability[at])
   if (length(found) == 0L) "none" else
-    paste0(toString(utils::head(found, 2L)), if (nrow(at) > 2L) paste(" and", nrow(at) - 2L, "more"))
+    paste0(toString(utils::head(found, 2L)),
+           if (nrow(at) > 2L) paste(" and", nrow(at) - 2L, "more"))
 }
 
 describe_factors <- function(object) {
@@ -59,7 +63,8 @@ describe_factors <- function(object) {
 describe_modules <- function(modules) {
   if (!all(is.na(modules$module))) {
     sizes <- tabulate(modules$module)
-    paste0(length(sizes), ", of ", toString(c(utils::head(sizes, 8L), if (length(sizes) > 8L) "...")),
+    paste0(length(sizes), ", of ",
+           toString(c(utils::head(sizes, 8L), if (length(sizes) > 8L) "...")),
            " variables")
   }
 }

@@ -11,8 +11,8 @@
 #' correlations are then mostly in the factors and modules. For a network of those, as of
 #' co-expression, use `what = "correlation"` with a `min_correlation`.
 #'
-#' A search also has the methods of a fit, such as [confint()][summary.cgw_fit], [predict()][predict.cgw_fit],
-#' [log_lik()], [cgw_draws()] and [cgw_extend()].
+#' A search also has the methods of a fit, such as [confint()][summary.cgw_fit],
+#' [predict()][predict.cgw_fit], [log_lik()], [cgw_draws()] and [cgw_extend()].
 #'
 #' @param search,object A [cgw_search()].
 #' @param ... Nothing. The arguments after it must be named.

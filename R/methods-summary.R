@@ -113,15 +113,12 @@ coef.cgw_posterior <- function(object, what = "covariance", sparse = FALSE, ...,
   if (is_oblique && !endsWith(what, "loadings")) {
     abort_cgw("argument", "{.arg rotation} is for {.code what = \"loadings\"}.")
   }
-  mean <- posterior_mean(object, what, check_flag(sparse))
+  mean <- former_mean(object, what, check_flag(sparse)) %||% posterior_mean(object, what, sparse)
   if (is_oblique) oblique_loadings(mean, object) else mean
 }
 
 posterior_mean <- function(object, what, sparse = FALSE) {
   kind <- matrix_quantities[[what]]
-  if (!is.null(object[["covariance"]]) && isFALSE(kind[["inverse"]])) {
-    return(former_mean(object, what, sparse))
-  }
   if (is.null(kind) && !is_triangular(what)) {
     return(part_mean(object, what))
   }

@@ -20,12 +20,21 @@ update.cgw_posterior <- function(object, ...) {
     abort_cgw("argument", "The changes must be named, as in {.code update(fit, graph = other)}.")
   }
   arguments <- c(data_arguments(object, names(changes)), model_arguments(object, names(changes)))
-  arguments[names(changes)] <- changes
-  result <- do.call(class(object)[[1L]], Filter(Negate(is.null), arguments), quote = TRUE)
-  if (any(object[["group"]] %in% names(result$data$covariates$frame))) {
-    result$group <- object$group
+  maker <- class(object)[[1L]]
+  if (is_search(object) && (!is.null(object[["group"]]) ||
+                              any(c("group", "model") %in% names(changes)))) {
+    maker <- "cgw"
+    arguments <- front_door_arguments(arguments, object, names(changes))
   }
-  result
+  arguments[names(changes)] <- changes
+  do.call(maker, Filter(Negate(is.null), arguments), quote = TRUE)
+}
+
+front_door_arguments <- function(arguments, search, changed) {
+  if (!is.null(search[["group"]])) {
+    arguments[c("group", "covariates")] <- list(search$group, other_covariates(search))
+  }
+  arguments[setdiff(names(arguments), if ("model" %in% changed) "factors")]
 }
 
 #' @export

@@ -1,23 +1,20 @@
 # Groups: a covariate of the shared model, and a model of how their correlations differ.
 
-# The data `x` with the group as a factor among its annotations, the formula of the `covariates` with
-# the group in it, and the group's `name`.
+# The data `x` with the group as a factor among its annotations, the formula of the `covariates`
+# with the group in it, and the group's `name`.
 with_group <- function(x, group, covariates) {
   if (is.null(x)) check_has_rows(group = group)
   table <- as_table(x)
   annotations <- as.list(sample_annotations(x))
   name <- "group"
   if (rlang::is_string(group)) {
-    available <- c(colnames(table), names(annotations))
+    available <- c(colnames(table), setdiff(names(annotations), colnames(table)))
     name <- available[match_all_names(group, available, "`group`", "`x`")]
     group <- if (name %in% colnames(table)) table[, name] else annotations[[name]]
   }
-  if (!is.atomic(group) || length(group) != nrow(table)) {
-    abort_cgw("argument", "{.arg group} must name a column, or have a value for each of the
-                           {nrow(table)} rows.")
-  }
+  group <- group_by_row(group, table)
   # A group that was taken from `x` is no longer one of the variables.
-  is_copy <- vapply(seq_len(ncol(table)), function(at) identical(table[, at], group), NA)
+  is_copy <- vapply(seq_len(ncol(table)), function(at) identical(unname(table[, at]), group), NA)
   name <- if (any(is_copy)) colnames(table)[is_copy][1L] %||% name else
     if (name %in% colnames(table)) ".group" else name
   annotations[[name]] <- read_group_column(group, name)
@@ -30,10 +27,22 @@ with_group <- function(x, group, covariates) {
        covariates = stats::update(covariates %||% ~1, bquote(~ .(as.name(name)) + .)))
 }
 
+group_by_row <- function(group, table) {
+  if (is.atomic(group) && !is.null(names(group)) && !is.null(row_names(table))) {
+    group <- covariate_sheet(group, table)[[1L]]
+  }
+  if (!is.atomic(group) || length(group) != nrow(table)) {
+    abort_cgw("argument", "{.arg group} must name a column, or have a value for each of the
+                           {nrow(table)} rows.")
+  }
+  unname(group)
+}
+
 read_group_column <- function(group, name) {
-  group <- without_blank_levels(factor(
-    if (inherits(group, "haven_labelled")) labelled_covariate(group, name) else group, ordered = FALSE
-  ))
+  if (inherits(group, "haven_labelled")) {
+    group <- labelled_covariate(group, name)
+  }
+  group <- without_blank_levels(factor(group, ordered = FALSE))
   if (nlevels(group) < 2L || min(table(group)) < 10L) {
     abort_cgw("argument", "{.arg group} needs two groups or more, each of at least 10 rows. It has
                            {nlevels(group)}, and the smallest has {min(table(group))}.")
@@ -51,15 +60,20 @@ describe_groups <- function(object) {
                            "; compare with cgw_contrast()"), 70L)
 }
 
+# The formula of the covariates beside the group, which is the first.
+other_covariates <- function(object) {
+  terms <- object$data$covariates$terms
+  others <- attr(terms, "term.labels")[attr(terms, "factors")[1L, ] == 0L]
+  if (length(others) > 0L) stats::reformulate(others, env = globalenv())
+}
+
 # The arguments that give a function the rows of one group alone.
 group_arguments <- function(object, level) {
   arguments <- data_arguments(object, character())
   rows <- group_of(object) == level
-  terms <- stats::terms(arguments$covariates)
-  others <- attr(terms, "term.labels")[attr(terms, "factors")[1L, ] == 0L]
   arguments$x <- structure(arguments$x[rows, , drop = FALSE],
                            cgw_annotations = object$data$covariates$frame[rows, , drop = FALSE])
-  arguments$covariates <- if (length(others) > 0L) stats::reformulate(others)
+  arguments$covariates <- other_covariates(object)
   c(arguments, list(family = object$latent$family))
 }
 
@@ -71,8 +85,9 @@ group_fit <- function(object, level, ...) {
   ))
 }
 
-# What one group alone says of each pair's correlation, on Fisher's scale: its `mean` and `variance`.
-# With latent values that takes a fit, in which each pair's prior does not depend on the others.
+# What one group alone says of each pair's correlation, on Fisher's scale: its `mean` and
+# `variance`. With latent values that takes a fit, in which each pair's prior does not depend on the
+# others.
 group_evidence <- function(object, level, pairs) {
   if (needs_rows(object$data, object$latent)) {
     fit <- group_fit(object, level, graph = "complete", prior = "conjugate", iter = 500L,
@@ -89,6 +104,24 @@ group_evidence <- function(object, level, pairs) {
   correlation <- pmin(pmax(stats::cov2cor(crossprod(residuals))[pairs], -0.9999), 0.9999)
   list(mean = atanh(correlation),
        variance = rep(1 / max(1, sum(rows) - design$rank - 2), nrow(pairs)))
+}
+
+# How much more each pair's correlation varies between samples than normal rows would let it. That
+# follows from the fourth moments, which take all rows to estimate.
+variance_inflation <- function(object, pairs) {
+  if (object$latent$family == "student") {
+    return(1)
+  }
+  x <- scale(standardised_rows(object$data), FALSE)
+  moment <- function(a, b) crossprod(x^a, x^b) / object$data$n
+  r <- moment(1, 1)[pairs]
+  thirds <- moment(3, 1)
+  fourths <- colMeans(x^4)
+  spread <- moment(2, 2)[pairs] * (1 + r^2 / 2) - r * (thirds + t(thirds))[pairs] +
+    r^2 * (fourths[pairs[, 1L]] + fourths[pairs[, 2L]]) / 4
+  # The latent values behind categories are normal.
+  replace(pmax(1, spread / pmax(1 - r^2, 1e-4)^2),
+          rowSums(matrix(pairs %in% item_columns(object$data), ncol = 2L)) > 0L, 1)
 }
 
 # The prior standard deviation of a difference that is not zero, on Fisher's scale.

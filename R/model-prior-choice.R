@@ -1,7 +1,7 @@
 # Choosing between the conjugate prior and the learned one, and warning of a poor default.
 
 # `chosen` is the user's `prior`, which the result remembers.
-choose_prior <- function(chosen, problem, latent, U, alpha, delta, is_fit = FALSE) {
+choose_prior <- function(chosen, problem, latent, U, alpha, delta) {
   is_given <- !is.null(U) || !is.null(alpha) || !is.null(delta)
   kind <- if (!is.null(chosen)) {
     check_option(chosen, c("conjugate", "learned"), "prior")
@@ -18,17 +18,17 @@ choose_prior <- function(chosen, problem, latent, U, alpha, delta, is_fit = FALS
   if (kind == "learned") {
     prior[c("kind", "label")] <- list(kind, "learned scales and strength")
   }
-  prior <- c(prior, list(chosen = chosen))
-  # A complete graph has no zeros for the shape to fight, so half the weight is enough to mend it.
-  if (is_fit && is_too_dense(prior, problem$graph, problem$data) && has_full_rank(problem)) {
+  c(prior, list(chosen = chosen))
+}
+
+# A complete graph has no zeros for the shape to fight. With enough rows, half the default's weight
+# mends its bias. Only a fit does this, since the evidence needs one prior for all graphs.
+halved_if_complete <- function(prior, graph, data) {
+  p <- length(graph$vertices)
+  if (is_too_dense(prior, graph, data) && nrow(graph$edges) == choose(p, 2L) && data$df >= p) {
     prior[c("U", "shape", "is_halved")] <- list(prior$U / 2, prior$shape - 0.5, TRUE)
   }
   prior
-}
-
-has_full_rank <- function(problem) {
-  p <- length(problem$graph$vertices)
-  nrow(problem$graph$edges) == choose(p, 2L) && problem$data$df >= p
 }
 
 is_default_prior <- function(prior) {
@@ -48,13 +48,12 @@ is_too_dense <- function(prior, graph, data) {
 
 warn_if_prior_misleads <- function(prior, graph, data) {
   if (is_too_dense(prior, graph, data) && is.null(prior$is_halved)) {
-    load <- prior_load(graph)
     warn_cgw("prior", c(
       "The default prior does not suit a graph this dense for {data$n} rows:
-       {.val {graph$vertices[which.max(load)]}} has {degrees(graph)[which.max(load)]} neighbours.",
+       {.val {graph$vertices[worst]}} has {degrees(graph)[worst]} neighbours.",
       x = "Estimates will be biased, and intervals too narrow.",
       i = "Use {.code prior = \"learned\"}. See {.code ?cgw_prior}."
-    ))
+    ), worst = which.max(prior_load(graph)))
   }
 }
 

@@ -7,8 +7,11 @@ search_settings <- function(setup) {
   largest_degree <- if (is_flat) min(p - 1, ceiling((setup$data$df + 5) / 2) - 2) else p - 1
   check_forced_edges(prior, largest_degree, setup$graph$vertices, setup$data$n)
   # Factors leave few edges, so fewer pairs need to be proposed.
-  proposals <- if (setup$latent$factors > 0L) list(exhaustive_size = 8L, closest = 3L, strangers = 2)
-  else list(exhaustive_size = 30L, closest = 6L, strangers = 4)
+  proposals <- if (setup$latent$factors > 0L) {
+    list(exhaustive_size = 8L, closest = 3L, strangers = 2)
+  } else {
+    list(exhaustive_size = 30L, closest = 6L, strangers = 4)
+  }
   # Tests and benchmarks switch moves off, to see what each gives.
   moves <- utils::modifyList(c(list(sets = TRUE, cliques = TRUE, warm_start = TRUE), proposals),
                              getOption("cgw.internal.search_moves", list()))

@@ -101,8 +101,10 @@ unidentified <- function(pattern, edges) {
   }
   loadings <- (pattern > 0) * with_own_seed(1L, stats::runif(length(pattern), 0.3, 1))
   common <- loadings %*% (0.3 + diag(0.7, ncol(pattern)))
-  both <- function(a, b) a[pairs[, 1L], , drop = FALSE] * b[pairs[, 2L], , drop = FALSE] +
-    a[pairs[, 2L], , drop = FALSE] * b[pairs[, 1L], , drop = FALSE]
+  both <- function(a, b) {
+    a[pairs[, 1L], , drop = FALSE] * b[pairs[, 2L], , drop = FALSE] +
+      a[pairs[, 2L], , drop = FALSE] * b[pairs[, 1L], , drop = FALSE]
+  }
   derivatives <- cbind(both(diag(p)[, free[, 1L]], common[, free[, 2L]]),
                        both(loadings[, links[, 1L], drop = FALSE],
                             loadings[, links[, 2L], drop = FALSE]))

@@ -16,7 +16,8 @@ read_stated <- function(factors, names) {
   nested <- intersect(names(stated$indicators), setdiff(unlist(stated$indicators), names))
   if (length(nested) > 0L) {
     abort_cgw("syntax", c("{some_of(nested)} is both a factor and an indicator.",
-                          i = "Second-order factors are not supported. All factors are correlated."))
+                          i = "Second-order factors are not supported. All factors are
+                               correlated."))
   }
   if (is.null(names)) {
     abort_cgw("names", "A measurement model needs data whose columns have names.")
@@ -93,7 +94,8 @@ parse_line <- function(line) {
   parts <- regmatches(line, regexec("^([^=~]+)(=~|~~)([^=~]*[^=~+])$", line))[[1L]]
   sides <- lapply(strsplit(parts[c(2L, 4L)], "+", fixed = TRUE), trimws)
   if (length(parts) == 0L || !all(nzchar(unlist(sides)))) {
-    abort_cgw("syntax", "{.val {line}} is not of the form {.code f =~ a + b + c} or {.code a ~~ b}.")
+    abort_cgw("syntax", "{.val {line}} is not of the form {.code f =~ a + b + c} or
+                         {.code a ~~ b}.")
   }
   expand.grid(right = sides[[2L]], left = sides[[1L]], operator = parts[[3L]],
               stringsAsFactors = FALSE)

@@ -1,6 +1,6 @@
 #' Factors, covariates, heavy tails and ordered categories
 #'
-#' [cgw_fit()] and [cgw_search()] share one model. Row \eqn{i} of the data is
+#' [cgw()], [cgw_fit()] and [cgw_search()] share one model. Row \eqn{i} of the data is
 #' \deqn{B' c_i + (A f_i + e_i) / \sqrt{w_i},}{B' c[i] + (A f[i] + e[i]) / sqrt(w[i]),}
 #' with covariates \eqn{c_i}{c[i]}, standard normal factors \eqn{f_i}{f[i]}, and normal residuals
 #' \eqn{e_i}{e[i]} whose covariance \eqn{\Psi} has the graph's zeros. The covariance of the
@@ -12,11 +12,11 @@
 #' then erases real correlation. With `factors`, latent factors take what many variables share, and
 #' **the graph is that of the residuals**: the pairs that are related beyond the factors.
 #'
-#' A loading may be exactly zero, so a factor can cover all variables or one block. `"auto"` starts
-#' with more factors than the data's eigenvalues suggest, lets the spare ones shrink away, and warns
-#' if none was spare. `$factors` counts those that stand out from the noise. Weaker ones still take
-#' part in the covariance. Factors have no fixed order, sign or rotation, so
-#' `coef(what = "loadings")` aligns the draws to a varimax rotation, largest factor first.
+#' A number gives that many factors. `"auto"`, which [cgw()] uses, learns their number, and adds
+#' modules: see [cgw_modules()]. `$factors` counts those of both kinds that stand out from the
+#' noise. Weaker ones still take part in the covariance. Learned factors have no fixed order, sign
+#' or rotation, so `coef(what = "loadings")` aligns the draws to a varimax rotation, largest factor
+#' first. To state the factors yourself, see [cgw_measurement].
 #'
 #' @section Covariates:
 #' Batches, groups or a market index that shift the means would otherwise pass for correlation. The
@@ -27,7 +27,8 @@
 #' @section Heavy tails:
 #' With `family = "student"` the rows are multivariate t, and the degrees of freedom `nu` are
 #' learned. One extreme row then cannot create edges. A missing edge means uncorrelated, not
-#' independent. Covariances are those of the variables, which needs `nu` above 2.
+#' independent. Covariances are those of the variables, which needs `nu` above 2. One `nu` serves
+#' all columns, so transform those that alone are heavy-tailed. Rows of zeros are left out.
 #'
 #' @section Ordered categories:
 #' An ordered or binary column is a latent variable cut at thresholds. It is reported with unit
@@ -45,7 +46,7 @@
 #' generalized linear models. *Statistics and Computing* 6, 101-111.
 #' @name cgw_model
 #' @examples
-#' found <- cgw_search(mtcars, factors = "auto", ordinal = c("cyl", "vs", "am"), seed = 1)
+#' found <- cgw(mtcars, ordinal = c("cyl", "vs", "am"), seed = 1)
 #' round(coef(found, "loadings"), 2)
 #'
 #' fit <- cgw_fit(iris, "complete", covariates = ~Species, family = "student", seed = 1)

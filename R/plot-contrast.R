@@ -19,7 +19,9 @@ plot.cgw_contrast <- function(x, type = c("intervals", "heatmap"), ..., group = 
 contrast_plot <- function(object, type = "intervals", ..., group = NULL, labels = NULL,
                           order = "cluster", title = NULL) {
   check_dots(...)
-  check_has_parameters(nrow(object))
+  if (nrow(object) == 0L) {
+    abort_cgw("argument", "The contrast has no rows to plot.")
+  }
   names <- attr(object, "variables") %||% unique(c(object$col, object$row))
   look <- read_look(list(vertices = names, named = TRUE), "auto", group, labels, order)
   what <- attr(object, "what") %||% "correlation"
@@ -40,7 +42,8 @@ contrast_plot <- function(object, type = "intervals", ..., group = NULL, labels 
     return(with_title(plot, title))
   }
   if (is_mixed || !what %in% names(matrix_quantities)) {
-    abort_cgw("argument", "A heat map needs the pairs of two groups. Choose those rows first.")
+    abort_cgw("argument", "A heat map is for pairs of variables in two groups. Choose such rows, or
+                           use {.code type = \"intervals\"}.")
   }
   ends <- cbind(match(object$row, names), match(object$col, names))
   filled <- function(values) entries_to_matrix(values, ends, names)

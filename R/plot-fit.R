@@ -46,9 +46,9 @@
 #' plot(fit, group = list(regulators = c("GAL11", "GAL4", "GAL80", "GAL3")), title = "Yeast")
 #' plot(fit, type = "heatmap")
 #' plot(fit, type = "intervals")
-plot.cgw_posterior <- function(x, type = NULL, ..., what = NULL, parm = NULL, prob = 0.95, fdr = 0.05,
-                               min_correlation = NULL, layout = "auto", group = NULL, labels = NULL,
-                               order = "cluster", title = NULL) {
+plot.cgw_posterior <- function(x, type = NULL, ..., what = NULL, parm = NULL, prob = 0.95,
+                               fdr = 0.05, min_correlation = NULL, layout = "auto", group = NULL,
+                               labels = NULL, order = "cluster", title = NULL) {
   check_dots(...)
   draw_plot(result_plot(x, type, what = what, parm = parm, prob = prob, fdr = fdr,
                         min_correlation = min_correlation, layout = layout, group = group,

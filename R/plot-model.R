@@ -33,9 +33,9 @@ path_plot <- function(object, edges, look, note) {
                       yend = height[at[, 1L]], correlation = loadings[at])
   links <- all_pairs(if (is_stated) ncol(loadings) else 1L)
   arcs <- rbind(
-    arcs_between(height[edges$from], height[edges$to], edges$correlation, edges$dashes, 1.1, 1),
+    arcs_between(height[edges$from], height[edges$to], edges$correlation, edges$dashes, 1, 1),
     arcs_between(centre[links[, 1L]], centre[links[, 2L]],
-                 if (is_stated) coef(object, "factor_correlation")[links], "solid", -0.1, -1)
+                 if (is_stated) coef(object, "factor_correlation")[links], "solid", 0, -1)
   )
   nodes <- data.frame(x = rep(1:0, dim(loadings)), y = c(height, centre),
                       label = c(look$labels, colnames(loadings)))
@@ -43,7 +43,8 @@ path_plot <- function(object, edges, look, note) {
                           rep("Factor", ncol(loadings))))
   line <- ggplot2::aes(colour = .data$correlation, linewidth = abs(.data$correlation))
   ggplot2::ggplot(nodes, ggplot2::aes(.data$x, .data$y)) +
-    ggplot2::geom_segment(utils::modifyList(line, ggplot2::aes(xend = .data$xend, yend = .data$yend)),
+    ggplot2::geom_segment(utils::modifyList(line,
+                                            ggplot2::aes(xend = .data$xend, yend = .data$yend)),
                           paths) +
     ggplot2::geom_path(utils::modifyList(line, ggplot2::aes(group = .data$arc,
                                                             linetype = .data$dashes)), arcs) +
@@ -52,7 +53,8 @@ path_plot <- function(object, edges, look, note) {
                         label.padding = ggplot2::unit(0.15, "lines")) +
     ggplot2::scale_fill_manual(name = NULL, values = if (is.null(look$group)) c("white", "grey85")
                                else group_colours(nodes$group, 85)) +
-    signed_scale("colour", "Standardised\nloading or\ncorrelation", max(1, abs(loadings)), "grey80") +
+    signed_scale("colour", "Standardised\nloading or\ncorrelation", max(1, abs(loadings)),
+                 "grey80") +
     ggplot2::scale_linewidth(range = c(0.3, 1.6), limits = c(0, max(1, abs(loadings))),
                              guide = "none") +
     ggplot2::scale_linetype_identity() +
@@ -66,8 +68,9 @@ arcs_between <- function(from, to, correlation, dashes, x, side) {
   arc <- rep(seq_along(from), each = 25L)
   angle <- rep(seq(0, pi, length.out = 25L), length(from))
   radius <- (from - to)[arc] / 2
-  data.frame(arc = side * arc, x = x - side * 0.1 + side * sin(angle) * (0.15 + 0.04 * sqrt(abs(radius))),
-             y = (from + to)[arc] / 2 + radius * cos(angle), correlation = as.double(correlation[arc]),
+  data.frame(arc = side * arc, x = x + side * sin(angle) * (0.15 + 0.04 * sqrt(abs(radius))),
+             y = (from + to)[arc] / 2 + radius * cos(angle),
+             correlation = as.double(correlation[arc]),
              dashes = rep_len(dashes, length(from))[arc])
 }
 
@@ -96,7 +99,8 @@ modules_plot <- function(object, edges, look, note) {
   )
   # Edges between discs would hide them.
   edges <- utils::head(edges[order(-abs(edges$correlation)), ], 60L)
-  edges <- cbind(edges, segments_between(nodes, edges$from, edges$to), strength = abs(edges$correlation))
+  edges <- cbind(edges, segments_between(nodes, edges$from, edges$to),
+                 strength = abs(edges$correlation))
   fills <- group_colours(nodes$group, 60)
   ggplot2::ggplot(nodes, ggplot2::aes(.data$x, .data$y)) +
     edge_layers(edges, nrow(nodes), is_residual = TRUE) +
@@ -105,7 +109,8 @@ modules_plot <- function(object, edges, look, note) {
                         show.legend = c(fill = !is.null(look$group))) +
     ggplot2::geom_text(ggplot2::aes(label = .data$label), titles, colour = "black", size = 2.5,
                        vjust = -0.35, lineheight = 0.9, check_overlap = TRUE) +
-    ggplot2::scale_fill_manual(name = NULL, values = replace(fills, names(fills) == "None", "grey85")) +
+    ggplot2::scale_fill_manual(name = NULL,
+                               values = replace(fills, names(fills) == "None", "grey85")) +
     ggplot2::coord_equal(clip = "off") +
     caption("Each disc has its size, and its strongest variable by name and in the middle",
             if (nrow(edges) > 0L) {

@@ -60,7 +60,7 @@ network_nodes <- function(shown, edges, degree, look) {
   nodes$group <- look$group
   # Where not all names fit, the best connected vertices keep theirs, unless edges would hide them.
   nodes$is_labelled <- if (!is.na(look$are_shown)) look$are_shown else
-    length(shown) <= 40L | 
+    length(shown) <= 40L |
       rank(-degree[shown], ties.method = "first") <= 25L & degree[shown] %in% 1:4
   nodes[order(degree[shown], decreasing = TRUE), "priority"] <- seq_along(shown)
   nodes

@@ -14,11 +14,13 @@ plan_run <- function(setup, request) {
   restarts <- request$is_automatic && is_search(setup) && isTRUE(setup$latent$modules > 0L)
   stretch <- run_stretch(setup)
   cost <- sweep_cost(setup)
-  # Repeats within a sweep count as sweeps here. The largest problems get a shorter start.
-  each <- max(50, ceiling(stretch * min(150, max(100, work_limit / cost / 2)) /
-                            (1 + setup$model$repeats)))
-  usual <- if (restarts) c(each, each) else
-    c(500, 1000) * ceiling(stretch / 4 / (1 + setup$model$repeats)) / (1 + (cost > work_limit / 1500))
+  # Repeats within a sweep count as sweeps here. The largest problems get shorter runs.
+  share <- stretch / (1 + setup$model$repeats)
+  usual <- if (restarts) {
+    rep(max(50, ceiling(share * min(150, max(100, work_limit / cost / 2)))), 2L)
+  } else {
+    ceiling(share / 4) * if (cost > work_limit / 1500) c(250, 500) else c(500, 1000)
+  }
   plan <- request
   plan[c("warmup", "sweeps")] <- list(as.integer(request$warmup %||% usual[[1L]]),
                                       max(request$sweeps %||% usual[[2L]], request$thin))
@@ -47,7 +49,7 @@ longer_plan <- function(plan, result, request) {
     plan$warmup <- as.integer(plan$warmup + plan$sweeps)
     plan$state <- result$state
   }
-  with_level(plan, if (3 * level > left) left else level, result, request)
+  with_level(plan, if (1.5 * level > left) left else level, result, request)
 }
 
 with_level <- function(plan, level, setup, request) {

@@ -1,7 +1,7 @@
 #' Write a model in lavaan's syntax
 #'
-#' Gives the factors and the graph of a result as text that `lavaan::cfa()` runs. Of a search, it has
-#' the edges and cross-loadings whose probability is above one half. A learned factor gets the
+#' Gives the factors and the graph of a result as text that `lavaan::cfa()` runs. Of a search, it
+#' has the edges and cross-loadings whose probability is above one half. A learned factor gets the
 #' variables whose standardised loading on it is their largest and above 0.3, if there are three.
 #'
 #' The text has no covariates, and does not say which columns are ordered. Fitting it to the data
@@ -16,14 +16,16 @@ cgw_syntax <- function(object) {
   object <- check_class(object, posterior_classes)
   names <- object$graph$vertices
   if (any(make.names(names) != names)) {
-    abort_cgw("names", c("lavaan cannot read the names {some_of(names[make.names(names) != names])}.",
+    abort_cgw("names", c("lavaan cannot read the names
+                          {some_of(names[make.names(names) != names])}.",
                          i = "Rename the columns with {.fn make.names}, and run again."))
   }
   indicators <- if (!is.null(object$latent$pattern)) indicators_of(found_pattern(object)) else
     if (object$factors > 0L) main_indicators(coef(object, "loadings", standardized = TRUE))
   lone <- setdiff(names, unlist(indicators))
   edges <- object$graph$edges
-  lines <- c(sprintf("%s =~ %s", names(indicators), vapply(indicators, paste, "", collapse = " + ")),
+  lines <- c(sprintf("%s =~ %s", names(indicators),
+                     vapply(indicators, paste, "", collapse = " + ")),
              sprintf("%s ~~ %s", c(names[edges[, 1L]], lone), c(names[edges[, 2L]], lone)))
   structure(paste(lines, collapse = "\n"), class = c("cgw_syntax", "character"))
 }

@@ -49,7 +49,11 @@ migrate_search <- function(search) {
   search
 }
 
+# NULL unless the result is such a search, and its mean answers for `what`.
 former_mean <- function(search, what, sparse) {
+  if (is.null(search[["covariance"]]) || !isFALSE(matrix_quantities[[what]][["inverse"]])) {
+    return(NULL)
+  }
   mean <- if (is_scaled(what)) stats::cov2cor(search$covariance) else search$covariance
   if (sparse) Matrix::Matrix(mean, sparse = TRUE, doDiag = FALSE) else mean
 }

@@ -7,8 +7,8 @@
 cgw_contrast(a, b = NULL, what = "correlation", ..., prob = 0.95)
 }
 \arguments{
-\item{a, b}{Each a \code{\link[=cgw_fit]{cgw_fit()}} or a \code{\link[=cgw_search]{cgw_search()}}, of the same variables. Leave \code{b} out if \code{a} has
-groups.}
+\item{a, b}{Each a \code{\link[=cgw_fit]{cgw_fit()}} or a \code{\link[=cgw_search]{cgw_search()}}, of the same variables. Leave \code{b} out if \code{a}
+has groups.}
 
 \item{what}{A string: \code{"correlation"}, \code{"mean"} or \code{"loadings"}. For two results also
 \code{"covariance"}, \code{"partial"}, \code{"precision"}, \code{"residual"} or \code{"residual_correlation"}.}
@@ -24,8 +24,8 @@ There is a row for each parameter, the surest difference first:
 \item \code{row} and \code{col}: the variables, or the variable and the factor.
 \item \code{a} and \code{b}: the two estimates.
 \item \code{difference}, \code{lower} and \code{upper}: the mean of \code{a - b}, and its interval.
-\item \code{probability}: for the correlations of groups, that the pair differs at all. Otherwise, that the
-difference has the sign of its mean.
+\item \code{probability}: for the correlations of groups, that the pair differs at all. Otherwise, that
+the difference has the sign of its mean.
 \item \code{group_a} and \code{group_b}: the names of the groups, if they are of one result. Their correlations
 also have the attribute \code{any_difference}: the probability that any pair differs.
 }
@@ -39,7 +39,8 @@ results, it gives the posterior of their difference.
 Use this form where you can. A difference in correlation is zero unless the data show otherwise,
 so a small group does not seem to differ merely because it is shrunk more.
 
-Each group's own rows give each pair's correlation and its error, on Fisher's scale. A difference
+Each group's own rows give each pair's correlation and its error, on Fisher's scale and widened
+for tails that are not normal. A difference
 is zero or normal with standard deviation 0.4, and the share that are not zero is learned. A
 priori it is an even bet that none differs. This is a second stage after the shared model, and it
 takes the pairs one by one, with a discount for their dependence. With more than two groups, each

@@ -4,7 +4,7 @@
 \alias{cgw_model}
 \title{Factors, covariates, heavy tails and ordered categories}
 \description{
-\code{\link[=cgw_fit]{cgw_fit()}} and \code{\link[=cgw_search]{cgw_search()}} share one model. Row \eqn{i} of the data is
+\code{\link[=cgw]{cgw()}}, \code{\link[=cgw_fit]{cgw_fit()}} and \code{\link[=cgw_search]{cgw_search()}} share one model. Row \eqn{i} of the data is
 \deqn{B' c_i + (A f_i + e_i) / \sqrt{w_i},}{B' c[i] + (A f[i] + e[i]) / sqrt(w[i]),}
 with covariates \eqn{c_i}{c[i]}, standard normal factors \eqn{f_i}{f[i]}, and normal residuals
 \eqn{e_i}{e[i]} whose covariance \eqn{\Psi} has the graph's zeros. The covariance of the
@@ -17,11 +17,11 @@ Real variables share common causes, so few of their covariances are zero. A spar
 then erases real correlation. With \code{factors}, latent factors take what many variables share, and
 \strong{the graph is that of the residuals}: the pairs that are related beyond the factors.
 
-A loading may be exactly zero, so a factor can cover all variables or one block. \code{"auto"} starts
-with more factors than the data's eigenvalues suggest, lets the spare ones shrink away, and warns
-if none was spare. \verb{$factors} counts those that stand out from the noise. Weaker ones still take
-part in the covariance. Factors have no fixed order, sign or rotation, so
-\code{coef(what = "loadings")} aligns the draws to a varimax rotation, largest factor first.
+A number gives that many factors. \code{"auto"}, which \code{\link[=cgw]{cgw()}} uses, learns their number, and adds
+modules: see \code{\link[=cgw_modules]{cgw_modules()}}. \verb{$factors} counts those of both kinds that stand out from the
+noise. Weaker ones still take part in the covariance. Learned factors have no fixed order, sign
+or rotation, so \code{coef(what = "loadings")} aligns the draws to a varimax rotation, largest factor
+first. To state the factors yourself, see \link{cgw_measurement}.
 }
 
 \section{Covariates}{
@@ -36,7 +36,8 @@ missing values. With no other latent part, draws can be exact, and \code{\link[=
 
 With \code{family = "student"} the rows are multivariate t, and the degrees of freedom \code{nu} are
 learned. One extreme row then cannot create edges. A missing edge means uncorrelated, not
-independent. Covariances are those of the variables, which needs \code{nu} above 2.
+independent. Covariances are those of the variables, which needs \code{nu} above 2. One \code{nu} serves
+all columns, so transform those that alone are heavy-tailed. Rows of zeros are left out.
 }
 
 \section{Ordered categories}{
@@ -55,7 +56,7 @@ rule out exact draws, the evidence and maximum likelihood. Compare such fits wit
 }
 
 \examples{
-found <- cgw_search(mtcars, factors = "auto", ordinal = c("cyl", "vs", "am"), seed = 1)
+found <- cgw(mtcars, ordinal = c("cyl", "vs", "am"), seed = 1)
 round(coef(found, "loadings"), 2)
 
 fit <- cgw_fit(iris, "complete", covariates = ~Species, family = "student", seed = 1)

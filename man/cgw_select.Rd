@@ -68,8 +68,8 @@ With factors, edges are those of the residuals, and the graph remembers that. Th
 correlations are then mostly in the factors and modules. For a network of those, as of
 co-expression, use \code{what = "correlation"} with a \code{min_correlation}.
 
-A search also has the methods of a fit, such as \link[=summary.cgw_fit]{confint()}, \link[=predict.cgw_fit]{predict()},
-\code{\link[=log_lik]{log_lik()}}, \code{\link[=cgw_draws]{cgw_draws()}} and \code{\link[=cgw_extend]{cgw_extend()}}.
+A search also has the methods of a fit, such as \link[=summary.cgw_fit]{confint()},
+\link[=predict.cgw_fit]{predict()}, \code{\link[=log_lik]{log_lik()}}, \code{\link[=cgw_draws]{cgw_draws()}} and \code{\link[=cgw_extend]{cgw_extend()}}.
 }
 \examples{
 search <- cgw_search(S = yeast$S, n = yeast$n, seed = 1)

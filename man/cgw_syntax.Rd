@@ -13,8 +13,8 @@ cgw_syntax(object)
 A string of class \code{cgw_syntax}, which prints as its lines.
 }
 \description{
-Gives the factors and the graph of a result as text that \code{lavaan::cfa()} runs. Of a search, it has
-the edges and cross-loadings whose probability is above one half. A learned factor gets the
+Gives the factors and the graph of a result as text that \code{lavaan::cfa()} runs. Of a search, it
+has the edges and cross-loadings whose probability is above one half. A learned factor gets the
 variables whose standardised loading on it is their largest and above 0.3, if there are three.
 }
 \details{

@@ -46,7 +46,8 @@ A matrix with a row for each draw and a column for each row of data.
 The log density of each row's observed values under each posterior draw. An unknown mean is drawn
 along with the covariance. The probability of a row's ordered categories is simulated, by the
 method of Geweke, Hajivassiliou and Keane with 16 particles. That is slow for thousands of rows,
-so use \code{ndraws} there. \code{loo()} and \code{waic()} simulate twice, and take out the noise that this adds.
+so use \code{ndraws} there. \code{loo()} and \code{waic()} simulate twice, and take out the noise that this
+adds.
 }
 \details{
 \code{loo::loo(fit)} uses it for approximate leave-one-out cross-validation, and \code{loo::waic(fit)}

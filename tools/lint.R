@@ -2,7 +2,7 @@
 
 # lintr sees one file at a time, so the helpers that tests and benchmarks share are loaded first.
 helpers <- attach(NULL, name = "helpers")
-shared <- file.path("tools", "bench", c("common.R", "peers.R"))
+shared <- file.path("tools", "bench", c("common.R", "peers.R", "truths.R"))
 for (file in c(Sys.glob("tests/testthat/helper-*.R"), shared)) {
   sys.source(file, helpers)
 }

@@ -9,7 +9,8 @@ test_that("cgw() is the search with learned factors", {
 test_that("two seeds give one answer, within the errors that they report", {
   found <- lapply(1:2, function(seed) expect_silent(cgw(attitude, seed = seed)))
   errors <- do.call(rbind, lapply(found, glance))
-  expect_lt(max(abs(found[[1L]]$inclusion - found[[2L]]$inclusion)), 4 * sqrt(sum(errors$mcse_edge^2)))
+  expect_lt(max(abs(found[[1L]]$inclusion - found[[2L]]$inclusion)),
+            4 * sqrt(sum(errors$mcse_edge^2)))
   correlations <- lapply(found, coef, "correlation")
   expect_lt(max(abs(correlations[[1L]] - correlations[[2L]])),
             4 * sqrt(sum(errors$mcse_correlation^2)))
@@ -20,6 +21,7 @@ test_that("two seeds give one answer, within the errors that they report", {
 test_that("fits and searches both average correlations draw by draw", {
   for (result in list(small_fit(), short_search())) {
     expect_s3_class(result, "cgw_posterior")
-    expect_equal(coef(result, "correlation"), rowMeans(cgw_draws(result, what = "correlation"), dims = 2L))
+    expect_equal(coef(result, "correlation"),
+                 rowMeans(cgw_draws(result, what = "correlation"), dims = 2L))
   }
 })

@@ -69,3 +69,25 @@ test_that("two results that differ for other reasons are reported", {
   })
   expect_cgw_warning(cgw_contrast(fits[[1L]], fits[[2L]]), "contrast", "levels of \"a\"")
 })
+
+test_that("a numeric or named group holds through updates and new data", {
+  x <- transform(two_groups(c(40L, 50L), 0, 1L), site = rep_len(c(3, 5, 9), 90L))
+  rownames(x) <- paste0("s", 1:90)
+  found <- grouped(x)
+  again <- function(...) suppressWarnings(quietly(update(found, ...)))
+  expect_identical(coef(again(x = x), "coefficients"), coef(found, "coefficients"))
+  expect_identical(nrow(cgw_contrast(again(covariates = sin(1:90)))), 45L)
+  expect_identical(again(model = "f =~ a + b + c")$group, "site")
+  expect_identical(log_lik(found, x), log_lik(found))
+  named <- rev(stats::setNames(x$site, rownames(x)))
+  expect_identical(coef(grouped(x[1:6], group = named)), coef(found))
+})
+
+test_that("skewed data do not make random groups differ", {
+  x <- exp(draw_normal(600L, equicorrelated(6L, 0.6)))
+  chances <- vapply(1:10, function(seed) {
+    group <- withr::with_seed(seed, sample(rep(1:2, 300L)))
+    attr(cgw_contrast(suppressWarnings(grouped(x, group = group))), "any_difference")
+  }, 0)
+  expect_lt(max(chances), 0.9)
+})

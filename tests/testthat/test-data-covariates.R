@@ -13,17 +13,22 @@ test_that("a sheet is matched by name, however R or a spreadsheet wrote the name
   }
   expect_equal(effects(x, rbind(extra = sheet[1L, ], sheet)), expected)
   expect_equal(effects(x, data.frame(id = rownames(sheet), sheet, row.names = NULL)), expected)
-  expect_cgw_error(effects(x, `rownames<-`(sheet, replace(rownames(sheet), 1L, "S"))), "names", "60-S")
-  expect_cgw_warning(effects(x, `rownames<-`(sheet, paste0("p", 1:60))), "covariates", "by position")
+  expect_equal(effects(`rownames<-`(x, paste(101:160)), data.frame(id = 160:101, sheet)), expected)
+  expect_cgw_error(effects(x, `rownames<-`(sheet, replace(rownames(sheet), 1L, "S"))), "names",
+                   "60-S")
+  expect_cgw_warning(effects(x, `rownames<-`(sheet, paste0("p", 1:60))), "covariates",
+                     "by position")
 })
 
 test_that("values are read as those of variables are", {
   expect_equal(effects(cbind(x, SITE = site, age = paste0(" ", age)), ~ site + age), expected)
   expect_equal(effects(rbind(cbind(x, site, age), NA), ~ site + age), expected)
   expect_cgw_error(effects(cbind(x, age = chartr(".", ",", age)), ~age), "data", "decimal commas")
-  expect_cgw_error(effects(cbind(x, age = factor(replace(age, 9L, "?"))), ~age), "data", "na.strings")
+  expect_cgw_error(effects(cbind(x, age = factor(replace(age, 9L, "?"))), ~age), "data",
+                   "na.strings")
   expect_cgw_warning(effects(cbind(x, age = replace(age, 1:3, -99)), ~age), "code", "-99")
-  expect_cgw_warning(effects(cbind(x, site = replace(site, 1:2, "North")), ~site), "levels", "North")
+  expect_cgw_warning(effects(cbind(x, site = replace(site, 1:2, "North")), ~site), "levels",
+                     "North")
   expect_cgw_error(effects(cbind(x, site = replace(site, 1L, "")), ~site), "missing", "site")
   expect_identical(nrow(effects(cbind(x, batch = as.character(1:3)), ~batch)), 3L)
   skip_if_not_installed("haven")

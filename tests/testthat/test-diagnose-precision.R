@@ -1,7 +1,8 @@
 test_that("the warning says what is usable, and its advice works", {
   x <- questionnaire(2000L)
   warnings <- conditions_of(cgw(x, iter = 40L, warmup = 20L, seed = 1L))
-  expect_match(warnings[["convergence"]], "Not usable: .* edge probabilities.* Usable: correlations")
+  expect_match(warnings[["convergence"]],
+               "Not usable: .* edge probabilities.* Usable: correlations")
   expect_silent(cgw(x, seed = 1L))
 })
 
@@ -17,5 +18,6 @@ test_that("the reported error is that between seeds", {
 test_that("chains that are apart in the residual correlations alone are reported", {
   psi <- replace(diag(8L), cbind(c(1L, 2L, 2L, 3L), c(2L, 1L, 3L, 2L)), 0.4)
   expect_cgw_warning(cgw_fit(S = psi + 0.5, n = 1e6, graph = psi != 0, factors = 3L, iter = 200L,
-                             warmup = 50L, seed = 1L), "convergence", "residual correlations checked")
+                             warmup = 50L, seed = 1L), "convergence",
+                     "residual correlations checked")
 })

@@ -29,7 +29,8 @@ test_that("tails that leave no covariance, or that only some columns have, are r
   expect_cgw_warning(student_fit(student_rows(500L, diag(3L), 1.5)), "tails", "finite covariance")
   x <- draw_normal(400L, equicorrelated(6L, 0.3))
   x[, 1:4] <- exp(x[, 1:4])
-  expect_cgw_warning(cgw_fit(x, "complete", seed = 1L), "tails", "heavier tails than the normal: \"a\"")
+  expect_cgw_warning(cgw_fit(x, "complete", seed = 1L), "tails",
+                     "heavier tails than the normal: \"a\"")
   expect_cgw_warning(student_fit(x), "tails", "inflates the variance of \"e\", \"f\"")
   x[, 1:4] <- log(x[, 1:4])
   expect_silent(cgw_fit(x, "complete", seed = 1L))

@@ -77,7 +77,8 @@ test_that("an extension keeps its draws and resumes its factors and modules", {
     # Turned loadings are as good a state, and only a chain that resumes can follow them.
     turned <- first
     turned$state <- lapply(first$state, function(state) {
-      replace(state, c("loadings", "module_loadings"), list(-state$loadings, -(state$module_loadings %||% 0)))
+      replace(state, c("loadings", "module_loadings"),
+              list(-state$loadings, -(state$module_loadings %||% 0)))
     })
     total <- function(result) {
       c(cbind(result$loading_draws[21L, , ], result[["module_loading_draws"]][21L, , ]))

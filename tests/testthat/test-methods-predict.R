@@ -82,7 +82,8 @@ test_that("loo agrees with exact leave-one-out on a conjugate model", {
 })
 
 test_that("the probabilities of categories are those of a probit regression", {
-  x <- transform(draw_normal(1000L, equicorrelated(2L, 0.7)), a = ordered(a > 0.5, labels = c("no", "yes")))
+  x <- transform(draw_normal(1000L, equicorrelated(2L, 0.7)),
+                 a = ordered(a > 0.5, labels = c("no", "yes")))
   new <- data.frame(a = c(NA, NA, "no"), b = c(-1, 1, 0))
   shares <- predict(small_fit(x, "complete"), new, type = "probabilities")$a
   peer <- predict(glm(a == "yes" ~ b, binomial("probit"), x), new[1:2, ], type = "response")

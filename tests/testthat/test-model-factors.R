@@ -42,6 +42,13 @@ test_that("a fit takes over a search's graph and factors, and a residual graph r
   expect_cgw_warning(cgw_mle(x, cgw_triangulate(cgw_select(found, fdr = 0.01))), "residual")
 })
 
+test_that("running out of factors is reported", {
+  # Beside the general factor, the others have eigenvalues below 1.
+  sigma <- 0.6 + kronecker(diag(7L), matrix(0.15, 4L, 4L)) + diag(0.25, 28L)
+  expect_cgw_warning(cgw(S = sigma, n = 2000L, iter = 100L, chains = 2L, seed = 1L), "factors",
+                     "factors = 10")
+})
+
 test_that("a fit with factors needs no dense matrix", {
   withr::local_options(cgw.memory_limit = 6e7)
   wide <- random_data(20L, 4000L)

@@ -2,12 +2,14 @@ x <- questionnaire()
 
 test_that("correlated residuals and a cross-loading are told apart", {
   found <- cgw(questionnaire(600L, cross = 0.35), three_traits, seed = 1L)
-  expect_identical(as.data.frame(found$graph)[1:2], data.frame(from = c("a", "c"), to = c("b", "g")))
+  expect_identical(as.data.frame(found$graph)[1:2],
+                   data.frame(from = c("a", "c"), to = c("b", "g")))
   table <- summary(found, "loadings")
   expect_identical(sum(table$probability > 0.5), 13L)
   expect_output(print(found), "F =~ l")
   expect_identical(unclass(cgw_syntax(found)), paste(
-    "F =~ a + b + c + d + l", "G =~ e + f + g + h", "H =~ i + j + k + l", "a ~~ b", "c ~~ g", sep = "\n"
+    "F =~ a + b + c + d + l", "G =~ e + f + g + h", "H =~ i + j + k + l", "a ~~ b", "c ~~ g",
+    sep = "\n"
   ))
 })
 
@@ -35,7 +37,8 @@ test_that("every form of a model gives the same result, on the columns that it n
   pattern <- matrix(rep(c(1, 0, 0, 1), each = 4L), 8L, dimnames = list(letters[1:8], c("F", "G")))
   expect_identical(fit(x, pattern), expected)
   expect_identical(fit(data.frame(id = "r", x), list(F = letters[1:4], G = letters[5:8])), expected)
-  expect_identical(fit(x, c("F =~ A + b + # wrapped", "c", "F =~ d", "G=~e+f+g+h; F ~~ G")), expected)
+  expect_identical(fit(x, c("F =~ A + b + # wrapped", "c", "F =~ d", "G=~e+f+g+h; F ~~ G")),
+                   expected)
   expect_identical(expected != 0, pattern == 1)
 })
 
@@ -46,8 +49,10 @@ test_that("a factor has the sign of its first indicator, and works with every ot
                         family = "student")
   expect_identical(sign(coef(found, "loadings")[1:4, "F"]), c(a = 1, b = -1, c = -1, d = -1))
   expect_gt(coef(found, "reliability")[["F"]], 0.5)
-  expect_identical(suppressWarnings(small_fit(rows, found))$latent$pattern > 0, found_pattern(found) > 0)
-  from_matrix <- short_search(NULL, factors = three_traits, S = cov(x), n = 400L, cross_loadings = FALSE)
+  expect_identical(suppressWarnings(small_fit(rows, found))$latent$pattern > 0,
+                   found_pattern(found) > 0)
+  from_matrix <- short_search(NULL, factors = three_traits, S = cov(x), n = 400L,
+                              cross_loadings = FALSE)
   expect_identical(sum(coef(from_matrix, "loadings") != 0), 12L)
 })
 
@@ -67,7 +72,8 @@ test_that("other syntax and models that are not identified are refused by name",
 
 test_that("an oblique rotation of learned factors finds the traits and keeps their covariance", {
   skip_if_not_installed("GPArotation")
-  fit <- suppressWarnings(small_fit(x, "a ~~ b; c ~~ g; d ~~ d; e ~~ e; f ~~ f; h ~~ h", factors = 2L))
+  fit <- suppressWarnings(small_fit(x, "a ~~ b; c ~~ g; d ~~ d; e ~~ e; f ~~ f; h ~~ h",
+                                    factors = 2L))
   plain <- coef(fit, "loadings", standardized = TRUE)
   oblique <- coef(fit, "loadings", standardized = TRUE, rotation = "oblimin")
   correlation <- attr(oblique, "factor_correlation")

@@ -81,16 +81,18 @@ test_that("a heat map puts clusters together, and a dense graph keeps its strong
   expect_identical(block[edges$from], block[edges$to])
 })
 
-test_that("with factors the default plot shows the model, and captions explain only what is there", {
+test_that("with factors the default plot shows the model, and captions say what is there", {
   stated <- short_search(questionnaire(), factors = three_traits)
   expect_setequal(ggplot2::autoplot(stated)$data$label, c(letters[1:12], "F", "G", "H"))
-  blocks <- short_search(draw_normal(80L, kronecker(diag(4L), equicorrelated(10L, 0.6))), factors = "auto")
+  blocks <- short_search(draw_normal(80L, kronecker(diag(4L), equicorrelated(10L, 0.6))),
+                         factors = "auto")
   modules <- ggplot2::autoplot(blocks)
   expect_identical(as.vector(table(modules$data$group)), c(rep(10L, 4L), 0L))
   expect_no_match(modules$labels$caption, "Lines|Dashed")
   expect_match(ggplot2::autoplot(blocks, "graph")$labels$subtitle, "No edges")
   withr::local_pdf(NULL)
-  expect_identical(nrow(plot(blocks, what = "correlation", min_correlation = 0.35)$layers[[1L]]$data), 180L)
+  expect_identical(nrow(plot(blocks, what = "correlation",
+                             min_correlation = 0.35)$layers[[1L]]$data), 180L)
   expect_silent(plot(stated))
   expect_silent(plot(blocks))
 })

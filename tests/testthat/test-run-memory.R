@@ -19,7 +19,9 @@ test_that("the limit is an option", {
 test_that("many rows of few variables are not refused, and what the chains save is counted", {
   x <- random_data(20000L, 6L)
   withr::local_options(cgw.memory_limit = 3e7)
-  brief <- function(...) suppressWarnings(cgw_fit(..., "complete", iter = 4L, warmup = 2L, seed = 1L))
+  brief <- function(...) {
+    suppressWarnings(cgw_fit(..., "complete", iter = 4L, warmup = 2L, seed = 1L))
+  }
   expect_s3_class(brief(x, family = "student", chains = 1L), "cgw_fit")
   expect_s3_class(brief(x, factors = 1L), "cgw_fit")
   expect_cgw_error(brief(x > 0, chains = 40L), "memory")

@@ -33,7 +33,8 @@ test_that("factors of format 2 give the same answers, and are run again to be ex
     expect_equal(coef(part$result), part$covariance)
     expect_equal(coef(part$result, "coefficients"), part$coefficients)
     expect_identical(dim(predict(part$result, type = "scores")), c(32L, 1L))
-    messages <- capture_messages(longer <- suppressWarnings(cgw_extend(part$result, 20L, seed = 1L)))
+    messages <- capture_messages(longer <-
+                                   suppressWarnings(cgw_extend(part$result, 20L, seed = 1L)))
     expect_match(messages, "Running it again", all = FALSE)
     expect_identical(longer$iter, 40L)
     expect_false(any(longer$draws %in% part$result$draws))

@@ -34,9 +34,8 @@ cores_busy <- function(time) {
   sum(time[1:2]) / time[["elapsed"]]
 }
 
-# Calls a function in a fresh process, with cgw 0.1.0 or with this version.
-in_process <- function(call, ..., is_released = FALSE) {
-  libraries <- c(if (is_released) Sys.getenv("CGW_RELEASED"), .libPaths())
+# Calls a function in a fresh process, to measure its peak memory.
+in_process <- function(call, ...) {
   callr::r(function(call, ...) {
     options(cgw.threads = 2L)
     loadNamespace("cgw")
@@ -44,7 +43,7 @@ in_process <- function(call, ..., is_released = FALSE) {
     status <- grep("VmHWM", readLines("/proc/self/status"), value = TRUE)
     list(value = value, seconds = time[["elapsed"]],
          megabytes = 1024 * as.numeric(gsub("[^0-9]", "", status)) / 1e6)
-  }, list(call, ...), libpath = libraries)
+  }, list(call, ...))
 }
 
 # The seconds of one sweep: the difference of two fits, so that reading the data does not count.
@@ -57,6 +56,17 @@ sweep_seconds <- function(x, graph, sweeps) {
     }, 1L)
   }
   (time(sweeps + 1) - time(1)) / sweeps
+}
+
+# The `value` of some code, its `seconds`, and the kinds of its `warnings`.
+timed <- function(code) {
+  warnings <- character()
+  note <- function(warning) {
+    warnings <<- c(warnings, sub("cgw_warning_", "", class(warning)[[1L]]))
+    invokeRestart("muffleWarning")
+  }
+  time <- system.time(value <- withCallingHandlers(suppressMessages(code), warning = note))
+  list(value = value, seconds = time[["elapsed"]], warnings = warnings)
 }
 
 quietly <- function(code) {
@@ -113,6 +123,12 @@ leukaemia <- function(p = 12625L) {
 
 stocks <- function() {
   diff(log(load_data("stockdata", "huge")$data))
+}
+
+# Those without an unadjusted split.
+clean_stocks <- function() {
+  returns <- stocks()
+  returns[, apply(abs(returns), 2L, max) < 0.3]
 }
 
 # The maximum spanning tree of absolute correlation by Prim's method, without its weak edges.

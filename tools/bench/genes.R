@@ -1,24 +1,23 @@
-# The search with factors on the most variable genes of the leukaemia data.
+# cgw() on the genes of the leukaemia data, against WGCNA.
 
-search <- function(x) {
-  found <- cgw::cgw_search(x, factors = "auto", seed = 1L)
-  list(factors = found$factors, edges = nrow(found$graph$edges), disputed = found$disputed,
-       size = c(utils::object.size(found)) / 1e6,
-       covariance = if (ncol(x) <= 500L) stats::coef(found))
+search <- function(x, seed) {
+  found <- cgw::cgw(x, seed = seed)
+  list(edges = summary(found, threshold = 0.5), modules = found$modules$module, mcse = found$mcse)
 }
 
-rows <- split_rows(leukaemia(500L), 96L, 1L)
-ours <- in_process(search, rows$train)
-time <- system.time(lasso <- graphical_lasso(rows$train))[["elapsed"]]
-report("500 genes", ours$seconds, "s,", time / ours$seconds, "times as fast as the lasso in",
-       time, "s; scores", sprintf("%.3f", score(ours$value$covariance, rows$test)), "and",
-       sprintf("%.3f", score(lasso, rows$test)))
+x <- leukaemia(5000L)
+runs <- lapply(1:2, function(seed) in_process(search, x, seed))
+peer <- in_process(wgcna_modules, x)
+edges <- lapply(runs, function(run) run$value$edges)
+sure <- with(edges[[1L]], paste(from, to)[probability > 0.9])
+report("5,000 genes", runs[[1L]]$seconds, "s,", runs[[1L]]$megabytes, "MB;",
+       runs[[1L]]$seconds / peer$seconds, "times WGCNA's", peer$seconds, "s, which takes",
+       peer$megabytes, "MB")
+report("A second seed", "has", 100 * mean(sure %in% with(edges[[2L]], paste(from, to))), "% of",
+       length(sure), "edges above 0.9; the modules agree at",
+       adjusted_rand(runs[[1L]]$value$modules, runs[[2L]]$value$modules))
+print(runs[[1L]]$value$mcse[1:4])
 
-runs <- lapply(c(500L, 5000L), function(p) {
-  run <- in_process(search, leukaemia(p))
-  report(paste(p, "genes, 128 rows"), run$seconds, "s,", run$megabytes, "MB, a result of",
-         run$value$size, "MB;", run$value$factors, "factors,", run$value$edges, "edges,",
-         run$value$disputed, "disputed")
-  run
-})
-report("From 500 to 5,000", runs[[2L]]$seconds / runs[[1L]]$seconds, "times as long")
+whole <- in_process(search, leukaemia(), 1L)
+report("12,625 genes", whole$seconds, "s,", whole$megabytes, "MB;",
+       whole$seconds / runs[[1L]]$seconds, "times as long as 5,000")

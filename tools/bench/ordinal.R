@@ -1,26 +1,24 @@
-# All rows of the personality questionnaire as ordered items, beside BDgraph and lavaan.
+# All rows of the personality questionnaire as ordered items, beside lavaan.
 
 x <- psych::bfi[1:25]
-warned <- character()
-time <- system.time(found <- withCallingHandlers(
-  suppressMessages(cgw_search(x, factors = "auto", ordinal = TRUE, seed = 1L)),
-  warning = function(warning) {
-    warned <<- c(warned, class(warning)[[1L]])
-    invokeRestart("muffleWarning")
-  }
-))
-table <- summary(found, what = "correlation")
-report(paste("cgw, 4 chains of", found$warmup + found$iter, "sweeps"), time[["elapsed"]], "s;",
-       found$factors, "factors,", nrow(found$graph$edges), "edges,", found$disputed,
-       "disputed; largest R-hat", max(table$rhat), "; warnings:",
-       if (length(warned) > 0L) toString(warned) else "none")
+peer <- timed(lavaan::lavCor(x, ordered = names(x), missing = "pairwise"))
+report("lavaan's polychoric estimate", peer$seconds, "s")
+for (model in list(NULL, split(names(x), substr(names(x), 1L, 1L)))) {
+  run <- timed(cgw(x, model, ordinal = TRUE, seed = 1L))
+  report(if (is.null(model)) "Learned factors" else "Five stated factors", run$seconds, "s,",
+         run$seconds / peer$seconds, "times lavaan's; correlations differ by at most",
+         max(abs(coef(run$value, "correlation") - unclass(peer$value))), "; warnings:",
+         toString(run$warnings))
+}
 
-time <- system.time(polychoric <- lavaan::lavCor(x, ordered = names(x), missing = "pairwise"))
-report("lavaan's polychoric estimate", time[["elapsed"]], "s; cgw differs by at most",
-       max(abs(coef(found, "correlation") - unclass(polychoric))))
-
-# Its default is 5,000 iterations of one chain, each of which changes one edge.
-time <- system.time(utils::capture.output(
-  BDgraph::bdgraph(x, method = "gcgm", iter = 500L, cores = 2L)
-))
-report("BDgraph's copula search, 500 iterations", time[["elapsed"]], "s")
+# The cost of rows, at equal numbers of sweeps.
+truth <- list(sigma = blocks_of(5L, 5L, 0.4))
+cost <- function(n, cut, ...) {
+  rows <- cut(rows_from(c(truth, n = n)))
+  timed(cgw(rows, ..., seed = 1L))$seconds
+}
+items <- vapply(c(2800L, 28000L), cost, 0, function(x) round(1.2 * x), ordinal = TRUE, iter = 20L,
+                warmup = 20L)
+report("Ten times the rows of ordered items", items[[2L]] / items[[1L]], "times as long")
+plain <- vapply(c(1e3, 1e5), cost, 0, identity, iter = 4000L)
+report("100,000 complete rows against 1,000", plain[[2L]] / plain[[1L]], "times as long")

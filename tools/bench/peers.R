@@ -87,14 +87,11 @@ poet <- function(x) {
   })
 }
 
-# Hard thresholds on the correlations, tuned by sample splitting (Bickel and Levina 2008).
-thresholding <- function(x) {
-  cuts <- seq(0.1, 0.6, by = 0.025)
-  cut_at <- function(S, cut) S * (abs(stats::cov2cor(S)) > cut)
-  errors <- replicate(10L, {
-    out <- sample(nrow(x), nrow(x) / log(nrow(x)))
-    halves <- list(stats::cov(x[-out, ]), stats::cov(x[out, ]))
-    vapply(cuts, function(cut) sum((cut_at(halves[[1L]], cut) - halves[[2L]])^2), 0)
-  })
-  cut_at(stats::cov(x), cuts[[which.min(rowSums(errors))]])
+# WGCNA's modules in one block, at its usual power for unsigned networks.
+wgcna_modules <- function(x) {
+  # It looks for its own `cor()` on the search path.
+  withr::local_package("WGCNA")
+  modules <- WGCNA::blockwiseModules(x, power = 6, maxBlockSize = ncol(x), minModuleSize = 15,
+                                     numericLabels = TRUE, nThreads = 2L)$colors
+  replace(unname(modules), modules == 0, NA)
 }

@@ -1,22 +1,22 @@
 # The held-out score on public data, against the peers. Each figure is a mean over three splits.
 
-returns <- stocks()
+returns <- clean_stocks()
 sets <- list(
   bfi = list(x = stats::na.omit(psych::bfi[1:25]), n = 100L),
-  stocks = list(x = returns[, apply(abs(returns), 2L, max) < 0.3][, 1:100], n = 250L),
+  stocks = list(x = returns[, 1:100], n = 250L),
   genes = list(x = genes(), n = 45L),
   ALL = list(x = leukaemia(150L), n = 96L),
   # These played no part in choosing any setting.
   golub = list(x = t(load_data("golub", "multtest"))[, 1:80], n = 28L),
   judges = list(x = datasets::USJudgeRatings, n = 30L),
-  other_stocks = list(x = returns[, apply(abs(returns), 2L, max) < 0.3][, 201:240], n = 60L)
+  other_stocks = list(x = returns[, 201:240], n = 60L)
 )
 peers <- list(linear = linear_shrinkage, nonlinear = nonlinear_shrinkage, poet = poet,
               factor = factor_analysis)
 
 assess <- function(rows) {
   lasso_time <- system.time(lasso <- graphical_lasso(rows$train))[["elapsed"]]
-  time <- system.time(found <- quietly(cgw_search(rows$train, factors = "auto", seed = 1L)))
+  time <- system.time(found <- quietly(cgw(rows$train, seed = 1L)))
   estimates <- c(
     lapply(peers, function(peer) peer(rows$train)),
     list(glasso = lasso, cgw = coef(found),
@@ -25,12 +25,10 @@ assess <- function(rows) {
   )
   scores <- vapply(estimates, score, 0, rows$test)
   c(scores, seconds = time[["elapsed"]], lasso_seconds = lasso_time, factors = found$factors,
-    edges = nrow(found$graph$edges), disputed = found$disputed)
+    edges = nrow(found$graph$edges))
 }
 
 results <- lapply(sets, function(set) {
   sapply(1:3, function(seed) assess(split_rows(set$x, set$n, seed)))
 })
 print(round(t(sapply(results, rowMeans)), 3L))
-cat("Disputed edges in each split\n")
-print(sapply(results, function(result) result["disputed", ]))
