@@ -71,26 +71,34 @@ watched_edges <- function(object, most = 500L) {
   ends[spaced(nrow(ends), most)[nrow(ends) > 0L], , drop = FALSE]
 }
 
+# Up to 2,000 draws of each chain, which bounds the memory.
+watched_draws <- function(object, what, places) {
+  count <- nrow(object$draws)
+  chosen <- outer(spaced(count, 2000L), count * (seq_len(object$chains) - 1), `+`)
+  matrix_draws(object, what, "pairs", places, c(chosen))
+}
+
 # Up to 1,000 other pairs stand for the rest.
 pair_errors <- function(object, what) {
   p <- length(object$graph$vertices)
   others <- if (p <= 45L) all_pairs(p) else
     with_own_seed(1L, t(replicate(1000L, sort(sample.int(p, 2L)))))
   places <- distinct_pairs(rbind(watched_edges(object), others))
-  draw_errors(matrix_draws(object, what, "pairs", places), object, places)
+  draw_errors(watched_draws(object, what, places), object, places)
 }
 
 draw_errors <- function(draws, object, places) {
   # A search's doubtful edges jump between two values, so R-hat says little of them.
   is_split <- if (!is_search(object) && ncol(draws) > 0L) {
-    are_split(moments_of(array(draws, c(dim(object$draws)[1:2], ncol(draws)))))
+    dim <- c(nrow(draws) / object$chains, object$chains, ncol(draws))
+    are_split(moments_of(array(draws, dim)))
   }
   list(errors = batch_errors(batch_means_of(draws, object)), places = places, is_split = is_split)
 }
 
 residual_errors <- function(object) {
   places <- watched_edges(object, 2000L)
-  draws <- matrix_draws(object, "residual_correlation", "pairs", places)
+  draws <- watched_draws(object, "residual_correlation", places)
   list(edge = if (is_search(object)) draw_errors(1 * (draws != 0), object, places),
        residual_correlation = if (object$latent$factors > 0L) draw_errors(draws, object, places))
 }

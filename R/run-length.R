@@ -95,8 +95,8 @@ sweep_cost <- function(setup) {
 }
 
 default_thin <- function(setup, plan) {
-  # A draw has about two edges at each variable, each of the size of two numbers.
-  each <- 7 + setup$latent$factors + max(0, category_counts(setup$data)) +
+  # A variable has its variance, its module and about one edge, which is copied.
+  each <- 12 + setup$latent$factors + max(0, category_counts(setup$data)) +
     needs_rows(setup$data, setup$latent) * design_size(setup$data)
   room <- min(1e8, memory_limit() / 4) / (8 * each * length(setup$graph$vertices) * plan$chains)
   steps <- c(outer(c(1, 2, 3, 5), 10^(0:8)))

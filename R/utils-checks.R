@@ -41,10 +41,12 @@ check_option <- function(x, options, arg = rlang::caller_arg(x)) {
   if (identical(x, options)) {
     return(options[[1L]])
   }
-  if (!is.character(x) || length(x) != 1L || !x %in% options) {
+  if (!rlang::is_string(x)) {
     abort_cgw("argument", "{.arg {arg}} must be one of {some_of(options, Inf)}.")
   }
-  x
+  tryCatch(rlang::arg_match0(x, options, arg), rlang_error = function(error) {
+    abort_cgw("argument", "{conditionMessage(error)}")
+  })
 }
 
 check_class <- function(x, class, arg = rlang::caller_arg(x)) {

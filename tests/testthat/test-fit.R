@@ -72,6 +72,7 @@ test_that("a perfect order that is no Hasse order does not use the closed forms"
   x <- random_data(10L, 3L)
   expect_identical(small_fit(x, graph)$method, "gibbs")
   expect_identical(small_fit(x, band_edges(3L))$method, "exact")
+  expect_cgw_error(small_fit(x, graph, method = "gibs"), "argument", "Did you mean \"gibbs\"")
   expect_cgw_error(small_fit(x, graph, method = "exact"), "not_hasse", "not a Hasse order")
   expect_cgw_error(cgw_mean(graph, 1, 9), "not_hasse")
   expect_identical(attr(cgw_normconst(graph, 1, 9, seed = 1L), "method"), "monte carlo")
@@ -197,7 +198,6 @@ test_that("misspelt and malformed arguments are errors", {
   expect_snapshot(error = TRUE, {
     cgw_fit(trees, diag(3L), chians = 2)
     cgw_fit(trees, diag(3L), iter = 0.5)
-    cgw_fit(trees, diag(3L), method = "mcmc")
     cgw_fit(trees)
     cgw_fit(S = diag(3L), graph = diag(3L))
   })

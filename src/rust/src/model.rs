@@ -29,9 +29,10 @@ impl ModelFields {
         let Self { given, factors, items } = self;
         let conjugate = given.conjugate();
         let covariance = match given.optional("search") {
-            Some(search) => {
-                Covariance::Search(read_search(&Fields::of(search), conjugate.shape.len()))
-            }
+            Some(search) => Covariance::Search(Box::new(read_search(
+                &Fields::of(search),
+                conjugate.shape.len(),
+            ))),
             None => {
                 Covariance::OnGraph { components, is_learned: given.optional("scales").is_some() }
             }

@@ -58,10 +58,7 @@ fn sample_chains(graph: List, model: List, settings: List, job: List) -> List {
             is_plain: given.flag("is_plain"),
         };
         let plan = run(&job, |control| Plan::new(&model, settings, control))?;
-        let stored = f64::from(is_kept)
-            * plan.layout.width() as f64
-            * schedule.draws() as f64
-            * chains as f64;
+        let stored = f64::from(is_kept) * plan.stored_numbers();
         let threads = Fields::new(&job).count("threads");
         let working = plan.working_numbers(threads) + given.number("held_numbers");
         check_memory(&job, working, stored)?;

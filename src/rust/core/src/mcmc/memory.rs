@@ -22,9 +22,16 @@ impl Plan<'_> {
             + 40 * self.groups.len() * chains
             + self.layout.working_numbers(chains);
         // The caller copies what a chain saves, and the size that a search had after each sweep.
-        let is_search = matches!(self.model.covariance, Covariance::Search(_));
-        let sizes = 2 * usize::from(is_search) * self.settings.schedule.sweeps;
+        let sizes = 2 * usize::from(self.is_search()) * self.settings.schedule.sweeps;
         running + shared as f64 + 2.0 * (self.parts.row_numbers().1 + sizes) as f64 * chains as f64
+    }
+
+    /// The numbers that its stored draws take. A search's have edges too: about one at each
+    /// variable, of three numbers, which the caller copies.
+    pub fn stored_numbers(&self) -> f64 {
+        let edges = usize::from(self.is_search()) * 9 * self.model.size();
+        let draws = self.settings.schedule.draws() as f64 * self.settings.chains as f64;
+        draws * (self.layout.width() + edges) as f64
     }
 
     /// At most: those that keep their identity, and the rest as their scatter.

@@ -88,6 +88,10 @@ impl<'a> Plan<'a> {
         Ok(plan)
     }
 
+    pub(super) fn is_search(&self) -> bool {
+        matches!(self.model.covariance, Covariance::Search(_))
+    }
+
     fn share(&self, group: &Range<usize>, control: &Control) -> Result<Shared<'_>> {
         let (model, sampled) = (self.model, &self.sampled[group.clone()]);
         let variables: Vec<_> = match model.covariance {
@@ -201,8 +205,8 @@ impl<'a> Plan<'a> {
         });
         let edges = map_jobs(jobs, |(block, schedule, (index, rng), (places, columns))| {
             let widths = (places.len(), block.0.entries().len());
-            let is_search = matches!(self.model.covariance, Covariance::Search(_));
-            let mut trace = Trace::new(Recorder::new(columns, widths, schedule.draws()), is_search);
+            let mut trace =
+                Trace::new(Recorder::new(columns, widths, schedule.draws()), self.is_search());
             let mut chain = self.start(block, rng, control);
             let restore = |saved| chain.sampler.restore(saved, &mut chain.rng, control);
             let ran = resume.get(index).map_or(Ok(()), restore);

@@ -13,6 +13,7 @@ mod factors;
 mod mean;
 mod missing;
 mod parts;
+mod sample;
 mod sampler;
 mod scales;
 mod settings;
@@ -25,11 +26,11 @@ mod thresholds;
 
 pub(crate) use block::{Block, Rows};
 pub(crate) use parts::Parts;
+pub(crate) use sample::Sample;
 pub(crate) use sampler::Sampler;
 pub(crate) use scales::{Hyperprior, Scales};
 pub use settings::{
     Covariance, FactorSettings, Items, LearnedFactors, Model, StatedFactors, TailSettings,
 };
-pub(crate) use sigma::Sample;
 pub(crate) use step::{Context, Extent, Quantity, Units};
 pub(crate) use strength::Strength;

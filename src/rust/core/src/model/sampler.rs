@@ -3,7 +3,8 @@
 use super::block::Block;
 use super::mean::{self, IntegratedMean};
 use super::parts::Parts;
-use super::sigma::{Sample, Sigma};
+use super::sample::Sample;
+use super::sigma::Sigma;
 use super::state::State;
 use super::step::{Context, RowStep, Units};
 use crate::covariance::{CovarianceStep, LowRank, Saved, Stage};

@@ -6,7 +6,7 @@
 use std::sync::Arc;
 
 use super::block::Block;
-use super::sigma::Sample;
+use super::sample::Sample;
 use super::step::Context;
 use super::strength::Strength;
 use crate::covariance::{Conditional, Saved};

@@ -27,7 +27,7 @@ pub enum Covariance<'a> {
         components: &'a [Component],
         is_learned: bool,
     },
-    Search(SearchSettings),
+    Search(Box<SearchSettings>),
 }
 
 impl Default for Covariance<'_> {

@@ -5,6 +5,7 @@
 use super::block::Block;
 use super::factors::FactorStep;
 use super::parts::Parts;
+use super::sample::Sample;
 use super::scales::Scales;
 use super::step::{Context, Units};
 use crate::covariance::{CovarianceStep, Factorised, Given, Saved, Stage};
@@ -12,13 +13,6 @@ use crate::error::Result;
 use crate::linalg::Columns;
 use crate::random::{uniform, Rng};
 use crate::runner::Control;
-
-/// Rows that stand for `df` rows, of which the others have been rotated to zero.
-#[derive(Clone, Copy)]
-pub(crate) struct Sample<'a> {
-    pub(crate) rows: &'a Columns,
-    pub(crate) df: f64,
-}
 
 pub(super) struct Sigma<'a> {
     pub(super) covariance: Box<dyn CovarianceStep + 'a>,

@@ -7,7 +7,7 @@ use std::f64::consts::{LN_2, TAU};
 use super::modules::{log_level, log_size, spread, Modules, LEVEL_RATE, LEVEL_SHAPE, SMALLEST};
 use crate::covariance::{Factorised, LowRank};
 use crate::linalg::dot;
-use crate::model::sigma::Sample;
+use crate::model::sample::Sample;
 use crate::random::{accept, below, gamma, normal, pick, shuffle, uniform, Rng};
 
 /// New modules, and the log of the reverse proposal's density over this one's.

@@ -5,15 +5,17 @@
 //! on which it is.
 
 use super::dense::Dense;
+use super::jumps;
 use super::modules::Modules;
 use super::scores::Noise;
-use super::{jumps, DrawPsi, FactorStep};
+use super::start::{diagonal, jittered, without_edges};
+use super::step::{DrawPsi, FactorStep};
 use crate::covariance::{Factorised, LowRank, Saved};
 use crate::error::Result;
 use crate::linalg::Columns;
 use crate::model::block::Block;
+use crate::model::sample::Sample;
 use crate::model::settings::LearnedFactors;
-use crate::model::sigma::Sample;
 use crate::model::step::Units;
 use crate::random::Rng;
 use crate::runner::Control;
@@ -36,8 +38,22 @@ impl<'a> Learned<'a> {
 }
 
 impl FactorStep for Learned<'_> {
+    /// A dense factor can take over from a module by degrees, but not the other way. So modules come
+    /// first, and all dense factors then start at zero and grow into what is left.
     fn start(&mut self, sample: Sample, rng: &mut Rng, control: &Control) -> Result<Factorised> {
-        super::start::settle(self, sample, rng, control)
+        let loadings = jittered((self.settings.start, self.block), sample, rng);
+        let (k, mut psi) = (loadings.rows(), diagonal(sample, rng, control)?);
+        self.dense.loadings = if self.settings.most_modules > 0 {
+            self.modules.seed(&loadings);
+            let most = self.dense.most.take();
+            psi = without_edges(self, (sample, psi), rng, control)?;
+            self.dense.most = most;
+            Columns::zeros(k, loadings.count())
+        } else {
+            loadings
+        };
+        self.dense.variances = vec![0.1; k];
+        without_edges(self, (sample, psi), rng, control)
     }
 
     fn loadings(&self) -> Columns {

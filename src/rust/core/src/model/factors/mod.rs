@@ -7,46 +7,15 @@ mod modules;
 mod scores;
 mod start;
 mod stated;
+mod step;
 #[cfg(test)]
 mod tests;
 
+pub(super) use step::FactorStep;
+
 use super::block::Block;
 use super::settings::FactorSettings;
-use super::sigma::Sample;
-use super::step::{Extent, Quantity, Units};
-use crate::covariance::{Factorised, Saved};
-use crate::error::Result;
-use crate::linalg::Columns;
-use crate::random::Rng;
-use crate::runner::Control;
-
-/// Draws `Ψ` from residuals. It gives none while the warm-up has yet to bring the data in.
-type DrawPsi<'a> = &'a mut dyn FnMut(Sample, &mut Rng) -> Result<Option<Factorised>>;
-
-pub(super) trait FactorStep: Send {
-    /// Finds a place to begin, and returns a diagonal `Ψ` to go with it.
-    fn start(&mut self, sample: Sample, rng: &mut Rng, control: &Control) -> Result<Factorised>;
-
-    /// `A'`.
-    fn loadings(&self) -> Columns;
-
-    /// Draws the factors round one call of `draw_psi`, so that nothing else can see what they
-    /// integrate out meanwhile. Returns the new `Ψ`, or the old one if there is none.
-    fn draw(
-        &mut self,
-        sample: Sample,
-        psi: Factorised,
-        draw_psi: DrawPsi,
-        rng: &mut Rng,
-    ) -> Result<Factorised>;
-
-    /// Appends the values of [`FactorSettings::quantities`].
-    fn record(&self, units: &Units, draw: &mut Vec<f64>);
-
-    fn save(&self, saved: &mut Saved);
-
-    fn restore(&mut self, saved: &Saved) -> Result<()>;
-}
+use super::step::{Extent, Quantity};
 
 impl<'a> FactorSettings<'a> {
     /// `rows` are those of a sample, and those that hold the scores of the rows that it left out.

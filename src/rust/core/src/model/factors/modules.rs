@@ -15,6 +15,9 @@ pub(super) const SMALLEST: usize = 4;
 pub(super) const LEVEL_SHAPE: f64 = 4.0;
 pub(super) const LEVEL_RATE: f64 = 8.0;
 
+/// The least loading with which a variable starts in a module.
+const LEAST_LOADING: f64 = 0.3;
+
 /// `s`, for a module with this many members. Unequal loadings would let a pair with two
 /// bystanders pass for a small module, and so take its edge.
 pub(super) fn spread(members: usize) -> f64 {
@@ -117,6 +120,22 @@ impl Modules {
         let mut residuals = rows.clone();
         self.entries().for_each(|(v, m, b)| axpy(-b, scores.padded(m), residuals.padded_mut(v)));
         residuals
+    }
+
+    /// Each variable joins the factor on which it loads most.
+    pub(super) fn seed(&mut self, loadings: &Columns) {
+        self.levels = vec![0.5; loadings.rows()];
+        for v in 0..loadings.count() {
+            let own = loadings.column(v).iter().enumerate().filter(|x| x.1.abs() > LEAST_LOADING);
+            if let Some((h, &loading)) = own.max_by(|a, b| a.1.abs().total_cmp(&b.1.abs())) {
+                (self.of[v], self.loadings[v]) = (Some(h), loading);
+            }
+        }
+        for module in (0..loadings.rows()).rev() {
+            if self.sizes()[module] < SMALLEST || self.count() > self.most {
+                self.remove(module);
+            }
+        }
     }
 
     /// Frees the members of a module, and gives its number to the last one.

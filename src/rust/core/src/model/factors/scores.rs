@@ -4,7 +4,7 @@
 //! triangular factor stands for them, and each new column of scores takes one more row.
 
 use crate::linalg::Columns;
-use crate::model::sigma::Sample;
+use crate::model::sample::Sample;
 use crate::random::{fill_normal, gamma, Rng};
 
 pub(super) struct Noise {

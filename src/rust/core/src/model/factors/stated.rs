@@ -7,13 +7,14 @@
 use nalgebra::DMatrix;
 
 use super::scores::Noise;
-use super::{start, DrawPsi, FactorStep};
+use super::start;
+use super::step::{DrawPsi, FactorStep};
 use crate::covariance::{Conditional, Factorised, LowRank, Saved};
 use crate::error::{Error, Result};
 use crate::linalg::{add_product, axpy, cross_product, Columns};
 use crate::model::block::Block;
+use crate::model::sample::Sample;
 use crate::model::settings::StatedFactors;
-use crate::model::sigma::Sample;
 use crate::model::step::Units;
 use crate::random::{bartlett, gamma, normal, uniform, Rng};
 use crate::runner::Control;

@@ -3,11 +3,12 @@
 use super::learned::Learned;
 use super::modules::Modules;
 use super::*;
-use crate::covariance::coloured;
+use crate::covariance::{coloured, Factorised};
 use crate::linalg::View;
 use crate::model::block::Rows;
+use crate::model::sample::Sample;
 use crate::model::settings::LearnedFactors;
-use crate::random::streams;
+use crate::random::{streams, Rng};
 use crate::runner::Control;
 
 const SIZE: usize = 20;
