@@ -30,8 +30,25 @@ covariate_column <- function(column, name) {
     inform_cgw("data", "Read the text in the covariate {.val {name}} as numbers.")
     return(numbers)
   }
+  column <- if (is.factor(column)) without_blank_levels(column) else plain_text(column)
   warn_if_odd_labels(unique(as.character(column)), name)
-  if (is.factor(column)) without_blank_levels(column) else replace(column, is_blank(column), NA)
+  warn_if_stray_label(table(column), name)
+  column
+}
+
+# One row whose label holds that of a whole group has probably been mistyped.
+warn_if_stray_label <- function(counts, name) {
+  common <- utils::head(names(counts)[counts >= 5L & nchar(names(counts)) > 2L], 100L)
+  single <- names(counts)[counts == 1L]
+  holds <- function(label) {
+    single[grepl(label, single, fixed = TRUE) & !grepl("[0-9]$", single)]
+  }
+  stray <- unlist(lapply(common, holds))
+  if (length(stray) > 0L) {
+    warn_cgw("levels", c("{.val {name}} has {some_of(stray)} in one row only, as a level of its
+                          own.",
+                         i = "If that is another level mistyped, spell them alike."))
+  }
 }
 
 labelled_covariate <- function(column, name) {

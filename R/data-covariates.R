@@ -19,7 +19,7 @@ split_covariates <- function(table, covariates, annotations = NULL) {
   used <- all.vars(formula)
   found <- available[match_names(used, available, "`covariates`", "`x`")]
   columns <- Map(function(name, found) {
-    if (is.na(found)) outer_column(name, formula, nrow(table)) else
+    if (is.na(found)) outer_column(name, formula, table) else
       if (found %in% colnames(table)) table[, found] else annotations[[found]]
   }, used, found)
   frame <- structure(columns, class = "data.frame", row.names = seq_len(nrow(table)))
@@ -58,12 +58,13 @@ with_outer_constants <- function(formula, columns, n) {
 }
 
 # As in `lm()`, a name that the data lack is looked up where the formula was written.
-outer_column <- function(name, formula, n) {
+outer_column <- function(name, formula, table) {
   column <- get0(name, environment(formula))
-  if (!is.atomic(column) || NROW(column) != n) {
+  if (!is.atomic(column) || NROW(column) != nrow(table)) {
     abort_cgw("covariates", c(
       "{.arg covariates} names {.val {name}}, which {.arg x} lacks.",
-      i = "Add such columns to {.arg x}, or pass the covariates as a data frame. A result keeps
+      i = layout_hint(table, name) %||%
+        "Add such columns to {.arg x}, or pass the covariates as a data frame. A result keeps
            only the columns that it used, so give {.fn update} the data again."
     ))
   }

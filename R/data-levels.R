@@ -16,6 +16,13 @@ scale_words <- list(
     "very (high|good|severe)", "excellent|extreme")
 )
 
+# Text without what no one can see: outer spaces, and two encodings of one accent. Blanks are NA.
+plain_text <- function(column) {
+  distinct <- unique(column)
+  text <- trimws(utf8::utf8_normalize(as_utf8(distinct)), whitespace = "[\\h\\v]")
+  replace(text, text %in% "", NA)[match(column, distinct)]
+}
+
 without_blank_levels <- function(column) {
   is_blank <- is_blank(levels(column))
   if (any(is_blank)) factor(column, levels(column)[!is_blank]) else column
@@ -23,7 +30,7 @@ without_blank_levels <- function(column) {
 
 warn_if_odd_labels <- function(labels, name) {
   labels <- as_utf8(labels[!is_blank(labels)])
-  keys <- squeezed(labels)
+  keys <- squeezed(utf8::utf8_normalize(labels, map_compat = TRUE))
   if (anyDuplicated(keys) > 0L) {
     warn_cgw("levels", c(
       "{.val {name}} has {some_of(labels[keys %in% keys[duplicated(keys)]])} as different levels.",
@@ -57,8 +64,8 @@ with_read_levels <- function(table, columns, ordinal) {
 }
 
 text_item <- function(column, name) {
-  text <- trimws(as_utf8(column), whitespace = "[\\h\\v]")
-  labels <- sort(setdiff(text, c(NA, "", "NA")), method = "radix")
+  text <- plain_text(column)
+  labels <- sort(setdiff(text, c(NA, "NA")), method = "radix")
   if (length(labels) == 0L || mean(grepl(plain_number, labels)) >= 0.5) {
     return(column)
   }

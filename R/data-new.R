@@ -59,7 +59,8 @@ as_fitted_covariate <- function(column, fitted, name) {
   if (inherits(column, "haven_labelled")) {
     column <- suppressMessages(labelled_covariate(column, name))
   }
-  if (is.factor(fitted) && !is.factor(column)) as.character(column) else column
+  if (is.character(fitted) && !is.numeric(column)) plain_text(as.character(column)) else
+    if (is.factor(fitted) && !is.factor(column)) as.character(column) else column
 }
 
 # A factor is read by its labels, since new data may have other levels or another order of them.

@@ -20,14 +20,15 @@ monte_carlo_errors <- function(object) {
   )
   kinds <- Filter(function(kind) length(kind$errors) > 0L, kinds)
   kinds <- kinds[intersect(names(mcse_targets), names(kinds))]
-  do.call(rbind, unname(Map(function(kind, what) {
+  rows <- unname(Map(function(kind, what) {
     # A fit that was asked for few draws is not at fault for being rough.
     is_judged <- is_search(object) || object$is_automatic
     is_imprecise <- is_judged & kind$errors > mcse_limits[[what]] | (kind$is_split %||% FALSE)
     worst <- kind$places[which.max(kind$errors + is_imprecise), ]
-    data.frame(what = what, error = max(kind$errors), checked = length(kind$errors),
-               imprecise = sum(is_imprecise), where = some_of(unique(object$graph$vertices[worst])))
-  }, kinds, names(kinds))))
+    list(what = what, error = max(kind$errors), checked = length(kind$errors),
+         imprecise = sum(is_imprecise), where = some_of(unique(object$graph$vertices[worst])))
+  }, kinds, names(kinds)))
+  if (length(rows) > 0L) list2DF(do.call(Map, c(list(c), rows)))
 }
 
 # Standard errors from estimates by independent batches, which are the rows.

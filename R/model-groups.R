@@ -141,8 +141,9 @@ differing <- function(gap, variance, dependence) {
   log_odds <- function(share) stats::qlogis(share) + log_bf
   gains <- vapply(shares, function(share) {
     each <- log1p(-share) - stats::plogis(-log_odds(share), log.p = TRUE)
-    # The strongest pair needs no discount, since it stands alone.
-    max(each) + (sum(each) - max(each)) / dependence
+    # What the strongest pair has beyond the best of so many by chance needs no discount.
+    alone <- max(0, max(each) - log1p(share * length(gap)))
+    alone + (sum(each) - alone) / dependence
   }, 0)
   weights <- exp(c(log_prior + gains, 0) - max(log_prior + gains, 0))
   weights <- utils::head(weights, -1L) / sum(weights)

@@ -32,8 +32,11 @@ path_plot <- function(object, edges, look, note) {
   paths <- data.frame(x = 0 * at[, 1L], y = centre[at[, 2L]], xend = 0 * at[, 1L] + 1,
                       yend = height[at[, 1L]], correlation = loadings[at])
   links <- all_pairs(if (is_stated) ncol(loadings) else 1L)
+  # Arcs start beyond the longest name, and dotted lines lead to them.
+  margin <- 1.06 + 0.028 * max(nchar(look$labels, "width"))
+  leads <- data.frame(x = 1, y = height)[unique(c(edges$from, edges$to)), ]
   arcs <- rbind(
-    arcs_between(height[edges$from], height[edges$to], edges$correlation, edges$dashes, 1, 1),
+    arcs_between(height[edges$from], height[edges$to], edges$correlation, edges$dashes, margin, 1),
     arcs_between(centre[links[, 1L]], centre[links[, 2L]],
                  if (is_stated) coef(object, "factor_correlation")[links], "solid", 0, -1)
   )
@@ -48,7 +51,10 @@ path_plot <- function(object, edges, look, note) {
                           paths) +
     ggplot2::geom_path(utils::modifyList(line, ggplot2::aes(group = .data$arc,
                                                             linetype = .data$dashes)), arcs) +
+    ggplot2::geom_segment(ggplot2::aes(xend = margin, yend = .data$y), leads, colour = "grey50",
+                          linetype = "13") +
     ggplot2::geom_label(ggplot2::aes(label = .data$label, fill = .data$group), colour = "grey10",
+                        hjust = (1 - nodes$x) / 2,
                         size = min(3.6, 75 / nrow(loadings)), show.legend = !is.null(look$group),
                         label.padding = ggplot2::unit(0.15, "lines")) +
     ggplot2::scale_fill_manual(name = NULL, values = if (is.null(look$group)) c("white", "grey85")
@@ -58,7 +64,7 @@ path_plot <- function(object, edges, look, note) {
     ggplot2::scale_linewidth(range = c(0.3, 1.6), limits = c(0, max(1, abs(loadings))),
                              guide = "none") +
     ggplot2::scale_linetype_identity() +
-    ggplot2::expand_limits(x = c(-0.2, 1.25)) +
+    ggplot2::expand_limits(x = c(-0.2, margin)) +
     caption(if (!is_stated) "Loadings below 0.3 in size are left out",
             if (nrow(edges) > 0L) "Arcs on the right: correlated residuals", note)
 }

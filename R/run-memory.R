@@ -8,25 +8,37 @@ memory_limit <- function() {
   if (identical(limit, Inf)) limit else check_number(limit, above = 0, arg = "cgw.memory_limit")
 }
 
-# The least of what the machine, the container and the process allow. Known on Linux only, where
-# overshooting kills R instead of raising an error.
-available_memory <- function(root = "") {
-  number <- function(file, label = "") {
-    path <- paste0(root, file)
-    line <- if (file.access(path, 4L) == 0L) grep(label, readLines(path), value = TRUE)
-    c(suppressWarnings(as.numeric(sub(paste0(label, "\\s*(\\S+).*"), "\\1", line))), NA)[[1L]]
-  }
+# The number after `label` in a file of the system, or NA.
+system_number <- function(path, label = "") {
+  line <- if (file.access(path, 4L) == 0L) grep(label, readLines(path), value = TRUE)
+  c(suppressWarnings(as.numeric(sub(paste0(label, "\\s*(\\S+).*"), "\\1", line))), NA)[[1L]]
+}
+
+# What the machine and the container allow in `total`, and the process in two other measures.
+read_limits <- function(root) {
   groups <- paste0(root, "/proc/self/cgroup")
-  groups <- if (file.exists(groups)) sub("^[^:]*:[^:]*:", "", readLines(groups))
-  limits <- outer(c("", groups), c("/sys/fs/cgroup%s/memory.max",
-                                   "/sys/fs/cgroup/memory%s/memory.limit_in_bytes"),
-                  function(group, file) sprintf(file, group))
-  used <- function(label) 1024 * number("/proc/self/status", label)
-  max(1, min(
-    Inf, 1024 * number("/proc/meminfo", "^MemTotal:"), vapply(unique(c(limits)), number, 0),
-    number("/proc/self/limits", "^Max address space") - used("^VmSize:"),
-    number("/proc/self/limits", "^Max data size") - used("^VmData:"), na.rm = TRUE
-  ))
+  groups <- unique(c("", if (file.exists(groups)) sub("^[^:]*:[^:]*:", "", readLines(groups))))
+  files <- c(sprintf("%s/sys/fs/cgroup%s/memory.max", root, groups),
+             sprintf("%s/sys/fs/cgroup/memory%s/memory.limit_in_bytes", root, groups))
+  own <- c(VmSize = "^Max address space", VmData = "^Max data size")
+  list(total = min(Inf, 1024 * system_number(paste0(root, "/proc/meminfo"), "^MemTotal:"),
+                   vapply(files, system_number, 0), na.rm = TRUE),
+       own = stats::na.omit(vapply(own, system_number, 0,
+                                   path = paste0(root, "/proc/self/limits"))))
+}
+
+# Reading them takes as long as a small fit, so each process does it once.
+known_limits <- new.env()
+
+# Known on Linux only, where overshooting kills R instead of raising an error.
+available_memory <- function(limits = NULL, root = "") {
+  if (is.null(limits)) {
+    process <- as.character(Sys.getpid())
+    limits <- known_limits[[process]] <- known_limits[[process]] %||% read_limits(root)
+  }
+  used <- vapply(sprintf("^%s:", names(limits$own)), system_number, 0,
+                 path = paste0(root, "/proc/self/status"))
+  max(1, min(limits$total, limits$own - 1024 * used, na.rm = TRUE))
 }
 
 # `numbers` counts the doubles that `what` needs.

@@ -15,7 +15,8 @@ standardised_rows <- function(data, is_robust = FALSE) {
 }
 
 # The first eigenvalues and eigenvectors of `crossprod(rows)`. Large problems take a few steps of
-# subspace iteration, which is as accurate as a start or a check needs.
+# subspace iteration, which is as accurate as a start or a check needs. A Lanczos package would be
+# one more dependency, for a small part of a run.
 principal_components <- function(rows, count) {
   if (min(dim(rows)) > 20L * count + 200L) {
     basis <- with_own_seed(1L, matrix(stats::rnorm(nrow(rows) * (count + 10L)), nrow(rows)))

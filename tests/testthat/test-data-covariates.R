@@ -29,6 +29,10 @@ test_that("values are read as those of variables are", {
   expect_cgw_warning(effects(cbind(x, age = replace(age, 1:3, -99)), ~age), "code", "-99")
   expect_cgw_warning(effects(cbind(x, site = replace(site, 1:2, "North")), ~site), "levels",
                      "North")
+  expect_equal(effects(cbind(x, site = replace(site, 1L, "north "), age), ~ site + age), expected)
+  expect_cgw_warning(effects(cbind(x, site = replace(site, 1L, "north.")), ~site), "levels",
+                     "one row")
+  expect_cgw_error(effects(data.frame(a.b.site2 = "1;2;north"), ~site2), "covariates", "semicolons")
   expect_cgw_error(effects(cbind(x, site = replace(site, 1L, "")), ~site), "missing", "site")
   expect_identical(nrow(effects(cbind(x, batch = as.character(1:3)), ~batch)), 3L)
   skip_if_not_installed("haven")

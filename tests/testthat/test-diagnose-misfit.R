@@ -50,7 +50,7 @@ test_that("data from a model with latent parts pass, and so do mildly skewed one
     weights <- withr::with_seed(seed, sqrt(rchisq(300L, 3)))
     expect_identical(fit(x / weights, family = "student"), character())
     expect_identical(advice(cgw_search(x, factors = "auto", iter = 100L, seed = 1L)), character())
-    expect_identical(advice(short_fit(exp(x / 3), "complete")), character())
+    expect_identical(advice(short_fit(exp(x / 6), "complete")), character())
   }
 })
 

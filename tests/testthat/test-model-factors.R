@@ -32,7 +32,7 @@ test_that("S and n give the posterior of the rows", {
 })
 
 test_that("a fit takes over a search's graph and factors, and a residual graph remembers", {
-  found <- short_search(x, factors = "auto")
+  found <- cgw(x, seed = 1L)
   fit <- cgw_fit(x, found, seed = 1L)
   expect_identical(fit$factors, 2L)
   expect_identical(fit$graph$edges, found$graph$edges)

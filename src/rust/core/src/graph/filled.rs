@@ -32,7 +32,7 @@ impl Filled {
     }
 
     /// The same in an order with little fill and narrow fronts: one equivalent to `order`, if that
-    /// is perfect.
+    /// is perfect. An ordering crate would promise neither that nor narrow fronts.
     pub(crate) fn sparse(
         graph: &Graph,
         order: Vec<usize>,
