@@ -26,10 +26,11 @@ impl Plan<'_> {
         running + shared as f64 + 2.0 * (self.parts.row_numbers().1 + sizes) as f64 * chains as f64
     }
 
-    /// The numbers that its stored draws take. A search's have edges too: about one at each
-    /// variable, of three numbers, which the caller copies.
+    /// The numbers that its stored draws take. A search's have edges too: about two at each
+    /// variable, or fewer with factors. An edge takes twelve numbers with the caller's copies.
     pub fn stored_numbers(&self) -> f64 {
-        let edges = usize::from(self.is_search()) * 9 * self.model.size();
+        let each = if self.model.factors.is_some() { 9 } else { 24 };
+        let edges = usize::from(self.is_search()) * each * self.model.size();
         let draws = self.settings.schedule.draws() as f64 * self.settings.chains as f64;
         draws * (self.layout.width() + edges) as f64
     }
