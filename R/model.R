@@ -46,7 +46,7 @@
 #' generalized linear models. *Statistics and Computing* 6, 101-111.
 #' @name cgw_model
 #' @examples
-#' found <- cgw(mtcars, ordinal = c("cyl", "vs", "am"), seed = 1)
+#' found <- cgw(mtcars, ordinal = c("cyl", "vs", "am"), iter = 2000, seed = 1)
 #' round(coef(found, "loadings"), 2)
 #'
 #' fit <- cgw_fit(iris, "complete", covariates = ~Species, family = "student", seed = 1)

@@ -19,8 +19,8 @@
 #' For new rows and for intervals, use [predict()][predict.cgw_fit] with `type = "scores"`.
 #' @export
 #' @examples
-#' modules <- cgw_modules(cgw(S = Harman74.cor$cov, n = 145, seed = 1))
-#' modules[order(modules$module), ]
+#' # Five verbal tests, and four of speed
+#' cgw_modules(cgw(S = Harman74.cor$cov[5:13, 5:13], n = 145, seed = 1))
 cgw_modules <- function(object) {
   object <- check_class(object, posterior_classes)
   modules <- object[["modules"]] %||% if (isTRUE(object$latent$modules == 0L) &&

@@ -56,7 +56,7 @@ rule out exact draws, the evidence and maximum likelihood. Compare such fits wit
 }
 
 \examples{
-found <- cgw(mtcars, ordinal = c("cyl", "vs", "am"), seed = 1)
+found <- cgw(mtcars, ordinal = c("cyl", "vs", "am"), iter = 2000, seed = 1)
 round(coef(found, "loadings"), 2)
 
 fit <- cgw_fit(iris, "complete", covariates = ~Species, family = "student", seed = 1)

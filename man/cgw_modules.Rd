@@ -32,6 +32,6 @@ numbered from the largest. One that holds over 80\% of the variables is a genera
 not listed.
 }
 \examples{
-modules <- cgw_modules(cgw(S = Harman74.cor$cov, n = 145, seed = 1))
-modules[order(modules$module), ]
+# Five verbal tests, and four of speed
+cgw_modules(cgw(S = Harman74.cor$cov[5:13, 5:13], n = 145, seed = 1))
 }
