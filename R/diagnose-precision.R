@@ -14,10 +14,20 @@ monte_carlo_errors <- function(object) {
   if (min(object$moments$count) < 2L) {
     return(NULL)
   }
-  kinds <- if (is_on_graph(object)) list(correlation = graph_errors(object)) else c(
-    list(correlation = correlation_errors(object)), residual_errors(object),
-    list(module = module_errors(object))
-  )
+  kinds <- if (is_on_graph(object)) list(correlation = graph_errors(object)) else
+    c(list(correlation = correlation_errors(object)), residual_errors(object))
+  precision_table(object, kinds)
+}
+
+# The same of the modules, which are read only once a run has ended.
+module_precision <- function(object) {
+  placed <- which(!is.na(object[["modules"]]$module))
+  errors <- if (!is.null(object[["mcse"]])) object[["modules"]]$error[placed]
+  precision_table(object, list(module = list(errors = errors, places = matrix(placed))))
+}
+
+# Each of the `kinds` has `errors`, the variables at their `places`, and perhaps which `is_split`.
+precision_table <- function(object, kinds) {
   kinds <- Filter(function(kind) length(kind$errors) > 0L, kinds)
   kinds <- kinds[intersect(names(mcse_targets), names(kinds))]
   rows <- unname(Map(function(kind, what) {
@@ -37,10 +47,10 @@ batch_errors <- function(estimates) {
   sqrt(colSums(centred(estimates, colMeans(estimates))^2) / (count * (count - 1L)))
 }
 
-# The means of batches of `draws`, a matrix with one chain after another. A batch is a fresh start,
-# or else a piece of a chain.
+# The means of batches of `draws`, a matrix with one chain after another. A batch is a piece of a
+# chain, and there are at least eight.
 batch_means_of <- function(draws, object) {
-  count <- min(nrow(draws), object$chains * max(object$starts, ceiling(8 / object$chains)))
+  count <- min(nrow(draws), object$chains * max(start_count(object), ceiling(8 / object$chains)))
   batch <- ceiling(seq_len(nrow(draws)) * count / nrow(draws))
   rowsum(draws, batch) / tabulate(batch)
 }
@@ -104,15 +114,16 @@ residual_errors <- function(object) {
        residual_correlation = if (object$latent$factors > 0L) draw_errors(draws, object, places))
 }
 
-module_errors <- function(object) {
-  placed <- which(!is.na(object[["modules"]]$module))
-  list(errors = object[["modules"]]$error[placed], places = matrix(placed))
+# By row of `mcse`. In a large graph, a few imprecise edges are no failure: they are in `spread`.
+are_unusable <- function(object) {
+  mcse <- object[["mcse"]]
+  mcse$imprecise > if (is_search(object)) mcse$checked %/% 100L else 0L
 }
 
-# Returns the object. In a large graph, a few imprecise edges are no failure: they are in `spread`.
+# Returns the object.
 warn_if_unconverged <- function(object) {
   mcse <- object[["mcse"]]
-  is_bad <- mcse$imprecise > if (is_search(object)) mcse$checked %/% 100L else 0L
+  is_bad <- are_unusable(object)
   if (any(is_bad)) {
     bad <- mcse[is_bad, ]
     problems <- sprintf("{big(bad$imprecise[%1$d])} of {big(bad$checked[%1$d])} {words[%1$d]}

@@ -35,7 +35,7 @@ rcgw <- function(n, graph, U = NULL, alpha = NULL, ..., delta = NULL, warmup = 1
   settings <- list(
     chains = 1L, sweeps = check_count(n, 0L) * as.double(check_count(thin)),
     warmup = check_count(warmup, 0L), thin = check_count(thin), keep_draws = TRUE,
-    starts = 1L, allow_exact = TRUE, seed = check_seed(seed)
+    allow_exact = TRUE, seed = check_seed(seed)
   )
   graph <- read_bare_graph(graph, U, alpha)
   model <- new_model(graph, read_prior(graph, U, alpha, delta))

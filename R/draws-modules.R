@@ -74,3 +74,5 @@ signed_loadings <- function(loadings, module) {
   }
   total
 }
+default_modules <- function(object) list(NULL, NULL)
+start_count <- function(object) object[["starts"]] %||% 1L

@@ -62,17 +62,20 @@ native_draws <- function(object, chosen = NULL, is_residual = FALSE) {
 }
 
 native_edges <- function(chains, chosen) {
-  part <- function(name) lapply(chains, `[[`, name)
-  lengths <- unlist(part("lengths"))
-  ends <- do.call(rbind, part("ends"))
-  values <- unlist(part("values"))
+  edges <- join_edges(lapply(chains, `[`, c("lengths", "ends", "values")))
   if (!is.null(chosen)) {
-    kept <- sequence(lengths[chosen], (cumsum(lengths) - lengths + 1)[chosen])
-    ends <- ends[kept, , drop = FALSE]
-    values <- values[kept]
-    lengths <- lengths[chosen]
+    edges <- edges_of_draws(edges, chosen)
   }
-  list(edge_starts = c(0, cumsum(lengths)), edge_ends = ends, edge_values = values)
+  list(edge_starts = c(0, cumsum(edges$lengths)), edge_ends = edges$ends, edge_values = edges$values)
+}
+
+# The `edges` of a search's draws lie one draw after another. This keeps those of the `chosen` ones.
+edges_of_draws <- function(edges, chosen) {
+  lengths <- edges$lengths
+  kept <- sequence(lengths[chosen], (cumsum(lengths) - lengths + 1)[chosen])
+  edges[c("lengths", "ends", "values")] <- list(lengths[chosen], edges$ends[kept, , drop = FALSE],
+                                                edges$values[kept])
+  edges
 }
 
 # What the core reads of a chain's last draw, which a fit has even if it kept no draws.

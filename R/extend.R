@@ -31,18 +31,12 @@ cgw_extend <- function(fit, iter = 1000, ..., seed = NULL, threads = NULL, progr
   if (has_former_factors(fit)) {
     return(rerun_former_factors(fit, iter, check_seed(seed), job))
   }
-  settings <- list(
-    chains = fit$chains, starts = 1L, warmup = 0L, thin = fit$thin, state = fit$state,
-    sweeps = as.double(iter) * if (is_search(fit)) 1L else fit$thin,
-    keep_draws = !is.null(fit[["draws"]]),
-    allow_exact = fit[["allow_exact"]] %||% !identical(fit[["method"]], "gibbs"),
-    seed = derived_seed(fit$seed[[1L]], fit$iter, check_seed(seed))
-  )
   check_memory(2 * sum(lengths(unclass(fit)[draw_fields])) * (1 + iter / fit$iter),
                "The longer fit", "Add fewer draws.")
   fit$model <- fit[["model"]] %||% former_model(fit)
-  run <- append_run(fit, run_chains(fit$graph, core_model(fit), settings, job))
-  warn_if_unconverged(new_result(run, fit, list(is_automatic = FALSE)))
+  fit$is_automatic <- FALSE
+  sweeps <- sweep_count(fit) + as.double(iter) * if (is_search(fit)) 1L else fit$thin
+  warn_if_unconverged(with_summaries(continued(fit, sweeps, fit$thin, job, check_seed(seed))))
 }
 
 #' @rdname cgw_extend
@@ -56,24 +50,49 @@ cgw_combine <- function(...) {
     abort_cgw("argument", "Give at least one fit.")
   }
   fits <- lapply(unname(fits), check_class, posterior_classes, arg = "...")
+  lapply(Filter(is_search, fits), kept_draws)
+  check_same(fits, fit_signature)
+  seeds <- unlist(lapply(fits, `[[`, "seed"))
+  if (anyDuplicated(seeds) > 0L) {
+    abort_cgw("combine", "The fits share random numbers. Give each its own {.arg seed}.")
+  }
+  if (all(vapply(fits, function(fit) fit$is_automatic && !has_former_factors(fit), NA))) {
+    fits <- with_equal_lengths(fits)
+  }
+  check_same(fits, function(fit) {
+    list(iter = fit$iter, thin = fit$thin, starts = start_count(fit), draws = nrow(fit[["draws"]]))
+  })
+  warn_if_unconverged(with_summaries(with_run(fits[[1L]], c(bind_chains(fits), list(seed = seeds)))))
+}
+
+check_same <- function(fits, signature) {
   for (fit in fits) {
-    if (is_search(fit)) kept_draws(fit)
-    same <- mapply(is_close, fit_signature(fit), fit_signature(fits[[1L]]))
+    same <- mapply(is_close, signature(fit), signature(fits[[1L]]))
     if (!all(same)) {
       abort_cgw("combine", c(
         "The fits differ in {.field {names(same)[!same]}}.",
         i = if (has_former_factors(fit) != has_former_factors(fits[[1L]])) {
-          "One has the factor model of cgw 0.2.0. Run it again with {.fn update}."
+          "One has the factor model of an earlier version of cgw. Run it again with {.fn update}."
         }
       ))
     }
   }
-  setup <- fits[[1L]]
-  setup$seed <- unlist(lapply(fits, `[[`, "seed"))
-  if (anyDuplicated(setup$seed) > 0L) {
-    abort_cgw("combine", "The fits share random numbers. Give each its own {.arg seed}.")
+}
+
+# Default runs stop at different lengths, so the shorter ones go on to that of the longest.
+with_equal_lengths <- function(fits) {
+  sweeps <- max(vapply(fits, sweep_count, 0))
+  thin <- max(vapply(fits, `[[`, 1L, "thin"))
+  job <- new_job(label = "Sampling")
+  fits <- lapply(fits, function(fit) {
+    if (sweep_count(fit) < sweeps) continued(fit, sweeps, thin, job) else thinned(fit, thin)
+  })
+  if (is.null(fits[[1L]][["draws"]])) {
+    return(fits)
   }
-  warn_if_unconverged(new_result(bind_chains(fits), setup))
+  # Stretches that `thin` does not divide can cost a run its first draw or two.
+  count <- min(vapply(fits, function(fit) nrow(fit$draws), 1L))
+  lapply(fits, function(fit) with_draws_at(fit, utils::tail(seq_len(nrow(fit$draws)), count)))
 }
 
 # What fits must share to be chains of one posterior.
@@ -90,7 +109,7 @@ fit_signature <- function(fit) {
                    fit$latent$pattern, fit$latent$has_cross_loadings),
     prior = c(fit$prior[["U"]], fit$prior$shape, fit[["edge_prob"]], fit$prior$is_fixed,
               fit$prior$include, 0, fit$prior$exclude, fit$prior$kind == "learned"),
-    iter = fit$iter, thin = fit$thin, method = fit[["method"]], keep_draws = is.null(fit[["draws"]])
+    method = fit[["method"]], keep_draws = is.null(fit[["draws"]])
   )
 }
 

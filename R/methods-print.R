@@ -144,7 +144,7 @@ print.cgw_search <- function(x, digits = 3L, ...) {
     describe_model(search),
     Prior = toString(c(search$prior$kind, if (search$prior$is_fixed) nominal)),
     Sweeps = paste0(counted(x$chains, "chain"), " of ", big(x$iter),
-                    if (search$starts > 1L) paste(", in", search$starts, "starts each"),
+                    if (start_count(search) > 1L) paste(", in", search$starts, "starts each"),
                     " after ", big(x$warmup), " of warm-up"),
     graph_field("Median graph", x$graph),
     "Expected false edges" = format(round(sum(1 - edges$probability), 1L)),

@@ -22,7 +22,7 @@ most_factors <- function(data) {
 }
 
 # The number of dense `factors` that the chains have room for, whether the number in use `is_auto`,
-# the most `modules`, and loadings to `start` from.
+# and loadings to `start` from.
 read_factors <- function(factors, data) {
   is_auto <- identical(check_factors(factors, data), "auto")
   count <- if (is_auto) most_factors(data) else as.integer(factors)
@@ -36,19 +36,21 @@ read_factors <- function(factors, data) {
   if (is_auto) {
     # Components above the Marchenko-Pastur edge of what is left, and some to spare.
     edge <- pmax(1, noise[-1L] * (1 + sqrt(p / data$df))^2)
-    count <- min(count, ceiling(1.25 * sum(cumprod(components$values > edge))) + 3L)
+    count <- min(count, getOption("kk", ceiling(1.25 * sum(cumprod(components$values > edge))) + 3L))
   }
   kept <- seq_len(count)
   sizes <- sqrt(pmax(components$values[kept] - noise[[count + 1L]], 0.01))
   loadings <- rotate_varimax(components$vectors[, kept, drop = FALSE] * rep(sizes, each = p))
-  list(factors = as.integer(count), is_auto = is_auto, modules = is_auto * min(p %/% 4L, 100L),
-       start = t(loadings))
+  list(factors = as.integer(count), is_auto = is_auto, start = t(loadings))
 }
 
-factor_settings <- function(latent) {
-  if (latent$factors > 0L) {
-    list(start = latent$start, is_learned = latent$is_auto, most_modules = latent$modules,
-         pattern = if (!is.null(latent$pattern)) t(latent$pattern),
-         has_cross_loadings = latent$has_cross_loadings)
+factor_settings <- function(latent, data) {
+  if (latent$factors == 0L) {
+    return(NULL)
   }
+  is_stated <- !is.null(latent$pattern)
+  list(dense_start = if (!is_stated) latent$start, is_learned = latent$is_auto,
+       stated_start = if (is_stated) latent$start, pattern = if (is_stated) t(latent$pattern),
+       has_cross_loadings = latent$has_cross_loadings,
+       is_collapsed = getOption("cgw.internal.collapsed", data$df > length(data$variance)))
 }

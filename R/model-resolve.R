@@ -14,7 +14,7 @@ resolve_model <- function(setup) {
     unit = replace(unit, item_columns(data), 1),
     search = if (is_search(setup)) search_settings(setup),
     scales = if (is_learned && !is_search(setup)) TRUE,
-    factors = factor_settings(latent),
+    factors = factor_settings(latent, data),
     tails = if (latent$family == "student") list(is_scale_free = is_learned),
     items = if (!is.null(data$items)) threshold_settings(data),
     # About half of a sweep's time then goes to the rows.

@@ -10,17 +10,26 @@ draw_fields <- c(
 
 # A run holds the `draw_fields` that its model has, `moments` (the `count`, `mean` and `squares` of
 # each half chain, for the covariance), each chain's last `state`, the `algorithm` of each vertex,
-# and in a search each chain's `edge_draws`. `settings$starts` runs of the core make one chain.
+# and in a search each chain's `edge_draws`.
+# Its `work` is that of an average chain, in multiply-adds.
 run_chains <- function(graph, model, settings, job) {
-  settings$is_plain <- getOption("cgw.internal.plain_sweep", FALSE)
-  settings$first_chain <- 0L
-  task <- list(graph = native_graph(graph, has_edges = is.null(model$search)),
-               names = graph$vertices, model = model, settings = settings)
+  task <- new_task(graph, model, settings)
   if (job$backend == "threads") {
     return(run_task(task, job))
   }
   sample_chains(task, job, is_rehearsal = TRUE)
   bind_chains(run_in_futures(task, job))
+}
+
+check_chain_memory <- function(graph, model, settings, job) {
+  sample_chains(new_task(graph, model, settings), job, is_rehearsal = TRUE)
+}
+
+new_task <- function(graph, model, settings) {
+  settings$is_plain <- getOption("cgw.internal.plain_sweep", FALSE)
+  settings$first_chain <- 0L
+  list(graph = native_graph(graph, has_edges = is.null(model$search)),
+       names = graph$vertices, model = model, settings = settings)
 }
 
 # With `is_rehearsal`, this only checks the memory, and returns the bytes that a run would take.
@@ -37,20 +46,15 @@ sample_chains <- function(task, job, is_rehearsal = FALSE) {
 run_task <- function(task, job) {
   found <- sample_chains(task, job)
   chains <- task$settings$chains
-  starts <- task$settings$starts
   draws <- as.integer(task$settings$sweeps %/% task$settings$thin)
-  moments <- list(count = rep(c(draws %/% 2L, draws - draws %/% 2L), chains * starts),
+  moments <- list(count = rep(c(draws %/% 2L, draws - draws %/% 2L), chains),
                   mean = found$mean, squares = found$squares)
   c(
     stats::setNames(lapply(names(draw_fields), function(name) found$draws[[name]]), draw_fields),
     list(
-      moments = if (starts == 1L) moments else
-        pool_moments(moments, rep(seq_len(2L * chains), each = starts)),
-      state = found$state[starts * seq_len(chains)],
+      moments = moments, state = found$state, work = found$work / chains,
       algorithm = c("exact", "block", "row")[found$algorithm],
-      edge_draws = if (length(found$edges) > 0L) {
-        unname(lapply(split(found$edges, rep(seq_len(chains), each = starts)), join_edges))
-      }
+      edge_draws = if (length(found$edges) > 0L) found$edges
     )
   )
 }
@@ -71,6 +75,7 @@ bind_chains <- function(runs) {
     list(
       moments = bind_moments(part("moments")),
       state = do.call(c, part("state")),
+      work = sum(unlist(part("work"))) / length(runs),
       algorithm = runs[[1L]]$algorithm,
       edge_draws = do.call(c, part("edge_draws"))
     )
@@ -91,7 +96,31 @@ append_run <- function(earlier, run) {
   if (!is.null(run$edge_draws)) {
     run$edge_draws <- Map(function(...) join_edges(list(...)), earlier$edge_draws, run$edge_draws)
   }
+  run$work <- run$work + (earlier[["work"]] %||% 0)
   run
+}
+
+# The result with the draws that a larger `thin` keeps. They are counted from the end, as in the core.
+thinned <- function(result, thin) {
+  step <- thin %/% result$thin
+  if (step == 1L) {
+    return(result)
+  }
+  count <- nrow(result$draws)
+  result$thin <- thin
+  with_draws_at(result, count - step * (rev(seq_len(count %/% step)) - 1L))
+}
+
+# The result with only these draws of each chain. A search's counts of edges stay whole.
+with_draws_at <- function(result, kept) {
+  for (name in draw_fields) {
+    result[name] <- list(result[[name]][kept, , , drop = FALSE])
+  }
+  result$moments <- moments_of(result$draws)
+  if (is_search(result)) {
+    result$edge_draws <- lapply(result$edge_draws, edges_of_draws, kept)
+  }
+  result
 }
 
 # Joins arrays along their iterations (1) or their chains (2). NULL if any is missing.

@@ -67,7 +67,7 @@ abort_chain_memory <- function(needs, settings, variables, is_search) {
   check_memory(needs$working, "The sampler", paste(
     "About", fitting, "variables would fit. Use fewer {.arg threads}, {.arg chains} or sweeps."
   ))
-  draws <- settings$sweeps %/% settings$thin * settings$starts
+  draws <- settings$sweeps %/% settings$thin
   most <- floor(draws * (room - needs$working) / needs$stored)
   check_memory(
     total,

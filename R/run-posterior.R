@@ -10,7 +10,8 @@ new_setup <- function(class, graph, data, latent, prior, ...) {
   setup
 }
 
-# `request` is what the user said of the chains. See `plan_run()`.
+# `request` has the user's `chains`, `sweeps`, `warmup` and `thin`, of which a search may lack all
+# but the first, with the `seed`, `keep_draws`, `allow_exact`, and whether it `is_automatic`.
 sample_posterior <- function(setup, request, job) {
   result <- run_until_precise(setup, request, job)
   data <- setup$data
@@ -28,31 +29,80 @@ sample_posterior <- function(setup, request, job) {
   result
 }
 
-# A short run shows how long the real one must be. Only the last is kept.
 run_until_precise <- function(setup, request, job) {
-  model <- core_model(setup)
-  plan <- plan_run(setup, request)
-  repeat {
-    fields <- plan[c("warmup", "thin", "seed", "starts", "allow_exact", "is_automatic")]
-    result <- new_result(run_chains(setup$graph, model, plan$chains_of_core, job), setup, fields)
-    plan <- if (request$is_automatic) longer_plan(plan, result, request)
-    if (is.null(plan)) {
-      return(result)
-    }
+  result <- first_run(setup, request, job)
+  while (request$is_automatic && (sweeps <- next_length(result)) > sweep_count(result)) {
+    thin <- if (is_search(result)) request$thin
+    result <- continued(result, sweeps, thin %||% thin_for(result, sweeps, result$chains), job)
   }
+  with_summaries(result)
 }
 
-# Joins a `run` to the `setup` or the earlier result that it came from.
-new_result <- function(run, setup, fields = list()) {
+first_run <- function(setup, request, job) {
+  model <- core_model(setup)
+  run <- function(settings) run_chains(setup$graph, model, settings, job)
+  settings <- request[c("chains", "warmup", "sweeps", "thin", "keep_draws", "allow_exact", "seed")]
+  warm <- list(warmup = request$warmup)
+  if (is_search(setup)) {
+    with_length <- function(sweeps) {
+      sweeps <- max(request$sweeps %||% sweeps, request$thin)
+      utils::modifyList(settings, list(
+        warmup = 0L, sweeps = sweeps, thin = request$thin %||% thin_for(setup, sweeps, request$chains)
+      ))
+    }
+    check_chain_memory(setup$graph, model, with_length(pilot_sweeps), job)
+    warm <- warm_up_search(request$warmup, settings, run)
+    settings <- with_length(max(pilot_sweeps, min(warm$warmup, usual_warmup)))
+    settings[c("warmup", "state")] <- list(if (is.null(warm$state)) warm$warmup else 0L, warm$state)
+  }
+  found <- run(settings)
+  found$work <- found$work + (warm$work %||% 0)
+  with_run(setup, c(found, warm["warmup"], settings["thin"],
+                    request[c("seed", "allow_exact", "is_automatic")]))
+}
+
+# Goes on from the chains' last states, until each has about `sweeps`. All draws so far are kept, but
+# for those that a larger `thin` leaves out.
+continued <- function(result, sweeps, thin, job, seed = 0) {
+  settings <- list(
+    chains = result$chains, warmup = 0L, thin = thin, sweeps = sweeps - sweep_count(result),
+    state = if (is_search(result)) with_likely_pairs(result$state, result$tally) else result$state,
+    keep_draws = !is.null(result[["draws"]]),
+    allow_exact = result[["allow_exact"]] %||% !identical(result[["method"]], "gibbs"),
+    seed = derived_seed(result$seed[[1L]], sweep_count(result), seed)
+  )
+  run <- run_chains(result$graph, core_model(result), settings, job)
+  with_run(result, c(append_run(thinned(result, thin), run), thin = thin))
+}
+
+# A seed used before must not bring the same random numbers again.
+derived_seed <- function(seed, count, other = 0) {
+  sum(c(other, seed * 40503, count * 2654435761) %% 2^50)
+}
+
+# Joins a `run` to the `setup` or the earlier result that it came from, and measures its errors.
+with_run <- function(setup, run) {
   result <- setup
-  fields <- c(run, fields, list(chains = length(run$state), format_version = format_version))
-  result[names(fields)] <- fields
-  result["reference"] <- list(reference_loadings(result))
-  result$factors <- ncol(result$reference) %||% 0L
-  result["modules"] <- list(consensus_modules(result))
+  run <- c(run, list(chains = length(run$state), format_version = format_version))
+  result[names(run)] <- run
   fields <- if (is_search(result)) search_fields(result) else fit_fields(result)
   result[names(fields)] <- fields
-  result$graph$residual <- if (result$factors > 0L) TRUE
   result$mcse <- monte_carlo_errors(result)
+  result
+}
+
+# Adds what takes too long to find after every stretch of a run: the factors, modules and graph.
+with_summaries <- function(result) {
+  result["reference"] <- list(reference_loadings(result))
+  result$factors <- ncol(result$reference) %||% 0L
+  result[c("modules", "module_solution")] <- default_modules(result)
+  result$mcse <- rbind(result[["mcse"]], module_precision(result))
+  if (is_search(result)) {
+    names <- result$graph$vertices
+    result$inclusion <- entries_to_matrix(result$tally$probability, result$tally$ends, names,
+                                          length(names) > 2000L)
+    result$graph <- selected_graph(result, ranked_edges(result$tally, 0.5))
+  }
+  result$graph$residual <- if (result$factors > 0L) TRUE
   result
 }

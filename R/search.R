@@ -103,12 +103,8 @@ cgw_search <- function(x = NULL, ..., factors = 0, prior = c("learned", "flat"),
 # The fields that only a search has.
 search_fields <- function(search) {
   tally <- tally_edges(search$edge_draws)
-  names <- search$graph$vertices
   sizes <- do.call(cbind, lapply(search$edge_draws, `[[`, "sizes"))
-  search$tally <- tally
-  list(inclusion = entries_to_matrix(tally$probability, tally$ends, names, length(names) > 2000L),
-       tally = tally, disputed = sum(tally$spread > 0.5), sizes = sizes, iter = nrow(sizes),
-       graph = selected_graph(search, ranked_edges(tally, 0.5)))
+  list(tally = tally, disputed = sum(tally$spread > 0.5), sizes = sizes, iter = nrow(sizes))
 }
 
 # The pairs that any sweep had, with their `probability` and its `spread` over the chains.

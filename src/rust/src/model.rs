@@ -2,7 +2,7 @@
 
 use cgw_core::graph::Component;
 use cgw_core::{
-    Covariance, EdgePrior, FactorSettings, Items, LearnedFactors, Model, Moves, SearchSettings,
+    Covariance, DenseFactors, EdgePrior, FactorSettings, Items, Model, Moves, SearchSettings,
     StatedFactors, TailSettings,
 };
 use extendr_api::prelude::*;
@@ -56,19 +56,16 @@ impl ModelFields {
 }
 
 fn read_factors(given: &Fields) -> FactorSettings<'_> {
-    let start = given.matrix("start");
-    match given.optional("pattern") {
-        Some(pattern) => FactorSettings::Stated(StatedFactors {
-            start,
-            pattern: convert::view(pattern),
-            has_cross_loadings: given.flag("has_cross_loadings"),
-        }),
-        None => FactorSettings::Learned(LearnedFactors {
-            start,
-            is_learned: given.flag("is_learned"),
-            most_modules: given.count("most_modules"),
-        }),
-    }
+    let stated = given.optional("pattern").map(|pattern| StatedFactors {
+        start: given.matrix("stated_start"),
+        pattern: convert::view(pattern),
+        has_cross_loadings: given.flag("has_cross_loadings"),
+    });
+    let dense = given.optional("dense_start").map(|start| DenseFactors {
+        start: convert::view(start),
+        is_learned: given.flag("is_learned"),
+    });
+    FactorSettings { stated, dense, is_collapsed: given.flag("is_collapsed") }
 }
 
 fn read_search(given: &Fields, size: usize) -> SearchSettings {

@@ -46,12 +46,10 @@ fn sample_chains(graph: List, model: List, settings: List, job: List) -> List {
             sweeps: given.count("sweeps"),
             thin: given.count("thin"),
         };
-        // The starts of one of R's chains run side by side, and lie one after another in its draws.
-        let (starts, is_kept) = (given.count("starts"), given.flag("keep_draws"));
-        let chains = starts * given.count("chains");
+        let (chains, is_kept) = (given.count("chains"), given.flag("keep_draws"));
         let settings = Settings {
             seed: given.seed(),
-            first_chain: starts * given.count("first_chain"),
+            first_chain: given.count("first_chain"),
             chains,
             schedule,
             allow_exact: given.flag("allow_exact"),
@@ -67,9 +65,7 @@ fn sample_chains(graph: List, model: List, settings: List, job: List) -> List {
         }
         let kept = plan.layout.widths.iter().filter(|_| is_kept);
         let mut draws: Vec<_> = kept
-            .map(|&(name, width)| {
-                (name, Output::new(&[starts * schedule.draws(), chains / starts, width]))
-            })
+            .map(|&(name, width)| (name, Output::new(&[schedule.draws(), chains, width])))
             .collect();
         let storage = draws.iter_mut().map(|(_, array)| array.values()).collect();
         let resume = read_states(given.optional("state"));
@@ -87,6 +83,7 @@ fn sample_chains(graph: List, model: List, settings: List, job: List) -> List {
             squares = moments(|moments| moments.squares),
             state = List::from_values(outcome.states.iter().map(state)),
             algorithm = r_indices(outcome.algorithms.iter().map(|&algorithm| algorithm as usize)),
+            work = outcome.work as f64,
             edges = List::from_values(outcome.edges.into_iter().map(r_edges))
         ))
     })

@@ -23,6 +23,6 @@ pub use covariance::{exact_mean, Conjugate, EdgePrior, Moves, Saved, SearchSetti
 pub use error::{Error, Result};
 pub use linalg::View;
 pub use model::{
-    Covariance, FactorSettings, Items, LearnedFactors, Model, StatedFactors, TailSettings,
+    Covariance, DenseFactors, FactorSettings, Items, Model, StatedFactors, TailSettings,
 };
 pub use runner::{run, Control};

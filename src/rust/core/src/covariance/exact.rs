@@ -17,6 +17,9 @@ use crate::runner::Control;
 /// An entry of `Λ` this far below the others would swamp them in the Woodbury identity.
 const SWAMPING: f64 = 1e-8;
 
+/// What drawing one entry costs beyond inner products, in multiply-adds that take as long.
+const ENTRY_WORK: usize = 300;
+
 struct Regression {
     regressors: Range<usize>,
     /// Where row `v` of `Σ` starts, when each row is stored from its first regressor to the diagonal.
@@ -140,6 +143,11 @@ fn least_share(density: &Density, share: impl Fn(usize) -> f64) -> f64 {
 }
 
 impl<'a> Regressions<'a> {
+    /// About the multiply-adds of one draw, if the regressions must first be found from these rows.
+    pub(crate) fn draw_work(component: &Component, rows: usize) -> usize {
+        component.entries.len() * (ENTRY_WORK + rows + component.size().min(rows))
+    }
+
     /// The density must give `X'X` the weight 1.
     pub(crate) fn new(
         component: &'a Component,

@@ -47,6 +47,11 @@ impl Symbolic {
         1e-9 * (0..component.size()).map(nanoseconds).sum::<f64>()
     }
 
+    /// The same as multiply-adds, of which a core does about ten billion a second.
+    pub(crate) fn sweep_work(&self, component: &Component, rows: usize) -> usize {
+        (1e10 * self.sweep_seconds(component, rows)) as usize
+    }
+
     /// The numbers that a chain works in, if `X` has this many rows.
     pub(crate) fn working_numbers(&self, component: &Component, rows: usize) -> usize {
         let width = self.fronts().width;

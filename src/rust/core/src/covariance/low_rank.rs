@@ -18,11 +18,18 @@ impl LowRank {
 
     /// Over any matrix, of whose inverse `solved` is the product with the loadings.
     pub(crate) fn with_solved(loadings: &Columns, solved: Columns) -> Self {
-        let (information, mut precision) = (outer_product(loadings, &solved), Cholesky::default());
-        for h in 0..loadings.rows() {
-            precision.push(|j| information.column(h)[j] + f64::from(j == h));
-        }
+        let information = outer_product(loadings, &solved);
+        let precision =
+            Cholesky::of(loadings.rows(), |i, j| information.column(i)[j] + f64::from(i == j));
         Self { solved, precision }
+    }
+
+    /// `X (A A' + Ψ)⁻¹`, which is `X Ω` less the scores' means times `A' Ω`.
+    pub(crate) fn solve(&self, psi: &Factorised, rows: &Columns) -> Columns {
+        let means = self.draw_scores(rows, &Columns::zeros(rows.rows(), self.solved.rows()));
+        let mut solved = psi.solve(rows.clone());
+        add_product(&mut solved, -1.0, &means, &self.solved);
+        solved
     }
 
     /// The scores of each row, given standard normal `noise` of their shape.
@@ -64,16 +71,18 @@ mod tests {
     #[test]
     fn scores_match_dense_algebra() {
         let rng = &mut streams(1).next().unwrap();
-        let dense = |x: &Columns| DMatrix::from_fn(x.rows(), x.count(), |i, v| x.column(v)[i]);
+        let dense = Columns::to_matrix;
         let variances = Vec::from_iter((1..=9).map(f64::from));
         let psi = Factorised::diagonal(&variances, &Control::default()).unwrap();
         let (loadings, rows) = (normal_matrix(7, 9, rng), normal_matrix(11, 9, rng));
         let (low_rank, x) = (LowRank::new(&psi, &loadings), dense(&rows));
-        let (a, psi) = (dense(&loadings), DMatrix::from_diagonal(&variances.into()));
-        let weights = (a.tr_mul(&a) + psi).try_inverse().unwrap() * a.transpose();
+        let (a, diagonal) = (dense(&loadings), DMatrix::from_diagonal(&variances.into()));
+        let inverse = (a.tr_mul(&a) + diagonal).try_inverse().unwrap();
+        assert!((dense(&low_rank.solve(&psi, &rows)) - &x * &inverse).amax() < 1e-12);
+        let weights = inverse * a.transpose();
         let means = low_rank.draw_scores(&rows, &Columns::zeros(11, 7));
         assert!((dense(&means) - x * &weights).amax() < 1e-12);
-        let unit = Columns::from_fn(7, 7, |i, j| f64::from(i == j));
+        let unit = Columns::identity(7);
         let root = dense(&low_rank.draw_scores(&Columns::zeros(7, 9), &unit));
         assert!((root.tr_mul(&root) + a * weights - dense(&unit)).amax() < 1e-12);
     }

@@ -1,5 +1,7 @@
 //! One draw of the covariance matrix `Ψ`, given residual rows and a prior.
 
+mod by_rows;
+mod collapsed;
 mod decomposable;
 mod exact;
 mod factorised;
@@ -14,6 +16,8 @@ mod step;
 mod tempering;
 mod wishart;
 
+pub(crate) use by_rows::Slab;
+pub(crate) use collapsed::{LoadingPrior, Loadings};
 pub(crate) use decomposable::BlockSampler;
 pub use exact::exact_mean;
 pub(crate) use exact::Regressions;

@@ -6,6 +6,8 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use super::by_rows::Sparse;
+use super::collapsed::{self, GivenRows, Loadings};
 use super::exact::{Regressions, Workspace};
 use super::factorised::{Factorised, Structure};
 use super::gibbs::{Gibbs, Symbolic};
@@ -24,6 +26,10 @@ const SHORTEST_TUNING: usize = 40;
 
 /// How often paths of near copies are offered their other modes.
 const SWEEPS_A_CROSSING: usize = 4;
+
+/// The collapsed update is cubic in a component's size. Beyond this it takes longer than the sweeps
+/// that it saves.
+const LARGEST_COLLAPSED: usize = 40;
 
 /// A component with its algorithm, which all chains share.
 pub(crate) struct Sampled<'a> {
@@ -64,6 +70,7 @@ struct Piece<'a> {
     sampler: Sampler<'a>,
     /// Unless the posterior is fixed: the prior's rows above the residuals.
     scatter: Scatter,
+    sweep_work: usize,
 }
 
 pub(crate) struct OnGraph<'a> {
@@ -78,6 +85,8 @@ pub(crate) struct OnGraph<'a> {
     is_current: bool,
     shape: Vec<f64>,
     structure: Option<Arc<Structure>>,
+    has_prior_rows: bool,
+    work: usize,
 }
 
 impl<'a> OnGraph<'a> {
@@ -114,11 +123,15 @@ impl<'a> OnGraph<'a> {
                 Some(symbolic) => Sampler::Gibbs(Gibbs::new(component, symbolic, rows), None),
                 None => Sampler::Exact(Workspace::new(component, rows)),
             };
+            let sweep_work = match symbolic {
+                Some(symbolic) => symbolic.sweep_work(component, rows),
+                None => Regressions::draw_work(component, if fixed.is_some() { 0 } else { rows }),
+            };
             if let Sampler::Gibbs(Gibbs::Block(block), _) = &mut sampler {
                 block.is_plain = is_plain;
             }
             let (variables, entries) = (first..first + component.size(), start..positions.len());
-            pieces.push(Piece { component, variables, entries, sampler, scatter });
+            pieces.push(Piece { component, variables, entries, sampler, scatter, sweep_work });
         }
         let outer_units: Vec<_> = positions.iter().map(|&(u, v)| unit[u] * unit[v]).collect();
         let inner_units = fixed.map_or(vec![1.0; positions.len()], |fixed| {
@@ -135,6 +148,8 @@ impl<'a> OnGraph<'a> {
             is_current: false,
             shape: Vec::new(),
             structure: None,
+            has_prior_rows: prior.prior_rows.rows > 0,
+            work: 0,
         }
     }
 
@@ -150,22 +165,24 @@ impl<'a> OnGraph<'a> {
     }
 }
 
-/// A sweep of a Gibbs chain, with whatever its stage of the warm-up adds.
+/// A sweep of a Gibbs chain, with whatever its stage of the warm-up adds. Returns the work of any
+/// moves between modes.
 fn advance(
     (gibbs, tempering): (&mut Gibbs, &mut Option<Tempering>),
     (component, density): (&Component, &Density),
     (stage, annealing): (Stage, usize),
     (rng, control): (&mut Rng, &Control),
-) -> Result<()> {
+) -> Result<usize> {
     if stage.sweep < annealing {
         let line = tempering.get_or_insert_with(|| Tempering::from_diffuse(component, density));
         let t =
             (line.span().ln_1p() * stage.sweep as f64 / annealing as f64).exp_m1() / line.span();
-        return gibbs.sweep(&line.at(t, density.scatter), rng, control).map(drop);
+        return gibbs.sweep(&line.at(t, density.scatter), rng, control).map(|_| 0);
     }
+    let mut moves_work = 0;
     match gibbs {
         Gibbs::Block(block) if stage.sweep % SWEEPS_A_CROSSING == 0 => {
-            block.cross_modes(density, stage.sweep < stage.warmup, rng, control)?;
+            moves_work = block.cross_modes(density, stage.sweep < stage.warmup, rng, control)?;
         }
         Gibbs::Block(_) => {}
         Gibbs::Row(rows) => rows.relax(),
@@ -178,7 +195,7 @@ fn advance(
         }
         _ => *tempering = None,
     }
-    Ok(())
+    Ok(moves_work)
 }
 
 impl CovarianceStep for OnGraph<'_> {
@@ -193,7 +210,9 @@ impl CovarianceStep for OnGraph<'_> {
         let annealing = stage.after_tenths(if self.fixed.is_some() { 3 } else { 1 });
         let annealing = annealing.max(stage.warmup.min(1));
         self.is_current = false;
-        for Piece { component, variables, entries, sampler, scatter } in &mut self.pieces {
+        for Piece { component, variables, entries, sampler, scatter, sweep_work } in
+            &mut self.pieces
+        {
             let density = match self.fixed {
                 Some(fixed) => fixed.wishart.density(),
                 None => {
@@ -207,9 +226,12 @@ impl CovarianceStep for OnGraph<'_> {
             };
             let slots = &mut self.values[entries.clone()];
             let drawn = match (sampler, self.fixed.and_then(|fixed| fixed.regressions.as_ref())) {
-                (Sampler::Exact(work), Some(regressions)) => regressions.draw(work, slots, rng),
+                (Sampler::Exact(work), Some(regressions)) => {
+                    regressions.draw(work, slots, rng).map(|()| 0)
+                }
                 (Sampler::Exact(work), None) => Regressions::new(component, density, control)
-                    .and_then(|regressions| regressions.draw(work, slots, rng)),
+                    .and_then(|regressions| regressions.draw(work, slots, rng))
+                    .map(|()| 0),
                 (Sampler::Gibbs(gibbs, line), _) => advance(
                     (gibbs, line),
                     (component, &density),
@@ -217,9 +239,42 @@ impl CovarianceStep for OnGraph<'_> {
                     (rng, control),
                 ),
             };
-            drawn.map_err(|error| error.relabel(&Vec::from_iter(variables.clone())))?;
+            let moves_work =
+                drawn.map_err(|error| error.relabel(&Vec::from_iter(variables.clone())))?;
+            self.work += *sweep_work + moves_work;
         }
         Ok(stage.sweep >= annealing)
+    }
+
+    fn draw_collapsed(
+        &mut self,
+        given: Given,
+        loadings: &mut Loadings,
+        rng: &mut Rng,
+        control: &Control,
+    ) -> Result<()> {
+        // The update takes a diagonal scale, and holds each component's inverse whole.
+        let is_suited = |piece: &Piece| piece.component.size() <= LARGEST_COLLAPSED;
+        if self.has_prior_rows || !self.pieces.iter().all(is_suited) {
+            return Ok(());
+        }
+        let units = Vec::from_iter(given.diagonal.iter().map(|lambda| lambda.sqrt()));
+        let (positions, values) = self.entries();
+        let scaled =
+            positions.iter().zip(values).map(|(&(u, v), x)| (u, v, x / (units[u] * units[v])));
+        let mut psi = Sparse::from_entries(units.len(), scaled);
+        let mut prior =
+            GivenRows::new(self.pieces.iter().map(|piece| piece.component), given.shape);
+        let scaled = collapsed::Scaled { given, units: &units };
+        self.work += collapsed::sweep(&mut psi, loadings, scaled, &mut prior, rng, control)?;
+        for (value, &(u, v)) in self.values.iter_mut().zip(&self.positions) {
+            *value = psi.entry(u, v) * units[u] * units[v];
+        }
+        self.write_back()
+    }
+
+    fn take_work(&mut self) -> usize {
+        std::mem::take(&mut self.work)
     }
 
     fn entries(&mut self) -> (&[(usize, usize)], &[f64]) {

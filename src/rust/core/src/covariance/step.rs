@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use super::collapsed::Loadings;
 use super::factorised::Factorised;
 use super::saved::Saved;
 use crate::error::Result;
@@ -42,6 +43,20 @@ pub(crate) trait CovarianceStep: Send {
         rng: &mut Rng,
         control: &Control,
     ) -> Result<bool>;
+
+    /// Redraws each row of `Ψ` together with its `loadings`, with the factors' scores integrated
+    /// out. Here the rows that are `given` still hold what the factors explain. A step for which
+    /// this would cost too much leaves both as they are.
+    fn draw_collapsed(
+        &mut self,
+        given: Given,
+        loadings: &mut Loadings,
+        rng: &mut Rng,
+        control: &Control,
+    ) -> Result<()>;
+
+    /// The work since the last call, in multiply-adds or what takes as long.
+    fn take_work(&mut self) -> usize;
 
     /// The two variables and the value of each entry of `Ψ` that may be non-zero. Those that
     /// every draw has come first, always in the same order.

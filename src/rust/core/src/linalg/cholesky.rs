@@ -11,6 +11,15 @@ pub(crate) struct Cholesky {
 }
 
 impl Cholesky {
+    /// The factor of a positive definite matrix, of which `entry(i, j)` gives those with `j <= i`.
+    pub(crate) fn of(size: usize, entry: impl Fn(usize, usize) -> f64) -> Self {
+        let mut factor = Self { packed: Vec::with_capacity(size * (size + 1) / 2), size: 0 };
+        for i in 0..size {
+            factor.push(|j| entry(i, j));
+        }
+        factor
+    }
+
     pub(crate) fn size(&self) -> usize {
         self.size
     }

@@ -1,11 +1,13 @@
 //! Matrices stored by columns: borrowed from the caller, or padded for vector loads.
 
+use nalgebra::DMatrix;
+
 use super::simd::{axpy, dot, prefetch};
 use crate::error::Result;
 use crate::runner::Control;
 
 /// The numbers in a cache line.
-const LINE: usize = 8;
+pub(super) const LINE: usize = 8;
 
 /// A matrix of more numbers than this does not stay in a core's own cache.
 const CACHED_NUMBERS: usize = 1 << 16;
@@ -67,6 +69,26 @@ impl Columns {
             matrix.column_mut(index).iter_mut().zip(0..).for_each(|(x, i)| *x = entry(i, index));
         }
         matrix
+    }
+
+    /// Becomes zeros of another shape, in the same memory if that is enough.
+    pub(crate) fn reshape(&mut self, rows: usize, count: usize) {
+        self.storage.clear();
+        self.storage.resize(padded(rows) * count + LINE, 0.0);
+        (self.offset, self.rows, self.stride, self.count) =
+            (aligned_offset(&self.storage), rows, padded(rows), count);
+    }
+
+    pub(crate) fn identity(size: usize) -> Self {
+        Self::from_fn(size, size, |i, j| f64::from(i == j))
+    }
+
+    pub(crate) fn from_matrix(matrix: &DMatrix<f64>) -> Self {
+        Self::from_fn(matrix.nrows(), matrix.ncols(), |i, j| matrix[(i, j)])
+    }
+
+    pub(crate) fn to_matrix(&self) -> DMatrix<f64> {
+        DMatrix::from_fn(self.rows, self.count, |i, j| self.column(j)[i])
     }
 
     pub(crate) fn rows(&self) -> usize {
@@ -183,6 +205,13 @@ impl Columns {
 
     pub(crate) fn scale_row(&mut self, row: usize, factor: f64) {
         (0..self.count).for_each(|index| self.column_mut(index)[row] *= factor);
+    }
+
+    pub(crate) fn divide_columns(&mut self, divisors: &[f64]) {
+        for (index, divisor) in divisors.iter().enumerate() {
+            let factor = 1.0 / divisor;
+            self.column_mut(index).iter_mut().for_each(|x| *x *= factor);
+        }
     }
 
     /// Appends each column times its factor.

@@ -4,7 +4,7 @@ use std::cell::Cell;
 
 use pulp::Simd;
 
-use super::columns::Columns;
+use super::columns::{Columns, LINE};
 use super::simd::vectorised;
 
 /// The unit of every pass. Two vectors hide latency, and divide a padded column.
@@ -172,6 +172,27 @@ pub(crate) trait Kernels: Simd {
         each!(N, |i| sum(self, totals[i]))
     }
 
+    /// The inner products of `A` vectors with `B` others, which share their loads.
+    #[inline(always)]
+    fn block_of_products<const A: usize, const B: usize>(
+        self,
+        left: [&[f64]; A],
+        right: [&[f64]; B],
+    ) -> [[f64; B]; A] {
+        let length = Self::as_simd_f64s(left[0]).0.len();
+        let left = each!(A, |i| &Self::as_simd_f64s(left[i]).0[..length]);
+        let right = each!(B, |j| &Self::as_simd_f64s(right[j]).0[..length]);
+        let mut totals = [[self.splat_f64s(0.0); B]; A];
+        for at in 0..length {
+            for i in 0..A {
+                for j in 0..B {
+                    totals[i][j] = self.mul_add_e_f64s(left[i][at], right[j][at], totals[i][j]);
+                }
+            }
+        }
+        each!(A, |i| each!(B, |j| self.reduce_sum_f64s(totals[i][j])))
+    }
+
     /// Adds `shift[i] · x` to the column at each of the first `N` places. With `own = (place,
     /// weight, l)`, that column then becomes `weight · x - Σ l[i] · column(i)`.
     #[inline(always)]
@@ -256,6 +277,39 @@ impl Columns {
         vectorised!(|simd| in_groups!(places.len(), |first, N| {
             simd.shift::<N>(self, (&places[first..], &factors[first..], x), None)
         }));
+    }
+
+    /// Sets entry `first_row + i` of each column `j` to `left.column(i) · right(j)`.
+    pub(crate) fn set_products<'a>(
+        &mut self,
+        first_row: usize,
+        left: &Self,
+        right: impl Fn(usize) -> &'a [f64],
+    ) {
+        // Blocks of four by three fill the registers. Those at the ends repeat the last vector.
+        let (rows, count) = (left.count(), self.count());
+        vectorised!(|simd| for top in (0..rows).step_by(3) {
+            let lefts = each!(3, |i| left.padded((top + i).min(rows - 1)));
+            for first in (0..count).step_by(4) {
+                let rights = each!(4, |j| right((first + j).min(count - 1)));
+                let block = simd.block_of_products(rights, lefts);
+                for (j, products) in block.iter().enumerate() {
+                    let column = &mut self.column_mut((first + j).min(count - 1))[first_row..];
+                    (0..3).for_each(|i| column[(top + i).min(rows - 1)] = products[i]);
+                }
+            }
+        });
+    }
+
+    /// Turns the first columns of a positive definite matrix into those of its Cholesky factor.
+    /// What it leaves above the diagonal means nothing.
+    pub(crate) fn eliminate(&mut self) {
+        vectorised!(|simd| for j in 0..self.count() {
+            let (top, (column, earlier)) = (j - j % LINE, self.split(j));
+            simd.subtract_terms(&mut column[top..], j, |i| (earlier(i)[j], &earlier(i)[top..]));
+            let reciprocal = 1.0 / column[j].sqrt();
+            column[top..].iter_mut().for_each(|x| *x *= reciprocal);
+        });
     }
 
     /// Sets the column `own` to `weight · x - Σ factors[i] · column(i)`.

@@ -39,12 +39,14 @@ pub(super) struct Chain<'a> {
 }
 
 impl Chain<'_> {
-    pub(super) fn run(&mut self, schedule: Schedule, trace: &mut Trace) -> Result<()> {
+    /// Returns the work of all sweeps, in multiply-adds or what takes as long.
+    pub(super) fn run(&mut self, schedule: Schedule, trace: &mut Trace) -> Result<u64> {
         let Schedule { warmup, sweeps, thin } = schedule;
         let mut units = Units::of(self.unit);
-        let mut draw = Vec::new();
+        let (mut draw, mut work) = (Vec::new(), 0);
         for sweep in 0..warmup + sweeps {
             self.sampler.sweep(Stage { sweep, warmup }, &mut self.rng, self.control)?;
+            work += self.sampler.take_work() as u64;
             if sweep % REPORT_EVERY == 0 {
                 self.control.advance(
                     (REPORT_EVERY.min(warmup + sweeps - sweep) * self.fixed_entries) as u64,
@@ -63,7 +65,7 @@ impl Chain<'_> {
         if let Some(edges) = &mut trace.edges {
             edges.probabilities = self.sampler.covariance().edge_probabilities();
         }
-        Ok(())
+        Ok(work)
     }
 
     fn keep(&mut self, units: &mut Units, draw: &mut Vec<f64>, trace: &mut Trace) {

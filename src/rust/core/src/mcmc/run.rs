@@ -31,6 +31,8 @@ pub struct Outcome {
     pub edges: Vec<Edges>,
     /// By vertex.
     pub algorithms: Vec<Algorithm>,
+    /// Of all chains, in multiply-adds or what takes as long. Unlike time, a seed fixes it.
+    pub work: u64,
 }
 
 /// What the chains on one block share.
@@ -153,6 +155,7 @@ impl Plan<'_> {
             states: vec![Saved::default(); chains],
             edges: Vec::new(),
             algorithms,
+            work: 0,
         });
         let edges = map_jobs(jobs, |(block, schedule, (index, rng), (places, columns))| {
             let widths = (places.len(), block.0.entries().len());
@@ -161,7 +164,8 @@ impl Plan<'_> {
             let mut chain = self.start(block, rng, control);
             let restore = |saved| chain.sampler.restore(saved, &mut chain.rng, control);
             let ran = resume.get(index).map_or(Ok(()), restore);
-            ran.and_then(|()| chain.run(schedule, &mut trace))
+            let work = ran
+                .and_then(|()| chain.run(schedule, &mut trace))
                 .map_err(|error| error.relabel(&block.0.block.variables))?;
             let ((halves, edges), mut outcome) =
                 (trace.finish(), outcome.lock().expect("no panic"));
@@ -169,6 +173,7 @@ impl Plan<'_> {
                 .iter()
                 .zip(halves)
                 .for_each(|(place, halves)| outcome.moments[place * chains + index] = halves);
+            outcome.work += work;
             chain.sampler.save(&mut outcome.states[index]);
             Ok(edges)
         })?;

@@ -31,7 +31,7 @@ pub(crate) use sample::Sample;
 pub(crate) use sampler::Sampler;
 pub(crate) use scales::{Hyperprior, Scales};
 pub use settings::{
-    Covariance, FactorSettings, Items, LearnedFactors, Model, StatedFactors, TailSettings,
+    Covariance, DenseFactors, FactorSettings, Items, Model, StatedFactors, TailSettings,
 };
 pub(crate) use step::{Context, Extent, Quantity, Units};
 pub(crate) use strength::Strength;

@@ -65,6 +65,18 @@ impl<'a> Sampler<'a> {
         self.steps.iter_mut().try_for_each(|step| step.draw(state, &mut context))
     }
 
+    /// The work of the last sweep, in multiply-adds or what takes as long.
+    pub(crate) fn take_work(&mut self) -> usize {
+        let State { residuals, loadings, .. } = &self.state;
+        let (rows, p) = (residuals.rows(), residuals.count());
+        // Reducing the rows to their scatter takes products among all variables.
+        let reducing = if self.parts.sample_rows(rows, p) < rows { 2 * p.min(rows) } else { 0 };
+        let of_steps: usize = self.steps.iter().map(|step| step.cell_work()).sum();
+        let of_rows =
+            if self.parts.has_rows() { reducing + 3 * loadings.rows() + of_steps } else { 0 };
+        self.sigma.take_work() + rows * p * of_rows
+    }
+
     /// Sets the units in which the caller sees this draw.
     pub(crate) fn adjust(&mut self, units: &mut Units) {
         if self.steps.is_empty() {

@@ -36,10 +36,13 @@ impl Default for Covariance<'_> {
     }
 }
 
+/// One kind of factors, or both. Stated ones are then independent.
 #[derive(Clone, Copy)]
-pub enum FactorSettings<'a> {
-    Learned(LearnedFactors<'a>),
-    Stated(StatedFactors<'a>),
+pub struct FactorSettings<'a> {
+    pub stated: Option<StatedFactors<'a>>,
+    pub dense: Option<DenseFactors<'a>>,
+    /// Whether each sweep is followed by one with the scores integrated out.
+    pub is_collapsed: bool,
 }
 
 /// Both matrices have a row for each factor, and a column for each variable.
@@ -52,12 +55,11 @@ pub struct StatedFactors<'a> {
 }
 
 #[derive(Clone, Copy)]
-pub struct LearnedFactors<'a> {
+pub struct DenseFactors<'a> {
     /// Loadings to start from, with a row for each dense factor that there may be.
     pub start: View<'a>,
     /// Whether the number of dense factors is learned.
     pub is_learned: bool,
-    pub most_modules: usize,
 }
 
 #[derive(Clone, Copy)]

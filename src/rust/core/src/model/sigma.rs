@@ -3,12 +3,12 @@
 //! Nothing here outlasts a draw but parameters, so the rows may differ from one draw to the next.
 
 use super::block::Block;
-use super::factors::FactorStep;
+use super::factors::Factors;
 use super::parts::Parts;
 use super::sample::Sample;
 use super::scales::Scales;
 use super::step::{Context, Units};
-use crate::covariance::{CovarianceStep, Factorised, Given, Saved, Stage};
+use crate::covariance::{CovarianceStep, Factorised, Given, Loadings, Saved, Stage};
 use crate::error::Result;
 use crate::linalg::Columns;
 use crate::random::{uniform, Rng};
@@ -19,10 +19,22 @@ pub(super) struct Sigma<'a> {
     /// The conjugate prior's diagonal and shape, unless there are `scales`.
     conjugate: [Vec<f64>; 2],
     scales: Option<Scales<'a>>,
-    factors: Option<Box<dyn FactorStep + 'a>>,
+    factors: Option<Factors<'a>>,
+    is_collapsed: bool,
     /// Whether any part reads `Ψ`, and its last draw that had seen the data.
     is_read: bool,
     psi: Option<Factorised>,
+    work: usize,
+}
+
+/// Some rows, with the conjugate prior or else the present value of the learned one.
+fn given<'a>(
+    sample: Sample<'a>,
+    conjugate: &'a [Vec<f64>; 2],
+    scales: &'a Option<Scales>,
+) -> Given<'a> {
+    let [diagonal, shape] = scales.as_ref().map_or(conjugate, |scales| &scales.prior);
+    Given { residuals: sample.rows, df: sample.df, diagonal, shape }
 }
 
 impl<'a> Sigma<'a> {
@@ -39,9 +51,14 @@ impl<'a> Sigma<'a> {
             covariance,
             conjugate: [diagonal.collect(), variables.map(|&v| prior.shape[v]).collect()],
             scales: parts.strength.clone().map(scales),
-            factors: parts.model.factors.map(|one| one.step(block, parts.residual_rows(block))),
+            factors: parts
+                .model
+                .factors
+                .map(|one| Factors::new(one, block, parts.residual_rows(block))),
+            is_collapsed: parts.model.factors.is_some_and(|factors| factors.is_collapsed),
             is_read: !parts.is_empty(),
             psi: None,
+            work: 0,
         }
     }
 
@@ -49,7 +66,7 @@ impl<'a> Sigma<'a> {
         self.psi.as_ref()
     }
 
-    /// `A'`, modules included.
+    /// `A'`, with any stated factors made independent.
     pub(super) fn loadings(&self) -> Columns {
         self.factors
             .as_ref()
@@ -66,8 +83,7 @@ impl<'a> Sigma<'a> {
         control.check()?;
         let Self { covariance, conjugate, scales, is_read, .. } = self;
         let mut draw_psi = |residuals: Sample, rng: &mut Rng| {
-            let [diagonal, shape] = scales.as_ref().map_or(&*conjugate, |scales| &scales.prior);
-            let given = Given { residuals: residuals.rows, df: residuals.df, diagonal, shape };
+            let given = given(residuals, conjugate, scales);
             if !(covariance.draw(given, stage, rng, control)? && *is_read) {
                 return Ok(None);
             }
@@ -79,15 +95,31 @@ impl<'a> Sigma<'a> {
             }
             Ok(Some(psi))
         };
-        self.psi = match &mut self.factors {
-            None => draw_psi(sample, rng)?,
-            Some(factors) => {
-                let psi =
-                    self.psi.take().map_or_else(|| factors.start(sample, rng, control), Ok)?;
-                Some(factors.draw(sample, psi, &mut draw_psi, rng)?)
-            }
+        let Some(factors) = &mut self.factors else {
+            self.psi = draw_psi(sample, rng)?;
+            return Ok(());
         };
+        let old = self.psi.take().map_or_else(|| factors.start(sample, rng, control), Ok)?;
+        let drawn = factors.draw(sample, &old, &mut draw_psi, rng)?;
+        self.work += factors.work();
+        self.psi = Some(match drawn {
+            Some(psi) if self.is_collapsed => {
+                let given = given(sample, conjugate, scales);
+                let draw_rows = |loadings: &mut Loadings, rng: &mut Rng| {
+                    covariance.draw_collapsed(given, loadings, rng, control)
+                };
+                factors.draw_collapsed(&psi, stage.sweep < stage.warmup, draw_rows, rng)?;
+                covariance.factorise(control)?
+            }
+            Some(psi) => psi,
+            None => old,
+        });
         Ok(())
+    }
+
+    /// See [`CovarianceStep::take_work`].
+    pub(super) fn take_work(&mut self) -> usize {
+        std::mem::take(&mut self.work) + self.covariance.take_work()
     }
 
     pub(super) fn record(&self, units: &Units, draw: &mut Vec<f64>) {

@@ -63,6 +63,12 @@ pub(super) trait RowStep: Send {
     /// Draws the part given `Ψ` and all other parts, and brings the residuals up to date.
     fn draw(&mut self, state: &mut State, context: &mut Context) -> Result<()>;
 
+    /// What a draw costs for each cell of the rows, in multiply-adds or what takes as long. Most steps
+    /// make a few passes over them.
+    fn cell_work(&self) -> usize {
+        30
+    }
+
     /// Changes the units of a draw, for a part that alters what the variables' `variances` mean.
     fn adjust(&self, _variances: &[f64], _: &mut Units) {}
 

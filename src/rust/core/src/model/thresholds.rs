@@ -67,6 +67,11 @@ impl RowStep for Thresholds<'_> {
         context.control.check()
     }
 
+    /// Each cell takes random numbers and a square root.
+    fn cell_work(&self) -> usize {
+        200
+    }
+
     fn adjust(&self, variances: &[f64], units: &mut Units) {
         for v in (0..self.items.len()).filter(|&v| !self.items[v].rows.is_empty()) {
             let sd = units.spread[v] * variances[v].sqrt();

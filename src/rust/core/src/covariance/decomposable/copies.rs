@@ -59,14 +59,14 @@ impl Copies {
         (density, is_learning): (&Density, bool),
         rng: &mut Rng,
         control: &Control,
-    ) -> Result<()> {
+    ) -> Result<usize> {
         let (pattern, p) = (sweep.pattern, sweep.pattern.size());
         let windows = self.windows.get_or_insert_with(|| find_windows(pattern, density));
         // On a small tree one visit costs many sweeps, and is made only as often as it is of use.
         let promise: f64 = windows.iter().map(|&(v, _)| self.promises[v]).sum();
         let chance = p as f64 / VISIT_COST as f64 + promise / FIRST_PROMISE;
         if windows.is_empty() || uniform(rng) > chance {
-            return Ok(());
+            return Ok(0);
         }
         sweep.go_up(density);
         let (mut work, mut spent) = (vec![0.0; p], 0);
@@ -80,7 +80,7 @@ impl Copies {
                 self.promises[*centre] += (promise - self.promises[*centre]) / self.counts[*centre];
             }
         }
-        Ok(())
+        Ok(spent * 1000)
     }
 }
 

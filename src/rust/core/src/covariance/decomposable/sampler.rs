@@ -47,14 +47,14 @@ impl<'a> BlockSampler<'a> {
         }
     }
 
-    /// Offers the paths of near copies their other modes.
+    /// Offers the paths of near copies their other modes, and returns the work that this took.
     pub(crate) fn cross_modes(
         &mut self,
         density: &Density,
         is_learning: bool,
         rng: &mut Rng,
         control: &Control,
-    ) -> Result<()> {
+    ) -> Result<usize> {
         self.copies.visit(&mut self.state, (density, is_learning), rng, control)
     }
 

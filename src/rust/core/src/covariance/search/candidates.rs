@@ -4,7 +4,7 @@
 //! chooses them. Afterwards they are fixed, so they cannot change the target.
 
 use super::settings::Moves;
-use super::sparse::Sparse;
+use crate::covariance::by_rows::Sparse;
 use crate::error::Result;
 use crate::linalg::{cross_product, dot, Columns};
 use crate::random::{below, uniform, Rng};
@@ -13,11 +13,15 @@ use crate::runner::Control;
 /// The columns of the correlation matrix that are held at a time.
 const PANEL: usize = 256;
 
+/// In the warm-up, a pair becomes likely once its log odds have been above this: a chance of 8%.
+const LIKELY_LOG_ODDS: f64 = -2.5;
+
 pub(super) struct Candidates {
     /// By vertex, in ascending order.
     pub(super) likely: Vec<Vec<usize>>,
     /// The chance that any other absent edge is proposed from one end.
-    pub(super) rate: f64,
+    rate: f64,
+    log_rate: f64,
     closest: usize,
 }
 
@@ -25,7 +29,7 @@ impl Candidates {
     pub(super) fn new(size: usize, moves: Moves) -> Self {
         let strangers = moves.strangers.min(0.25 * size as f64);
         let rate = if size <= moves.exhaustive_size { 1.0 } else { strangers / size as f64 };
-        Self { likely: vec![Vec::new(); size], rate, closest: moves.closest }
+        Self { likely: vec![Vec::new(); size], rate, log_rate: rate.ln(), closest: moves.closest }
     }
 
     pub(super) fn promote(&mut self, u: usize, v: usize) {
@@ -33,6 +37,28 @@ impl Candidates {
             if let Err(at) = self.likely[own].binary_search(&other) {
                 self.likely[own].insert(at, other);
             }
+        }
+    }
+
+    /// Where `u` stands among the likely partners of `v`, if it does.
+    pub(super) fn place(&self, v: usize, u: usize) -> Option<usize> {
+        self.likely[v].binary_search(&u).ok()
+    }
+
+    /// The Hastings correction for adding the edge with this `place`. An edge is always proposed for
+    /// removal, but an absent pair without a place is proposed only with probability `rate`.
+    pub(super) fn log_hastings(&self, place: Option<usize>) -> f64 {
+        if place.is_some() {
+            0.0
+        } else {
+            -self.log_rate
+        }
+    }
+
+    /// Takes note of the log odds of an edge, in the warm-up.
+    pub(super) fn learn(&mut self, u: usize, v: usize, log_odds: f64) {
+        if log_odds > LIKELY_LOG_ODDS {
+            self.promote(u, v);
         }
     }
 
@@ -54,6 +80,12 @@ impl Candidates {
             }
         }
         Ok(())
+    }
+
+    /// About how many pairs a sweep proposes.
+    pub(super) fn proposals(&self) -> usize {
+        let others = (self.rate * self.likely.len() as f64) as usize;
+        self.likely.iter().map(|own| own.len() + others).sum()
     }
 
     /// One of the likely partners of `v`.

@@ -3,14 +3,12 @@
 //! The target is `|Ψ|^(-c/2) exp(-½ tr(Ω U))` times a weight for each edge, where `c = df + 5`. The
 //! work is in units that make the prior's scale the identity, so `U = I + X'X`.
 
-mod blocks;
 mod candidates;
+mod collapsed;
 mod partition;
 mod prior;
-mod regression;
 mod rows;
 mod settings;
-mod sparse;
 mod step;
 mod tally;
 

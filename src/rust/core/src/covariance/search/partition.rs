@@ -11,7 +11,7 @@ use nalgebra::DMatrix;
 
 use super::candidates::Candidates;
 use super::rows::Target;
-use super::sparse::Sparse;
+use crate::covariance::by_rows::Sparse;
 use crate::error::Result;
 use crate::linalg::{dot, Cholesky};
 use crate::random::{accept, bartlett, below, uniform, Rng};

@@ -10,22 +10,18 @@
 //! `log λ_v ~ N(μ, 1)` and `μ ~ N(0, 4)`. The flat prior fixes `λ = 1` and `ρ`, and has `½` in place
 //! of the slab.
 
-use std::f64::consts::{LN_2, TAU};
+use std::f64::consts::LN_2;
 
 use super::settings::{EdgePrior, SearchSettings};
-use super::sparse::Sparse;
+use crate::covariance::by_rows::{Slab, Sparse};
 use crate::random::{accept, normal, slice, Rng};
 
 /// The least `τ`. Variances are about 0.4 in these units, so it is wide for a correlation. With many
 /// rows a narrower slab would fill the graph with tiny edges, and overstate their probabilities.
 const NARROWEST_SLAB: f64 = 0.3;
 
-/// An edge of value `x` multiplies the target by `exp(log_weight - ½ precision · x²)`.
-#[derive(Clone, Copy)]
-pub(super) struct Slab {
-    pub(super) log_weight: f64,
-    pub(super) precision: f64,
-}
+/// The prior has the factor `|Ψ|^(-PRIOR_EXPONENT / 2)`.
+pub(super) const PRIOR_EXPONENT: f64 = 5.0;
 
 pub(super) struct Prior {
     /// `ρ`, `τ` and `μ`.
@@ -48,14 +44,10 @@ impl Prior {
     }
 
     pub(super) fn slab(&self, settings: &SearchSettings) -> Slab {
-        let (log_odds, variance) =
-            ((self.probability / (1.0 - self.probability)).ln(), self.width.powi(2));
+        let log_odds = (self.probability / (1.0 - self.probability)).ln();
         match settings.prior {
             EdgePrior::Flat { .. } => Slab { log_weight: log_odds - LN_2, precision: 0.0 },
-            EdgePrior::Learned { .. } => Slab {
-                log_weight: log_odds - 0.5 * (TAU * variance).ln(),
-                precision: 1.0 / variance,
-            },
+            EdgePrior::Learned { .. } => Slab::normal(self.width.powi(2), log_odds),
         }
     }
 

@@ -1,22 +1,20 @@
 //! Redrawing one row of `Ψ`: its neighbours with their covariances integrated out, then those
 //! covariances, and then its conditional variance `γ`.
+//!
+//! With row `v` taken out, `Ω` is the inverse of the rest. If the row has the covariances `ψ` at its
+//! neighbours, then `x_v ~ Normal(X Ω ψ, γ)`: a regression on the neighbours' columns of `X Ω`. The
+//! prior's scale adds `Ω Ω` to their Gram matrix, and 1 to the sum of squares.
 
-use super::blocks::Blocks;
 use super::candidates::Candidates;
-use super::prior::Slab;
-use super::regression::Regression;
 use super::settings::SearchSettings;
-use super::sparse::Sparse;
 use super::tally::Tally;
+use crate::covariance::by_rows::{Blocks, Regression, Regressors, Slab, Sparse};
 use crate::error::{positive, Result};
 use crate::linalg::{dot, Columns};
-use crate::random::{accept, below, inverse_gamma, normal, Rng};
+use crate::random::{below, inverse_gamma, Rng};
 
 /// How many sets each row is offered in a sweep.
 const SET_MOVES: usize = 2;
-
-/// In the warm-up, a pair becomes likely once its log odds have been above this.
-const PROMISING: f64 = -2.5;
 
 /// What holds still during a sweep.
 #[derive(Clone, Copy)]
@@ -25,6 +23,29 @@ pub(super) struct Target<'a> {
     pub(super) x: &'a Columns,
     pub(super) exponent: f64,
     pub(super) slab: Slab,
+}
+
+/// The regressors of one row.
+struct Neighbours<'a> {
+    blocks: &'a Blocks,
+    response: &'a [f64],
+    slab: Slab,
+}
+
+impl<'a> Neighbours<'a> {
+    fn of(v: usize, blocks: &'a Blocks, target: Target<'a>) -> Self {
+        Self { blocks, response: target.x.padded(v), slab: target.slab }
+    }
+}
+
+impl Regressors for Neighbours<'_> {
+    fn slab(&self, _: usize) -> Slab {
+        self.slab
+    }
+
+    fn products(&self, members: &[usize], u: usize, row: &mut [f64]) -> f64 {
+        self.blocks.gram_row((members, u), self.response, row)
+    }
 }
 
 pub(super) struct RowUpdate {
@@ -64,9 +85,9 @@ impl RowUpdate {
 
     pub(super) fn draw(&mut self, v: usize, target: Target, rng: &mut Rng) -> Result<()> {
         let (x, gamma) = (target.x.padded(v), self.blocks.take_row(v));
-        self.regression.start(target.slab, gamma);
+        self.regression.start(gamma);
         for u in self.psi.neighbours(v) {
-            self.regression.push(u, &self.blocks, x);
+            self.regression.push(u, &Neighbours::of(v, &self.blocks, target));
         }
         // Proposals may depend on the graph that remains. One that saw the row's own edges would
         // have no reverse move.
@@ -76,55 +97,42 @@ impl RowUpdate {
         }
         self.toggle_each(v, target, rng);
 
-        let (Regression { members, whitened, ridge, .. }, beta) =
-            (&self.regression, &mut self.values);
-        beta.clear();
-        beta.extend(whitened.iter().map(|_| gamma.sqrt() * normal(rng)));
-        let mut residual = 1.0 + dot(x, x) - dot(whitened, whitened) + dot(beta, beta);
-        beta.iter_mut().zip(whitened).for_each(|(beta, centre)| *beta += centre);
-        self.regression.unwhiten(beta);
-        residual -= ridge * dot(beta, beta);
+        // `γ ~ InvGamma(c/2 - 1, residual/2)`. The slab does not involve `γ`, so its penalty comes off.
+        let (members, beta) = (&self.regression.members, &mut self.values);
+        let explained = self.regression.draw(beta, rng);
+        let penalty = gamma * target.slab.precision * dot(beta, beta);
+        let residual = 1.0 + dot(x, x) - explained - penalty;
         let gamma = positive(inverse_gamma(0.5 * target.exponent - 1.0, 0.5 * residual, rng), v)?;
         self.psi.variances[v] = self.blocks.put_row((v, x), (members, beta), gamma);
         members.iter().zip(&*beta).for_each(|(&u, &value)| self.psi.join(u, v, value));
         Ok(())
     }
 
-    fn is_movable(&self, v: usize, u: usize, settings: &SearchSettings) -> bool {
-        settings.is_free(u, v) && self.psi.edges[u].len() < settings.largest_degree()
-    }
-
     /// Proposes to drop every edge, and to add those that the candidates list.
     fn toggle_each(&mut self, v: usize, target: Target, rng: &mut Rng) {
         let mut list = std::mem::take(&mut self.list);
         self.candidates.list(v, &self.regression.members, &mut list, rng);
-        let log_rate = self.candidates.rate.ln();
         for (at, &u) in list.iter().enumerate() {
-            list.get(at + 1).into_iter().for_each(|&next| self.blocks.g.prefetch(next));
-            let (index, degree) = (self.regression.index_of(u), self.regression.members.len());
-            let is_movable = self.is_movable(v, u, target.settings)
-                && (index.is_some() || degree < target.settings.largest_degree());
-            let place = self.candidates.likely[v].binary_search(&u).ok().filter(|_| is_movable);
-            if !self.is_learning && place.is_none() && index.is_some() {
+            if let Some(&next) = list.get(at + 1) {
+                self.blocks.g.prefetch(next);
+            }
+            let is_present = self.regression.index_of(u).is_some();
+            let other_edges = self.regression.members.len() - usize::from(is_present);
+            let can_toggle = target.settings.can_join(&self.psi, v, u)
+                && other_edges < target.settings.largest_degree();
+            let place = self.candidates.place(v, u).filter(|_| can_toggle);
+            if !self.is_learning && place.is_none() && is_present {
                 self.tally.count(u, v);
             }
-            if !is_movable {
+            if !can_toggle {
                 continue;
             }
-            // A pair that is seldom proposed must be the slower to leave.
-            let rarity = if place.is_some() { 0.0 } else { -log_rate };
-            let score = match index {
-                Some(index) => self.regression.score_of(index),
-                None => self.regression.offer(u, &self.blocks, target.x.padded(v)),
-            };
-            match index {
-                Some(index) if accept(-score - rarity, rng) => self.regression.remove(index),
-                None if accept(score + rarity, rng) => self.regression.take(u),
-                _ => {}
-            }
+            let neighbours = &Neighbours::of(v, &self.blocks, target);
+            let log_odds =
+                self.regression.toggle(u, self.candidates.log_hastings(place), neighbours, rng);
             match place {
-                Some(place) if !self.is_learning => self.tally.weigh(v, place, score),
-                None if self.is_learning && score > PROMISING => self.candidates.promote(u, v),
+                Some(place) if !self.is_learning => self.tally.weigh(v, place, log_odds),
+                None if self.is_learning => self.candidates.learn(u, v, log_odds),
                 _ => {}
             }
         }
@@ -142,24 +150,10 @@ impl RowUpdate {
             Some(&cluster) => set.extend(&target.settings.clusters[cluster]),
             None => set.extend(self.psi.neighbours(u).chain([u])),
         }
-        set.retain(|&u| self.is_movable(v, u, target.settings));
-        let (degree, regression) = (self.regression.members.len(), &mut self.regression);
-        let inside = set.iter().filter(|&&u| regression.index_of(u).is_some()).count();
-        if set.len() > 1 && inside == 0 && degree + set.len() <= target.settings.largest_degree() {
-            let gain =
-                set.iter().map(|&u| regression.push(u, &self.blocks, target.x.padded(v))).sum();
-            if !accept(gain, rng) {
-                regression.truncate(degree);
-            }
-        } else if set.len() > 1 && inside == set.len() {
-            let mut smaller = regression.clone();
-            for index in (0..degree).rev().filter(|&index| set.contains(&regression.members[index]))
-            {
-                smaller.remove(index);
-            }
-            if accept(smaller.score() - regression.score(), rng) {
-                *regression = smaller;
-            }
+        set.retain(|&u| target.settings.can_join(&self.psi, v, u));
+        let outside = self.regression.members.iter().filter(|u| !set.contains(u)).count();
+        if set.len() > 1 && outside + set.len() <= target.settings.largest_degree() {
+            self.regression.toggle_set(&set, &Neighbours::of(v, &self.blocks, target), rng);
         }
         self.list = set;
     }

@@ -1,5 +1,6 @@
 //! What a search is asked to do.
 
+use crate::covariance::by_rows::Sparse;
 use crate::graph::Graph;
 
 #[derive(Clone, Copy)]
@@ -35,8 +36,10 @@ pub struct SearchSettings {
 }
 
 impl SearchSettings {
-    pub(super) fn is_free(&self, u: usize, v: usize) -> bool {
-        u != v && !self.required.has_edge(v, u) && !self.forbidden.has_edge(v, u)
+    /// Whether the edge from `v`, whose row has been taken out of `psi`, to `u` may come and go.
+    pub(super) fn can_join(&self, psi: &Sparse, v: usize, u: usize) -> bool {
+        let is_forced = self.required.has_edge(v, u) || self.forbidden.has_edge(v, u);
+        u != v && !is_forced && psi.edges[u].len() < self.largest_degree()
     }
 
     pub(super) fn largest_degree(&self) -> usize {

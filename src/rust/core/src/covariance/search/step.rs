@@ -3,15 +3,17 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use super::collapsed::SearchedRows;
 use super::partition::Partition;
-use super::prior::Prior;
+use super::prior::{Prior, PRIOR_EXPONENT};
 use super::rows::{RowUpdate, Target};
 use super::settings::{EdgePrior, SearchSettings};
+use crate::covariance::collapsed::{self, Loadings};
 use crate::covariance::factorised::{Factorised, Structure};
 use crate::covariance::saved::Saved;
 use crate::covariance::step::{CovarianceStep, Given, Stage};
 use crate::error::{Error, Result};
-use crate::linalg::{dot, Columns};
+use crate::linalg::dot;
 use crate::random::Rng;
 use crate::runner::Control;
 
@@ -28,6 +30,9 @@ const SCREENINGS: [usize; 3] = [0, 2, 5];
 /// Up to this size, a graph with more edges than vertices takes longer to order than to factor whole.
 const MOST_HELD_WHOLE: usize = 48;
 
+/// What one proposal costs beyond its inner products, in multiply-adds that take as long.
+const PROPOSAL_WORK: usize = 1000;
+
 pub(crate) struct Search<'a> {
     settings: &'a SearchSettings,
     rows: RowUpdate,
@@ -37,6 +42,7 @@ pub(crate) struct Search<'a> {
     values: Vec<f64>,
     /// That of the complete graph, once it has been needed.
     whole: Option<Arc<Structure>>,
+    work: usize,
 }
 
 impl<'a> Search<'a> {
@@ -50,6 +56,7 @@ impl<'a> Search<'a> {
             positions: Vec::new(),
             values: Vec::new(),
             whole: None,
+            work: 0,
         }
     }
 
@@ -69,15 +76,6 @@ impl<'a> Search<'a> {
             }
         }
     }
-
-    fn scaled(&self, residuals: &Columns) -> Columns {
-        let mut x = residuals.clone();
-        for (v, scale) in self.prior.scales.iter().enumerate() {
-            let factor = 1.0 / scale;
-            x.column_mut(v).iter_mut().for_each(|x| *x *= factor);
-        }
-        x
-    }
 }
 
 impl CovarianceStep for Search<'_> {
@@ -92,10 +90,16 @@ impl CovarianceStep for Search<'_> {
         if is_first {
             self.start(given);
         }
-        let (settings, x) = (self.settings, &self.scaled(given.residuals));
+        let mut scaled = given.residuals.clone();
+        scaled.divide_columns(&self.prior.scales);
+        let (settings, x) = (self.settings, &scaled);
         let (p, moves) = (x.count(), settings.moves);
-        let mut target =
-            Target { settings, x, exponent: given.df + 5.0, slab: self.prior.slab(settings) };
+        let mut target = Target {
+            settings,
+            x,
+            exponent: given.df + PRIOR_EXPONENT,
+            slab: self.prior.slab(settings),
+        };
         self.rows.is_learning = stage.sweep < stage.warmup;
         let is_due = SCREENINGS.iter().any(|&tenths| stage.sweep == stage.after_tenths(tenths));
         if is_first || (self.rows.is_learning && is_due) {
@@ -126,9 +130,30 @@ impl CovarianceStep for Search<'_> {
             control.check()?;
             self.rows.draw(v, target, rng)?;
         }
-        let RowUpdate { psi, blocks, .. } = &mut self.rows;
+        let RowUpdate { psi, blocks, candidates, .. } = &mut self.rows;
+        self.work += blocks.work() + candidates.proposals() * (4 * x.rows() + PROPOSAL_WORK);
         self.prior.draw(settings, (psi, |v| blocks.precision(v)), rng);
         Ok(true)
+    }
+
+    fn draw_collapsed(
+        &mut self,
+        given: Given,
+        loadings: &mut Loadings,
+        rng: &mut Rng,
+        control: &Control,
+    ) -> Result<()> {
+        let RowUpdate { psi, candidates, is_learning, .. } = &mut self.rows;
+        let (settings, is_learning) = (self.settings, *is_learning);
+        let mut prior =
+            SearchedRows { settings, candidates, is_learning, slab: self.prior.slab(settings) };
+        let scaled = collapsed::Scaled { given, units: &self.prior.scales };
+        self.work += collapsed::sweep(psi, loadings, scaled, &mut prior, rng, control)?;
+        Ok(())
+    }
+
+    fn take_work(&mut self) -> usize {
+        std::mem::take(&mut self.work)
     }
 
     fn entries(&mut self) -> (&[(usize, usize)], &[f64]) {

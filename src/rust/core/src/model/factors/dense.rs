@@ -2,14 +2,14 @@
 //!
 //! `√T_h` is half-Cauchy. A learned number of factors is uniform. Given the scores `F` the loadings
 //! integrate out, and the rows `X` are matrix normal: `I + F T F'` between rows, and `Φ` between
-//! columns. So an edge or a module never has to wait for loadings to make room for it.
+//! columns. So an edge never has to wait for loadings to make room for it.
 
 use std::f64::consts::FRAC_PI_2;
 
 use nalgebra::DMatrix;
 
+use super::noise::Noise;
 use super::phi::Phi;
-use super::scores::Noise;
 use crate::covariance::LowRank;
 use crate::linalg::{add_product, cross_product, dot, outer_product, product, Cholesky, Columns};
 use crate::random::{accept, below, gamma, slice, uniform, Rng};
@@ -43,16 +43,22 @@ impl Dense {
         Self { loadings: Columns::zeros(0, size), variances: Vec::new(), most }
     }
 
-    /// Draws the scores, and makes the rows independent with covariance `Φ`. `solved` is `A' Φ⁻¹`.
+    pub(super) fn start(&mut self, loadings: Columns) {
+        self.variances = vec![SCALE * SCALE; loadings.rows()];
+        self.loadings = loadings;
+    }
+
+    /// Draws the scores, and makes the rows independent with covariance `Φ`.
     pub(super) fn integrate_out(
         &mut self,
-        (rows, df): (&mut Columns, f64),
-        solved: Columns,
+        rows: &mut Columns,
+        df: f64,
+        phi: Phi,
         noise: &mut Noise,
         rng: &mut Rng,
     ) -> Integrated {
         let k = self.variances.len();
-        let low_rank = LowRank::with_solved(&self.loadings, solved);
+        let low_rank = LowRank::with_solved(&self.loadings, phi.solve(&self.loadings));
         let mut scores = low_rank.draw_scores(rows, &noise.columns(k, rng));
         (0..k).for_each(|h| self.rescale(h, (scores.column_mut(h), df), rng));
         let all = scores.beside(&noise.columns(usize::from(self.most.is_some()), rng));
@@ -89,25 +95,17 @@ impl Dense {
 
     /// The factor of `F'F + T⁻¹`, on the `kept` columns of `F`.
     fn precision(&self, gram: &Columns, kept: &[usize]) -> Cholesky {
-        let mut factor = Cholesky::default();
-        for (i, &h) in kept.iter().enumerate() {
-            factor.push(|j| gram.column(h)[kept[j]] + f64::from(i == j) / self.variances[i]);
-        }
-        factor
+        let prior = |i: usize, j: usize| if i == j { 1.0 / self.variances[i] } else { 0.0 };
+        Cholesky::of(kept.len(), |i, j| gram.column(kept[i])[kept[j]] + prior(i, j))
     }
 
     /// Draws the number of factors and `T`, and then the loadings.
-    pub(super) fn draw(
-        &mut self,
-        Integrated { gram, cross }: Integrated,
-        phi: &Phi,
-        rng: &mut Rng,
-    ) {
+    pub(super) fn draw(&mut self, Integrated { gram, cross }: Integrated, phi: Phi, rng: &mut Rng) {
         let squares = outer_product(&cross, &phi.solve(&cross));
         let kept = self.draw_variances((&gram, &squares), cross.count() as f64, rng);
         // `A' = K F'X + R⁻ᵀ noise`, where `K = R⁻ᵀ R⁻¹`. The small matrices are found first.
         let (factor, k) = (self.precision(&gram, &kept), kept.len());
-        let mut root = Columns::from_fn(k, k, |i, j| f64::from(i == j));
+        let mut root = Columns::identity(k);
         factor.forward_rows(&mut root);
         let (covariance, mut weights) =
             (outer_product(&root, &root), Columns::zeros(k, cross.rows()));
@@ -172,8 +170,7 @@ impl Likelihood {
     /// Starts at `T = 0`.
     fn new((gram, squares): (&Columns, &Columns), size: f64) -> Self {
         let k = gram.count();
-        let [gram, squares] =
-            [gram, squares].map(|x| DMatrix::from_fn(k, k, |i, j| x.column(j)[i]));
+        let (gram, squares) = (gram.to_matrix(), squares.to_matrix());
         Self { gram, squares, inverse: DMatrix::identity(k, k), variances: vec![0.0; k], size }
     }
 
@@ -205,9 +202,8 @@ mod tests {
     #[test]
     fn integrating_the_loadings_out_matches_the_matrix_normal_density() {
         let rng = &mut streams(1).next().unwrap();
-        let dense = |x: &Columns| DMatrix::from_fn(x.rows(), x.count(), |i, v| x.column(v)[i]);
         let (scores, rows) = (normal_matrix(12, 3, rng), normal_matrix(12, 7, rng));
-        let (f, x) = (dense(&scores), dense(&rows));
+        let (f, x) = (scores.to_matrix(), rows.to_matrix());
         let between_rows = |t: [f64; 3]| {
             &f * DMatrix::from_diagonal(&t.to_vec().into()) * f.transpose()
                 + DMatrix::identity(12, 12)
@@ -224,6 +220,6 @@ mod tests {
         let (mut factors, mut white) = (Dense::new(7, None), rows.clone());
         factors.variances = t.to_vec();
         factors.whiten(&mut white, &scores, &Integrated { gram, cross });
-        assert!((dense(&white).tr_mul(&dense(&white)) - scatter(t)).amax() < 1e-10);
+        assert!((white.to_matrix().tr_mul(&white.to_matrix()) - scatter(t)).amax() < 1e-10);
     }
 }

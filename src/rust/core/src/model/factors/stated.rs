@@ -1,179 +1,264 @@
-//! A measurement model that the user states: `Σ = Λ Φ Λ' + Ψ`, where `Λ` has the user's zeros.
+//! Factors that the user states: `Λ C Λ'`, where `Λ` has the user's zeros.
 //!
-//! `Φ` is inverse Wishart with `k + 1` degrees of freedom, so each correlation is uniform. Its free
-//! scale helps the chain to mix, and draws are reported with unit variances. A stated loading is
-//! `N(0, 1)`. A cross-loading is zero or, with a probability that is `Beta(1, 19)`, `N(0, 0.5²)`.
+//! `C` is inverse Wishart with `k + 1` degrees of freedom, so each correlation is uniform. Independent
+//! factors keep only its diagonal, whose entries are `InvGamma(1, ½)`. The free scale helps the chain
+//! to mix, and draws are reported with unit variances. A stated loading is `N(0, 1)`. A cross-loading
+//! is zero or, with a probability that is `Beta(1, 19)`, `N(0, 0.5²)`.
+
+use std::f64::consts::TAU;
 
 use nalgebra::DMatrix;
 
-use super::scores::Noise;
-use super::start;
-use super::step::{DrawPsi, FactorStep};
-use crate::covariance::{Conditional, Factorised, LowRank, Saved};
+use super::noise::Noise;
+use crate::covariance::{Conditional, Factorised, LoadingPrior, LowRank, Saved, Slab};
 use crate::error::{Error, Result};
-use crate::linalg::{add_product, axpy, cross_product, product, Columns};
+use crate::linalg::{add_product, axpy, cross_product, product, Columns, View};
 use crate::model::block::Block;
 use crate::model::sample::Sample;
 use crate::model::settings::StatedFactors;
 use crate::model::step::Units;
-use crate::random::{bartlett, gamma, normal, uniform, Rng};
-use crate::runner::Control;
+use crate::random::{bartlett, gamma, inverse_gamma, normal, uniform, Rng};
 
+const STATED_VARIANCE: f64 = 1.0;
 const CROSS_VARIANCE: f64 = 0.25;
+
+/// The second parameter of the beta prior, which expects one cross-loading in twenty.
 const CROSS_RARITY: f64 = 19.0;
 
-pub(super) struct Stated<'a> {
-    settings: StatedFactors<'a>,
+/// Which loadings are stated.
+#[derive(Clone, Copy)]
+struct Pattern<'a> {
+    places: View<'a>,
     block: &'a Block,
-    rows: usize,
-    /// `Λ'`, and a square root `C` of `Φ = C C'`.
-    loadings: Columns,
-    root: DMatrix<f64>,
 }
 
-fn columns_of(matrix: &DMatrix<f64>) -> Columns {
-    Columns::from_fn(matrix.nrows(), matrix.ncols(), |i, j| matrix[(i, j)])
-}
-
-impl<'a> Stated<'a> {
-    pub(super) fn new(settings: StatedFactors<'a>, block: &'a Block, rows: usize) -> Self {
-        let k = settings.start.rows;
-        let loadings = Columns::zeros(k, block.variables.len());
-        Self { settings, block, rows, loadings, root: DMatrix::identity(k, k) }
+impl Pattern<'_> {
+    /// Zero for a loading that is not stated, and otherwise its place among the factor's.
+    fn place(self, h: usize, v: usize) -> f64 {
+        self.places.column(self.block.variables[v])[h]
     }
 
-    /// Zero for a loading that is not stated, and otherwise its place among the factor's.
-    fn place(&self, h: usize, v: usize) -> f64 {
-        self.settings.pattern.column(self.block.variables[v])[h]
+    fn has(self, h: usize, v: usize) -> bool {
+        self.place(h, v) > 0.0
     }
 
     /// Each factor with each variable.
-    fn cells(&self) -> impl Iterator<Item = (usize, usize)> {
-        let k = self.loadings.rows();
-        (0..self.loadings.count()).flat_map(move |v| (0..k).map(move |h| (h, v)))
+    fn cells(self) -> impl Iterator<Item = (usize, usize)> {
+        let k = self.places.rows;
+        (0..self.block.variables.len()).flat_map(move |v| (0..k).map(move |h| (h, v)))
     }
+}
 
-    /// The prior odds against a cross-loading, drawn given those that there are.
-    fn draw_odds(&self, rng: &mut Rng) -> f64 {
-        let (mut absent, mut present) = (CROSS_RARITY, 1.0);
-        for (h, v) in self.cells().filter(|&(h, v)| self.place(h, v) == 0.0) {
-            *(if self.loadings.column(v)[h] == 0.0 { &mut absent } else { &mut present }) += 1.0;
+/// The prior of the loadings, at one value of the probability of a cross-loading.
+pub(super) struct Prior<'a> {
+    pattern: Pattern<'a>,
+    stated: LoadingPrior,
+    other: LoadingPrior,
+}
+
+impl Prior<'_> {
+    pub(super) fn at(&self, h: usize, v: usize) -> LoadingPrior {
+        if self.pattern.has(h, v) {
+            self.stated
+        } else {
+            self.other
         }
-        gamma(absent, rng) / gamma(present, rng)
+    }
+}
+
+pub(super) struct Stated<'a> {
+    pattern: Pattern<'a>,
+    are_correlated: bool,
+    has_cross_loadings: bool,
+    /// Cross-loadings wait until the factors are correlated, or they would stand in for that.
+    is_starting: bool,
+    /// `Λ'`, and a square root `R` of `C = R R'`.
+    pub(super) loadings: Columns,
+    root: DMatrix<f64>,
+}
+
+const SINGULAR: Error = Error::Breakdown { vertex: 0 };
+
+impl<'a> Stated<'a> {
+    pub(super) fn new(settings: StatedFactors<'a>, are_correlated: bool, block: &'a Block) -> Self {
+        let k = settings.start.rows;
+        Self {
+            pattern: Pattern { places: settings.pattern, block },
+            are_correlated,
+            has_cross_loadings: settings.has_cross_loadings,
+            is_starting: false,
+            loadings: Columns::zeros(k, block.variables.len()),
+            root: DMatrix::identity(k, k),
+        }
     }
 
-    /// One at a time, working on `F'F` and `F'E` alone.
+    /// Begins at the stated entries of these loadings.
+    pub(super) fn start(&mut self, loadings: Columns) {
+        for (h, v) in self.pattern.cells().filter(|&(h, v)| self.pattern.has(h, v)) {
+            self.loadings.column_mut(v)[h] = loadings.column(v)[h];
+        }
+        self.is_starting = true;
+    }
+
+    pub(super) fn end_start(&mut self) {
+        self.is_starting = false;
+    }
+
+    /// `(Λ R)'`.
+    pub(super) fn root_loadings(&self) -> Columns {
+        product(&Columns::from_matrix(&self.root.transpose()), &self.loadings)
+    }
+
+    pub(super) fn inverse_root(&self) -> Result<DMatrix<f64>> {
+        self.root.clone().try_inverse().ok_or(SINGULAR)
+    }
+
+    /// Draws the scores and returns them, and subtracts what they explain from the `rows`.
+    pub(super) fn take_out(
+        &self,
+        rows: &mut Columns,
+        psi: &Factorised,
+        noise: &mut Noise,
+        rng: &mut Rng,
+    ) -> Columns {
+        let noise = noise.columns(self.loadings.rows(), rng);
+        let white = LowRank::new(psi, &self.root_loadings()).draw_scores(rows, &noise);
+        let scores = product(&white, &Columns::from_matrix(&self.root.transpose()));
+        add_product(rows, -1.0, &scores, &self.loadings);
+        scores
+    }
+
+    /// Draws `Λ` and `C`, given the scores `F` and the residuals `E` that they left.
+    pub(super) fn draw(
+        &mut self,
+        scores: &Columns,
+        residuals: Sample,
+        psi: &Factorised,
+        rng: &mut Rng,
+    ) -> Result<()> {
+        let gram = cross_product(scores, scores);
+        self.draw_loadings(&gram, cross_product(scores, residuals.rows), psi, rng);
+        self.draw_covariance(&gram, residuals.df, rng)?;
+        self.draw_scales(rng)
+    }
+
+    /// Draws the probability of a cross-loading, given those that there are.
+    pub(super) fn draw_prior(&self, rng: &mut Rng) -> Prior<'a> {
+        let (pattern, mut other) = (self.pattern, LoadingPrior::Zero);
+        if self.has_cross_loadings && !self.is_starting {
+            let (mut absent, mut present) = (CROSS_RARITY, 1.0);
+            for (h, v) in pattern.cells().filter(|&(h, v)| !pattern.has(h, v)) {
+                if self.loadings.column(v)[h] == 0.0 {
+                    absent += 1.0;
+                } else {
+                    present += 1.0;
+                }
+            }
+            let log_odds = (gamma(present, rng) / gamma(absent, rng)).ln();
+            other = LoadingPrior::Optional(Slab::normal(CROSS_VARIANCE, log_odds));
+        }
+        Prior { pattern, stated: LoadingPrior::Stated(Slab::normal(STATED_VARIANCE, 0.0)), other }
+    }
+
+    /// One at a time, working on `F'F` and `F'E` alone. The log likelihood of the loading `λ_vh` has
+    /// the curvature `Ω_vv (F'F)_hh`, and the slope `(F'E Ω)_hv` at its present value.
     fn draw_loadings(
         &mut self,
         gram: &Columns,
-        (mut cross, psi): (Columns, &Factorised),
+        mut cross: Columns,
+        psi: &Factorised,
         rng: &mut Rng,
     ) {
-        let (odds, mut slope) = (self.draw_odds(rng), Vec::new());
+        let (prior, mut slopes) = (self.draw_prior(rng), Vec::new());
         psi.scan(&mut cross, |Conditional { variable: v, precision, gradient }, cross| {
-            gradient.clone_into(&mut slope);
-            for h in 0..slope.len() {
-                let is_stated = self.place(h, v) > 0.0;
-                if !is_stated && !self.settings.has_cross_loadings {
-                    continue;
+            gradient.clone_into(&mut slopes);
+            for h in 0..slopes.len() {
+                let (slab, is_optional) = match prior.at(h, v) {
+                    LoadingPrior::Zero => continue,
+                    LoadingPrior::Stated(slab) => (slab, false),
+                    LoadingPrior::Optional(slab) => (slab, true),
+                };
+                let (old, curvature) = (self.loadings.column(v)[h], precision * gram.column(h)[h]);
+                let variance = 1.0 / (curvature + slab.precision);
+                let mean = variance * (slopes[h] + curvature * old);
+                let odds_of_zero = || {
+                    (-slab.log_weight - 0.5 * mean * mean / variance).exp()
+                        / (TAU * variance).sqrt()
+                };
+                let is_zero = is_optional && uniform(rng) * (1.0 + odds_of_zero()) >= 1.0;
+                let new = if is_zero { 0.0 } else { mean + variance.sqrt() * normal(rng) };
+                if new != old {
+                    axpy(precision * (old - new), gram.column(h), &mut slopes);
+                    axpy(old - new, gram.column(h), cross);
+                    self.loadings.column_mut(v)[h] = new;
                 }
-                let (old, information) =
-                    (self.loadings.column(v)[h], precision * gram.column(h)[h]);
-                let prior = if is_stated { 1.0 } else { CROSS_VARIANCE };
-                let (variance, linear) =
-                    (prior / (1.0 + information * prior), slope[h] + information * old);
-                let against =
-                    odds * (prior / variance).sqrt() * (-0.5 * linear * linear * variance).exp();
-                let is_in = is_stated || uniform(rng) * (1.0 + against) < 1.0;
-                let new =
-                    if is_in { linear * variance + variance.sqrt() * normal(rng) } else { 0.0 };
-                axpy(precision * (old - new), gram.column(h), &mut slope);
-                axpy(old - new, gram.column(h), cross);
-                self.loadings.column_mut(v)[h] = new;
             }
         });
     }
 
-    /// Draws `Φ`, and then trades each factor's scale against that of its loadings.
-    fn draw_covariance(&mut self, gram: &Columns, df: f64, rng: &mut Rng) -> Option<()> {
-        let k = gram.count();
-        let scatter = DMatrix::from_fn(k, k, |i, j| gram.column(j)[i] + f64::from(i == j));
-        let inverse = bartlett(k, df + k as f64 + 1.0, rng).transpose().try_inverse()?;
-        self.root = scatter.cholesky()?.unpack() * inverse;
-        let whitening = self.root.clone().try_inverse()?;
-        for h in 0..k {
-            let (mut shape, mut rate) = (k as f64 + 1.0, whitening.column(h).norm_squared());
+    /// The prior's degrees of freedom, which for independent factors are those of each alone.
+    fn prior_df(&self) -> f64 {
+        if self.are_correlated {
+            self.loadings.rows() as f64 + 1.0
+        } else {
+            2.0
+        }
+    }
+
+    /// `C` is inverse Wishart with the scale `I + F'F`.
+    fn draw_covariance(&mut self, gram: &Columns, df: f64, rng: &mut Rng) -> Result<()> {
+        let (k, df) = (gram.count(), df + self.prior_df());
+        let scale = gram.to_matrix() + DMatrix::identity(k, k);
+        self.root = if self.are_correlated {
+            let inverse = bartlett(k, df, rng).transpose().try_inverse().ok_or(SINGULAR)?;
+            scale.cholesky().ok_or(SINGULAR)?.unpack() * inverse
+        } else {
+            DMatrix::from_diagonal(
+                &scale.diagonal().map(|x| inverse_gamma(0.5 * df, 0.5 * x, rng).sqrt()),
+            )
+        };
+        Ok(())
+    }
+
+    /// Multiplies each factor's loadings by `t` and divides the factor by it, which leaves `Σ` as it
+    /// is. Under the priors, `t²` is gamma (parameter expansion, Liu and Wu 1999).
+    fn draw_scales(&mut self, rng: &mut Rng) -> Result<()> {
+        let inverse_root = self.inverse_root()?;
+        for h in 0..self.loadings.rows() {
+            let (mut df, mut squares) = (self.prior_df(), inverse_root.column(h).norm_squared());
             for v in (0..self.loadings.count()).filter(|&v| self.loadings.column(v)[h] != 0.0) {
-                let prior = if self.place(h, v) > 0.0 { 1.0 } else { CROSS_VARIANCE };
-                (shape, rate) = (shape + 1.0, rate + self.loadings.column(v)[h].powi(2) / prior);
+                let variance =
+                    if self.pattern.has(h, v) { STATED_VARIANCE } else { CROSS_VARIANCE };
+                df += 1.0;
+                squares += self.loadings.column(v)[h].powi(2) / variance;
             }
-            let growth = (2.0 * gamma(0.5 * shape, rng) / rate).sqrt();
+            let growth = (2.0 * gamma(0.5 * df, rng) / squares).sqrt();
             self.loadings.scale_row(h, growth);
             self.root.row_mut(h).unscale_mut(growth);
         }
-        Some(())
-    }
-}
-
-impl FactorStep for Stated<'_> {
-    fn start(&mut self, sample: Sample, rng: &mut Rng, control: &Control) -> Result<Factorised> {
-        self.loadings = start::jittered((self.settings.start, self.block), sample, rng);
-        for (h, v) in self.cells() {
-            self.loadings.column_mut(v)[h] *= f64::from(self.place(h, v) > 0.0);
-        }
-        // Cross-loadings wait until the factors are correlated, or they would stand in for that.
-        let has_cross_loadings = std::mem::take(&mut self.settings.has_cross_loadings);
-        let psi = start::diagonal(sample, rng, control)?;
-        let psi = start::without_edges(self, (sample, psi), rng, control);
-        self.settings.has_cross_loadings = has_cross_loadings;
-        psi
+        Ok(())
     }
 
-    fn loadings(&self) -> Columns {
-        product(&columns_of(&self.root.transpose()), &self.loadings)
-    }
-
-    fn draw(
-        &mut self,
-        sample: Sample,
-        psi: Factorised,
-        draw_psi: DrawPsi,
-        rng: &mut Rng,
-    ) -> Result<Factorised> {
-        let (mut residuals, df) = (sample.rows.with_rows(0..self.rows), sample.df);
-        let noise = Noise::new(sample, self.rows).columns(self.loadings.rows(), rng);
-        let white = LowRank::new(&psi, &self.loadings()).draw_scores(&residuals, &noise);
-        let scores = product(&white, &columns_of(&self.root.transpose()));
-        add_product(&mut residuals, -1.0, &scores, &self.loadings);
-        let Some(psi) = draw_psi(Sample { rows: &residuals, df }, rng)? else {
-            return Ok(psi);
-        };
-        let gram = cross_product(&scores, &scores);
-        self.draw_loadings(&gram, (cross_product(&scores, &residuals), &psi), rng);
-        self.draw_covariance(&gram, df, rng).ok_or(Error::Breakdown { vertex: 0 })?;
-        Ok(psi)
-    }
-
-    /// Each factor gets unit variance, and the sign of its first indicator.
-    fn record(&self, units: &Units, draw: &mut Vec<f64>) {
-        let (mut pattern, mut root) = (self.loadings.clone(), self.root.clone());
-        for (h, v) in self.cells().filter(|&(h, v)| self.place(h, v) == 1.0) {
+    /// Appends `Λ` and `C`. Each factor gets unit variance, and the sign of its first indicator.
+    pub(super) fn record(&self, units: &Units, draw: &mut Vec<f64>) {
+        let (mut loadings, mut root) = (self.loadings.clone(), self.root.clone());
+        for (h, v) in self.pattern.cells().filter(|&(h, v)| self.pattern.place(h, v) == 1.0) {
             let sd = self.root.row(h).norm().copysign(self.loadings.column(v)[h]);
-            pattern.scale_row(h, sd);
+            loadings.scale_row(h, sd);
             root.row_mut(h).unscale_mut(sd);
         }
-        self.loadings().append_scaled(&units.spread, draw);
-        pattern.append_scaled(&units.spread, draw);
+        loadings.append_scaled(&units.spread, draw);
         draw.extend((&root * root.transpose()).iter());
     }
 
-    fn save(&self, saved: &mut Saved) {
-        self.block.save("loadings", &self.loadings, saved);
+    pub(super) fn save(&self, saved: &mut Saved) {
+        self.pattern.block.save("stated_loadings", &self.loadings, saved);
         saved.put_all("factor_root", self.root.iter().copied());
     }
 
-    fn restore(&mut self, saved: &Saved) -> Result<()> {
-        self.loadings = self.block.restore("loadings", self.loadings.rows(), saved)?;
+    pub(super) fn restore(&mut self, saved: &Saved) -> Result<()> {
+        self.loadings =
+            self.pattern.block.restore("stated_loadings", self.loadings.rows(), saved)?;
         for (index, value) in self.root.iter_mut().enumerate() {
             *value = saved.get("factor_root", index)?;
         }

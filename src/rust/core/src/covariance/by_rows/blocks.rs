@@ -3,7 +3,9 @@
 
 use super::sparse::Sparse;
 use crate::error::{positive, Error, Result};
-use crate::linalg::{add_product, axpy, cross_product, vectorised, Cholesky, Columns, Kernels};
+use crate::linalg::{
+    add_product, axpy, cross_product, dot, vectorised, Cholesky, Columns, Kernels,
+};
 use crate::runner::Control;
 
 /// Low-rank updates lose digits in step with the variance inflation `Ψ_vv Ω_vv`.
@@ -17,11 +19,11 @@ struct Island {
 }
 
 #[derive(Default)]
-pub(super) struct Blocks {
+pub(crate) struct Blocks {
     blocks: Vec<Island>,
     /// By vertex: its block, and its index there.
     locations: Vec<(usize, usize)>,
-    pub(super) g: Columns,
+    pub(crate) g: Columns,
     /// What one row adds to `Ω` is `a a'/γ`, and to `g`, `own · a'`.
     a: Vec<f64>,
     own: Vec<f64>,
@@ -30,7 +32,7 @@ pub(super) struct Blocks {
 
 impl Blocks {
     /// Finds the components, and computes everything afresh.
-    pub(super) fn refresh(&mut self, psi: &Sparse, x: &Columns, control: &Control) -> Result<()> {
+    pub(crate) fn refresh(&mut self, psi: &Sparse, x: &Columns, control: &Control) -> Result<()> {
         let p = psi.variances.len();
         let mut spare = std::mem::take(&mut self.blocks);
         spare.retain(|block| block.members.len() == 1);
@@ -106,13 +108,37 @@ impl Blocks {
         self.blocks[self.locations[v].0].omega.column(self.locations[v].1)
     }
 
-    pub(super) fn precision(&self, v: usize) -> f64 {
+    pub(crate) fn precision(&self, v: usize) -> f64 {
         self.column(v)[self.locations[v].1]
+    }
+
+    pub(crate) fn inverse_entry(&self, u: usize, v: usize) -> f64 {
+        let (block, index) = self.locations[u];
+        if block == self.locations[v].0 {
+            self.column(v)[index]
+        } else {
+            0.0
+        }
+    }
+
+    /// An entry of `Ω Ω`.
+    pub(crate) fn squared_inverse_entry(&self, u: usize, v: usize) -> f64 {
+        if self.locations[u].0 == self.locations[v].0 {
+            dot(self.column(u), self.column(v))
+        } else {
+            0.0
+        }
+    }
+
+    /// About the multiply-adds that it takes to replace every row once.
+    pub(crate) fn work(&self) -> usize {
+        let of = |size: usize| 4 * size * size * (size + self.g.rows());
+        self.blocks.iter().map(|block| of(block.members.len())).sum()
     }
 
     /// Fills `row` with the entries of `Ω U Ω` between `u` and each of the `others`, and then
     /// itself. Returns `g_u · x`.
-    pub(super) fn gram_row(
+    pub(crate) fn gram_row(
         &self,
         (others, u): (&[usize], usize),
         x: &[f64],
@@ -136,7 +162,7 @@ impl Blocks {
     }
 
     /// Leaves the inverse of `Ψ` without row `v`, and returns that row's `γ = 1/Ω_vv`.
-    pub(super) fn take_row(&mut self, v: usize) -> f64 {
+    pub(crate) fn take_row(&mut self, v: usize) -> f64 {
         let ((block, index), gamma) = (self.locations[v], 1.0 / self.precision(v));
         self.a.clear();
         self.a.extend(self.blocks[block].omega.column(index).iter().map(|x| x * gamma));
@@ -146,7 +172,7 @@ impl Blocks {
     }
 
     /// Puts in a row with covariances `beta` at `neighbours`, and returns its variance.
-    pub(super) fn put_row(
+    pub(crate) fn put_row(
         &mut self,
         (v, x): (usize, &[f64]),
         (neighbours, beta): (&[usize], &[f64]),
