@@ -28,10 +28,11 @@
 #' confint(found, "Rho[hp,cyl]")
 cgw <- function(x = NULL, model = NULL, ..., group = NULL) {
   arguments <- list(...)
-  if (!is.null(model) && "factors" %in% names(arguments)) {
-    abort_cgw("argument", "Give {.arg model} or {.arg factors}, not both.")
+  if (is.null(arguments[["factors"]])) {
+    arguments$factors <- model %||% "auto"
+  } else {
+    arguments$model <- model
   }
-  arguments$factors <- arguments[["factors"]] %||% model %||% "auto"
   if (!is.null(group)) {
     grouped <- with_group(x, group, arguments[["covariates"]])
     x <- grouped$x

@@ -21,7 +21,7 @@ read_problem <- function(source, graph, center, na, na_options = c("fail", "omit
 
 # The source and the graph on the variables that either names, with the edges of both.
 with_stated_graph <- function(source, graph, stated) {
-  if (is.null(graph) || rlang::is_string(graph, c("empty", "complete"))) {
+  if (stated$is_alone && (is.null(graph) || rlang::is_string(graph, c("empty", "complete")))) {
     source <- narrowed(source, stated$columns)
   }
   placed <- place_graph(graph %||% "empty", source)

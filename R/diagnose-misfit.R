@@ -105,8 +105,8 @@ unexplained <- function(white, data) {
 }
 
 warn_if_out_of_factors <- function(object) {
-  carried <- object$latent$factors
-  if (isTRUE(object$latent$is_auto) && object$factors == carried &&
+  carried <- learned_count(object$latent)
+  if (isTRUE(object$latent$is_auto) && object$factors == object$latent$factors &&
         carried < most_factors(object$data)) {
     warn_cgw("factors", c(
       "All {carried} factors that {.code factors = \"auto\"} started with are in use.",

@@ -5,9 +5,9 @@ group_contrast <- function(object, what, prob) {
     abort_cgw("argument", "Give two results, or one from {.code cgw(x, group = )}.")
   }
   levels <- levels(group_of(object))
-  if (what == "loadings" && is.null(object$latent$pattern)) {
+  if (what == "loadings" && !has_only_stated(object$latent)) {
     abort_cgw("argument", c("Learned factors are shared by all groups.",
-                            i = "State a measurement model, to give each its own loadings."))
+                            i = "State a measurement model alone, to give each its own loadings."))
   }
   p <- length(object$graph$vertices)
   if (what == "correlation") {
@@ -18,8 +18,8 @@ group_contrast <- function(object, what, prob) {
     correlation = function(level) group_evidence(object, level, all_pairs(p)),
     mean = function(level) group_means(object, level),
     loadings = function(level) {
-      quantity_of(group_fit(object, level, graph = object$graph,
-                            factors = factor_argument(object, is_found = TRUE)),
+      model <- factor_arguments(object, is_found = TRUE)$model
+      quantity_of(group_fit(object, level, graph = object$graph, factors = model),
                   "standardized_loadings")
     }
   ))

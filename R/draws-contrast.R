@@ -4,8 +4,9 @@ separate_contrast <- function(a, b, what, prob) {
   places <- shared_variables(a, b)
   warn_if_unlike(a, b, places, what)
   if (!what %in% names(matrix_quantities)) {
-    if (what == "loadings" && (is.null(a$latent$pattern) || is.null(b$latent$pattern))) {
-      abort_cgw("argument", "Learned factors have no counterparts. State a measurement model.")
+    if (what == "loadings" && !(has_only_stated(a$latent) && has_only_stated(b$latent))) {
+      abort_cgw("argument", "Learned factors have no counterparts. State a measurement model
+                             alone.")
     }
     what <- if (what == "loadings") "standardized_loadings" else what
     return(quantity_contrast(quantity_of(a, what), quantity_of(b, what), prob))
@@ -80,7 +81,7 @@ warn_if_unlike <- function(a, b, places, what) {
     "They share the rows {some_of(shared)}." = length(shared) > 0L,
     "They have different covariates." =
       !setequal(names(a$data$covariates$frame), names(b$data$covariates$frame)),
-    "They have different factors." = !identical(factor_argument(a), factor_argument(b)) ||
+    "They have different factors." = !identical(factor_arguments(a), factor_arguments(b)) ||
       startsWith(what, "residual") && a$factors != b$factors,
     "Some variables are ordered categories in one and continuous in the other." =
       !setequal(places[item_columns(a$data)], item_columns(b$data)),

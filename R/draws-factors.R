@@ -12,6 +12,13 @@ factor_part <- function(object, what, chosen) {
                                   {.code coef(object, \"loadings\", rotation = \"oblimin\")}."
     ))
   }
+  if (learned_count(object$latent) > 0L) {
+    abort_cgw("argument", c(
+      "{.code what = \"{what}\"} needs stated factors without learned ones.",
+      i = "Here the learned factors carry what the stated ones share. Use
+           {.code update(result, factors = 0)}."
+    ))
+  }
   if (what == "reliability") {
     return(list(draws = omega_draws(object, chosen), dimnames = list(names, NULL)))
   }
@@ -20,9 +27,12 @@ factor_part <- function(object, what, chosen) {
 }
 
 loadings_part <- function(object, chosen, is_standardized) {
-  draws <- if (is.null(object$latent$pattern)) aligned_loadings(object, chosen) else
-    draw_rows(object$pattern_draws, chosen)[, t(matrix(seq_along(object$latent$pattern),
-                                                       object$factors)), drop = FALSE]
+  pattern <- object$latent$pattern
+  stated <- if (!is.null(pattern)) {
+    draw_rows(object$pattern_draws, chosen)[, t(matrix(seq_along(pattern), ncol(pattern))),
+                                            drop = FALSE]
+  }
+  draws <- cbind(stated, aligned_loadings(object, chosen))
   if (is_standardized) {
     draws <- draws / c(sqrt(variance_draws(object, chosen)))
   }

@@ -1,37 +1,45 @@
 # Loadings as users see them. The chains' factors have no fixed order, sign or rotation, so each
 # draw is rotated towards one reference.
 
-# One draw's loadings, with a row for each variable: on the dense factors, and then on the modules.
+# One draw's loadings on independent factors, with a row for each variable. The first columns stand
+# for any stated factors.
 raw_loadings <- function(object, draw) {
-  dense <- t(matrix(draw_rows(object$loading_draws, draw), object$latent$factors))
-  if (is.null(object[["module_draws"]])) {
-    return(dense)
-  }
-  modules <- c(draw_rows(object$module_draws, draw))
-  cbind(dense, outer(modules, seq_len(max(modules)), `==`) *
-          c(draw_rows(object$module_loading_draws, draw)))
+  cbind(t(matrix(draw_rows(object$loading_draws, draw), object$latent$factors)),
+        if (has_sampled_modules(object)) sampled_module_loadings(object, draw))
 }
 
-# The principal axes of the mean of `A A'`, on the correlation scale.
-mean_loadings_root <- function(object, count = 2L * object$latent$factors) {
+learned_loadings <- function(object, draw) {
+  loadings <- raw_loadings(object, draw)
+  loadings[, seq_len(ncol(loadings)) > stated_count(object$latent), drop = FALSE]
+}
+
+# The principal axes of the mean of `A A'`, on the correlation scale. `loadings_of()` gives `A`.
+mean_loadings_root <- function(object, count = 2L * object$latent$factors,
+                               loadings_of = raw_loadings) {
   chosen <- spaced(draw_count(object), if (length(object$graph$vertices) > 500L) 8L else 48L)
-  stacked <- do.call(cbind, lapply(chosen, raw_loadings, object = object))
+  stacked <- do.call(cbind, lapply(chosen, loadings_of, object = object))
   stacked <- stacked[, colSums(stacked != 0) > 0L | seq_len(ncol(stacked)) == 1L, drop = FALSE]
   axes <- principal_components(t(stacked / sqrt(mean_variances(object) * length(chosen))), count)
   axes$vectors * rep(sqrt(axes$values), each = nrow(stacked))
 }
 
-# Those axes under a varimax rotation. Under "auto", only those that stand out from the noise.
-# Stated factors are not rotated.
+# The standardised loadings of the factors that users see: the stated ones, and then the learned.
 reference_loadings <- function(object) {
-  if (object$latent$factors == 0L) {
-    return(NULL)
+  stated <- if (stated_count(object$latent) > 0L) {
+    means <- t(matrix(colMeans(object$pattern_draws, dims = 2L), stated_count(object$latent)))
+    means / sqrt(mean_variances(object))
   }
-  if (!is.null(object$latent$pattern)) {
-    means <- t(matrix(colMeans(object$pattern_draws, dims = 2L), object$latent$factors))
-    return(means / sqrt(mean_variances(object)))
-  }
-  axes <- mean_loadings_root(object, object$latent$factors)
+  cbind(stated, if (learned_count(object$latent) > 0L) rotated_axes(object))
+}
+
+learned_reference <- function(object) {
+  object$reference[, seq_len(object$factors) > stated_count(object$latent), drop = FALSE]
+}
+
+# The learned factors' axes under a varimax rotation. Under "auto", only those that stand out from
+# the noise.
+rotated_axes <- function(object) {
+  axes <- mean_loadings_root(object, learned_count(object$latent), learned_loadings)
   kept <- !object$latent$is_auto | colSums(axes^2) > max(0.3, sqrt(nrow(axes) / object$data$df))
   axes <- rotate_varimax(axes[, kept, drop = FALSE])
   axes <- axes[, order(colSums(axes^2), decreasing = TRUE), drop = FALSE]
@@ -53,16 +61,16 @@ variance_draws <- function(object, chosen) {
   matrix_draws(object, "covariance", "pairs", cbind(vertices, vertices), chosen)
 }
 
-# A matrix with a row for each of the `chosen` draws: its loadings, factor by factor, after the
-# orthogonal Procrustes rotation towards the reference.
+# A matrix with a row for each of the `chosen` draws: its learned loadings, factor by factor, after
+# the orthogonal Procrustes rotation towards the reference.
 aligned_loadings <- function(object, chosen = seq_len(draw_count(object))) {
-  if (object$factors == 0L) {
+  target <- learned_reference(object) / sqrt(mean_variances(object))
+  if (ncol(target) == 0L) {
     return(matrix(0, length(chosen), 0L))
   }
-  check_memory(length(chosen) * length(object$reference), "The draws of the loadings")
-  target <- object$reference / sqrt(mean_variances(object))
+  check_memory(length(chosen) * length(target), "The draws of the loadings")
   t(vapply(chosen, function(draw) {
-    loadings <- raw_loadings(object, draw)
+    loadings <- learned_loadings(object, draw)
     c(loadings %*% rotation_to(loadings, target))
   }, c(target)))
 }
@@ -76,7 +84,8 @@ rotation_to <- function(loadings, target) {
 }
 
 factor_names <- function(object) {
-  colnames(object$latent$pattern) %||% sprintf("F%d", seq_len(object$factors))
+  stated <- colnames(object$latent$pattern)
+  make.unique(c(stated, sprintf("F%d", seq_len(object$factors - length(stated)))))
 }
 
 # Each factor's share of the total variance of the standardised variables.

@@ -89,7 +89,7 @@
 #' edges <- data.frame(from = "Ozone", to = c("Solar.R", "Wind", "Temp"))
 #' coef(cgw_fit(airquality, rbind(edges, c("Wind", "Temp")), seed = 1), what = "correlation")
 cgw_fit <- function(x = NULL, graph = NULL, U = NULL, alpha = NULL, ..., delta = NULL, prior = NULL,
-                    factors = 0, covariates = NULL, family = c("normal", "student"),
+                    factors = 0, model = NULL, covariates = NULL, family = c("normal", "student"),
                     ordinal = NULL, S = NULL, n = NULL, center = TRUE,
                     na = c("impute", "omit", "fail"), method = c("auto", "gibbs", "exact"),
                     chains = 4, iter = 1000, warmup = 1000, thin = 1, keep_draws = TRUE,
@@ -104,19 +104,17 @@ cgw_fit <- function(x = NULL, graph = NULL, U = NULL, alpha = NULL, ..., delta =
     keep_draws = check_flag(keep_draws), allow_exact = method != "gibbs", seed = check_seed(seed)
   )
   job <- new_job(threads, progress, "Sampling", backend)
-  parts <- list(factors = factors, covariates = covariates, family = family, ordinal = ordinal)
-  is_default <- c(missing(factors), missing(covariates), missing(family), missing(ordinal))
+  parts <- list(model = model, factors = factors, covariates = covariates, family = family,
+                ordinal = ordinal)
+  is_default <- c(rep(missing(model) && missing(factors), 2L), missing(covariates), missing(family),
+                  missing(ordinal))
   if (is_search(graph)) {
     parts[is_default] <- search_parts(check_format(graph), x)[is_default]
   }
   source <- read_source(x, S, n, parts$covariates, parts$ordinal, parts$family)
-  stated <- read_stated(parts$factors, source$names)
-  problem <- read_problem(source, graph, center, na, c("impute", "omit", "fail"), stated)
-  latent <- c(list(family = source$family), if (is.null(stated)) {
-    read_factors(parts$factors, problem$data)
-  } else {
-    stated_factors(stated, problem$data, problem$graph$edges)
-  })
+  factors <- split_factors(parts$model, parts$factors, source$names)
+  problem <- read_problem(source, graph, center, na, c("impute", "omit", "fail"), factors$stated)
+  latent <- c(list(family = source$family), read_factors(factors, problem$data, problem$graph$edges))
   prior <- halved_if_complete(choose_prior(prior, problem, latent, U, alpha, delta), problem$graph,
                               problem$data)
   setup <- new_setup("cgw_fit", problem$graph, problem$data, latent, prior)
@@ -129,9 +127,9 @@ cgw_fit <- function(x = NULL, graph = NULL, U = NULL, alpha = NULL, ..., delta =
 search_parts <- function(search, x) {
   arguments <- if (!is.null(x)) data_arguments(search, "x")
   has_columns <- all(search$graph$covariates %in% c(colnames(x), names(sample_annotations(x))))
-  list(factors = factor_argument(search, is_found = TRUE),
-       covariates = if (has_columns) arguments$covariates,
-       family = search$latent$family, ordinal = arguments$ordinal)
+  c(factor_arguments(search, is_found = TRUE),
+    list(covariates = if (has_columns) arguments$covariates, family = search$latent$family,
+         ordinal = arguments$ordinal))
 }
 
 check_settings <- function(setup, method, keep_draws) {

@@ -58,7 +58,7 @@ predict.cgw_posterior <- function(object, newdata = NULL, ...,
   if (type == "scores" && is.null(object[["loading_draws"]])) {
     abort_cgw("argument", "{.code type = \"scores\"} needs a model with {.arg factors}.")
   }
-  predictor <- if (type == "scores") factor_scores else predicted_values
+  predictor <- if (type == "scores") all_scores else predicted_values
   result <- predictor(object, rows, if (interval) prob, seed, job)
   if (interval) result else result$fit
 }

@@ -27,7 +27,7 @@ describe_model <- function(object) {
         sprintf(", with %.1f degrees of freedom", stats::median(object$nu_draws))
       })
     },
-    Factors = if (!is.null(object[["loading_draws"]])) describe_factors(object),
+    if (!is.null(object[["loading_draws"]])) describe_factors(object),
     "Cross-loadings" = describe_cross_loadings(object),
     Modules = describe_modules(object[["modules"]])
   )
@@ -47,17 +47,25 @@ describe_cross_loadings <- function(search) {
            if (nrow(at) > 2L) paste(" and", nrow(at) - 2L, "more"))
 }
 
-describe_factors <- function(object) {
-  if (!is.null(object$latent$pattern)) {
-    return(cli::ansi_strtrim(paste(object$factors, "stated:", toString(factor_names(object))), 70L))
-  }
-  shares <- 100 * factor_shares(object)
+describe_stated <- function(pattern) {
+  cli::ansi_strtrim(paste(ncol(pattern), "stated:", toString(colnames(pattern))), 70L)
+}
+
+describe_learned <- function(object) {
+  shares <- 100 * colMeans(learned_reference(object)^2)
   each <- c(sprintf("%.0f%%", utils::head(shares, 6L)), if (length(shares) > 6L) "...")
   paste0(
-    object$factors, if (object$latent$is_auto) " (learned)",
-    if (object$factors > 0L) sprintf(", with %.0f%% of the variance", sum(shares)),
-    if (object$factors > 1L) paste(":", toString(each))
+    length(shares), if (object$latent$is_auto) " (learned)",
+    if (length(shares) > 0L) sprintf(", with %.0f%% of the variance", sum(shares)),
+    if (length(shares) > 1L) paste(":", toString(each))
   )
+}
+
+describe_factors <- function(object) {
+  pattern <- object$latent$pattern
+  texts <- c(if (!is.null(pattern)) describe_stated(pattern),
+             if (learned_count(object$latent) > 0L) describe_learned(object))
+  stats::setNames(texts, c("Factors", "Other factors")[seq_along(texts)])
 }
 
 describe_modules <- function(modules) {
@@ -67,6 +75,19 @@ describe_modules <- function(modules) {
            toString(c(utils::head(sizes, 8L), if (length(sizes) > 8L) "...")),
            " variables")
   }
+}
+
+# The members of the largest modules, each from its hub outwards.
+print_modules <- function(object, most = 10L) {
+  modules <- object[["modules"]]
+  if (all(is.na(modules$module))) {
+    return(invisible())
+  }
+  ranking <- order(-abs(modules$loading))
+  members <- utils::head(split(object$graph$vertices[ranking], modules$module[ranking]), most)
+  lines <- paste(format(paste0("M", names(members), ":")), vapply(members, toString, ""))
+  title <- if (max(modules$module, na.rm = TRUE) > most) paste("The", most, "largest") else "The"
+  writeLines(c("", paste(title, "modules, hub first:"), cli::ansi_strtrim(lines, 90L)))
 }
 
 mcse_labels <- c(edge = "edges", correlation = "correlations", residual_correlation = "residual",
@@ -130,6 +151,7 @@ print.cgw_fit <- function(x, digits = 3L, ...) {
                    if (is.null(x$draws)) " (not kept)"),
     describe_precision(fit)
   )
+  print_modules(fit)
   print_corner("Posterior mean", fit, digits)
   invisible(x)
 }
@@ -150,6 +172,7 @@ print.cgw_search <- function(x, digits = 3L, ...) {
     "Expected false edges" = format(round(sum(1 - edges$probability), 1L)),
     describe_precision(search)
   )
+  print_modules(search)
   if (nrow(edges) > 0L) {
     kind <- if (search$factors > 0L) "edges of the residuals:" else "edges:"
     writeLines(c("", paste(if (nrow(edges) > 10L) "The 10 most probable" else "The", kind)))

@@ -77,11 +77,16 @@ summarise_posterior <- function(object, what, prob, diagnose = TRUE) {
     statistics <- rbind(moments$mean, moments$sd, NA, NA, rhat, NA, NA, deparse.level = 0L)
   } else {
     quantity <- quantity_of(object, what)
-    statistics <- draw_statistics(quantity$draws, prob, if (diagnose) object$chains)
+    # Each start of a chain is a Markov chain of its own.
+    chains <- object$chains * start_count(object)
+    dim(quantity$draws) <- c(draw_count(object) / chains, chains, dim(quantity$draws)[[3L]])
+    statistics <- draw_statistics(quantity$draws, prob, if (diagnose) chains)
   }
   table <- data.frame(parameter_names(quantity), statistics_table(statistics))
   if (isTRUE(object$latent$has_cross_loadings) && endsWith(what, "loadings")) {
-    table$probability <- loading_probabilities(object)[quantity$positions]
+    # A learned factor loads on every variable.
+    learned <- matrix(1, length(object$graph$vertices), ncol(learned_reference(object)))
+    table$probability <- cbind(loading_probabilities(object), learned)[quantity$positions]
   }
   list(table = table, labels = draw_labels(quantity))
 }
@@ -142,7 +147,7 @@ posterior_mean <- function(object, what, sparse = FALSE) {
 
 part_mean <- function(object, what) {
   # The mean and the coefficients need no draws. For aligned loadings, a thousand are plenty.
-  is_aligned <- endsWith(what, "loadings") && is.null(object$latent$pattern)
+  is_aligned <- endsWith(what, "loadings") && learned_count(object$latent) > 0L
   chosen <- if (is_aligned) spaced(draw_count(object), 1000L) else
     if (!what %in% c("mean", "coefficients")) seq_len(draw_count(object))
   part <- part_draws(object, what, chosen)

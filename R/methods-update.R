@@ -21,20 +21,28 @@ update.cgw_posterior <- function(object, ...) {
   }
   arguments <- c(data_arguments(object, names(changes)), model_arguments(object, names(changes)))
   maker <- class(object)[[1L]]
-  if (is_search(object) && (!is.null(object[["group"]]) ||
-                              any(c("group", "model") %in% names(changes)))) {
+  if (is_search(object) && (!is.null(object[["group"]]) || "group" %in% names(changes))) {
     maker <- "cgw"
-    arguments <- front_door_arguments(arguments, object, names(changes))
+    if (!is.null(object[["group"]])) {
+      arguments[c("group", "covariates")] <- list(object$group, other_covariates(object))
+    }
   }
+  arguments <- with_changed_factors(arguments, changes, is_search(object))
   arguments[names(changes)] <- changes
   do.call(maker, Filter(Negate(is.null), arguments), quote = TRUE)
 }
 
-front_door_arguments <- function(arguments, search, changed) {
-  if (!is.null(search[["group"]])) {
-    arguments[c("group", "covariates")] <- list(search$group, other_covariates(search))
+# A result with one kind of factor gives it up for the other, unless both are asked for. One with both
+# kinds keeps the kind that does not change.
+with_changed_factors <- function(arguments, changes, is_search) {
+  has_both <- !is.null(arguments[["model"]]) && !identical(arguments$factors, 0L)
+  if ("model" %in% names(changes) && !has_both) {
+    arguments$factors <- if (is.null(changes[["model"]]) && is_search) "auto" else 0L
   }
-  arguments[setdiff(names(arguments), if ("model" %in% changed) "factors")]
+  if ("factors" %in% names(changes) && (!has_both || is_stated(changes$factors))) {
+    arguments$model <- NULL
+  }
+  arguments
 }
 
 #' @export
@@ -77,8 +85,7 @@ model_arguments <- function(object, changed) {
   }
   shared <- c(
     unclass(object)[c("chains", if (!object$is_automatic) c("iter", "warmup"))],
-    list(seed = object$seed[[1L]], family = object$latent$family,
-         factors = factor_argument(object))
+    list(seed = object$seed[[1L]], family = object$latent$family), factor_arguments(object)
   )
   if (is_search(object)) {
     return(c(shared, search_arguments(object)))
@@ -89,11 +96,18 @@ model_arguments <- function(object, changed) {
          method = if (isFALSE(object$allow_exact)) "gibbs"))
 }
 
-factor_argument <- function(object, is_found = FALSE) {
-  if (!is.null(object$latent$pattern)) {
-    return(indicators_of(if (is_found) found_pattern(object) else object$latent$pattern))
+# The `model` and `factors` of a result. A model that `is_found` has the likely cross-loadings too.
+factor_arguments <- function(object, is_found = FALSE) {
+  latent <- object$latent
+  model <- if (!is.null(latent$pattern)) {
+    model_argument(if (is_found) found_pattern(object) else latent$pattern)
   }
-  if (isTRUE(object$latent$is_auto)) "auto" else object$latent$factors
+  list(model = model, factors = if (isTRUE(latent$is_auto)) "auto" else learned_count(latent))
+}
+
+# Each factor's indicators. An attribute keeps the variables that have no factor.
+model_argument <- function(pattern) {
+  structure(indicators_of(pattern), cgw_variables = rownames(pattern))
 }
 
 search_arguments <- function(search) {

@@ -21,36 +21,89 @@ most_factors <- function(data) {
   min(length(data$variance) %/% 2L, data$df %/% 2L, 60L)
 }
 
-# The number of dense `factors` that the chains have room for, whether the number in use `is_auto`,
-# and loadings to `start` from.
-read_factors <- function(factors, data) {
-  is_auto <- identical(check_factors(factors, data), "auto")
-  count <- if (is_auto) most_factors(data) else as.integer(factors)
-  if (count == 0L) {
+# The user's `model` and `factors` as the `stated` factors of `read_stated()`, and the number of
+# `learned` ones. Beside learned factors, every variable stays.
+split_factors <- function(model, factors, names) {
+  if (is_stated(factors)) {
+    if (!is.null(model)) {
+      abort_cgw("argument", "State the factors in {.arg model} or in {.arg factors}, not in both.")
+    }
+    return(split_factors(factors, 0L, names))
+  }
+  if (!is.null(model) && !is_stated(model)) {
+    abort_cgw("argument", c(
+      "{.arg model} must be a measurement model, such as {.val f =~ a + b + c}.",
+      i = "For a number of factors, use {.arg factors}."
+    ))
+  }
+  is_alone <- is_number(factors) && factors == 0
+  list(stated = if (!is.null(model)) read_stated(model, names, is_alone), learned = factors)
+}
+
+# The factors' part of a result's `latent`: the number of `factors` that the chains have room for,
+# whether the number of learned ones `is_auto`, loadings to `start` from, and any stated `pattern`.
+# Stated factors come first.
+read_factors <- function(parts, data, edges, has_cross_loadings = FALSE) {
+  is_auto <- identical(check_factors(parts$learned, data), "auto")
+  count <- if (is_auto) most_factors(data) else as.integer(parts$learned)
+  if (count == 0L && is.null(parts$stated)) {
     return(list(factors = 0L))
   }
   rows <- standardised_rows(data, is_robust = TRUE)
+  pattern <- if (!is.null(parts$stated)) stated_pattern(parts$stated, data, edges, count == 0L)
+  stated <- if (!is.null(pattern)) stated_start(pattern, rows)
+  start <- cbind(stated, if (count > 0L) learned_start(rows, count, is_auto, data$df, pattern))
+  c(list(factors = ncol(start), is_auto = is_auto && count > 0L, start = t(start)),
+    if (!is.null(pattern)) list(pattern = pattern, has_cross_loadings = has_cross_loadings))
+}
+
+stated_count <- function(latent) {
+  ncol(latent$pattern) %||% 0L
+}
+
+# The learned factors that the chains have room for.
+learned_count <- function(latent) {
+  latent$factors - stated_count(latent)
+}
+
+has_only_stated <- function(latent) {
+  stated_count(latent) > 0L && learned_count(latent) == 0L
+}
+
+# The room for learned factors is that of the components that stand out from the noise, and so many
+# more. On real data, a third more room changed the score on held-out rows by at most 0.001.
+spare_factors <- c(share = 0.25, count = 3)
+
+# Rotated principal components: `count` of them, or if it `is_auto` as many as the data may need.
+learned_start <- function(rows, count, is_auto, df, pattern) {
   components <- principal_components(rows, count)
   p <- ncol(rows)
   noise <- (sum(rows^2) - c(0, cumsum(components$values))) / (p - 0:count)
   if (is_auto) {
-    # Components above the Marchenko-Pastur edge of what is left, and some to spare.
-    edge <- pmax(1, noise[-1L] * (1 + sqrt(p / data$df))^2)
-    count <- min(count, getOption("kk", ceiling(1.25 * sum(cumprod(components$values > edge))) + 3L))
+    # The Marchenko-Pastur edge of what the earlier components leave.
+    edge <- pmax(1, noise[-1L] * (1 + sqrt(p / df))^2)
+    clear <- sum(cumprod(components$values > edge))
+    count <- min(count, clear + ceiling(spare_factors[["share"]] * clear) + spare_factors[["count"]])
   }
   kept <- seq_len(count)
   sizes <- sqrt(pmax(components$values[kept] - noise[[count + 1L]], 0.01))
   loadings <- rotate_varimax(components$vectors[, kept, drop = FALSE] * rep(sizes, each = p))
-  list(factors = as.integer(count), is_auto = is_auto, start = t(loadings))
+  # Beside stated factors they start small, so that they take only what those leave.
+  if (is.null(pattern)) loadings else 0 * loadings
 }
 
 factor_settings <- function(latent, data) {
   if (latent$factors == 0L) {
     return(NULL)
   }
-  is_stated <- !is.null(latent$pattern)
-  list(dense_start = if (!is_stated) latent$start, is_learned = latent$is_auto,
-       stated_start = if (is_stated) latent$start, pattern = if (is_stated) t(latent$pattern),
-       has_cross_loadings = latent$has_cross_loadings,
-       is_collapsed = getOption("cgw.internal.collapsed", data$df > length(data$variance)))
+  is_stated <- seq_len(latent$factors) <= stated_count(latent)
+  list(
+    stated_start = if (any(is_stated)) latent$start[is_stated, , drop = FALSE],
+    pattern = if (any(is_stated)) t(latent$pattern), has_cross_loadings = latent$has_cross_loadings,
+    dense_start = if (!all(is_stated)) latent$start[!is_stated, , drop = FALSE],
+    is_learned = latent$is_auto,
+    # With no more rows than variables the scores leave the loadings room to move, and the collapsed
+    # update takes longer than the sweeps that it saves.
+    is_collapsed = getOption("cgw.internal.collapsed", data$df > length(data$variance))
+  )
 }

@@ -58,47 +58,49 @@ stated_edges <- function(stated, names) {
   new_graph(raw_graph(length(names), ends, NULL))$edges
 }
 
-# As `read_factors()`. The `pattern` of variables by factors counts each factor's indicators.
-stated_factors <- function(stated, data, edges, has_cross_loadings = FALSE) {
+# A matrix of variables by factors, which counts each factor's indicators.
+stated_pattern <- function(stated, data, edges, are_correlated) {
   names <- colnames(data[["x"]] %||% data$S)
   pattern <- vapply(stated$indicators, function(own) as.double(match(names, own, 0L)),
                     numeric(length(names)))
   pattern <- matrix(pattern, length(names), dimnames = list(names, names(stated$indicators)))
-  reason <- unidentified(pattern, edges)
+  reason <- unidentified(pattern, edges, are_correlated)
   if (!is.null(reason)) {
     abort_cgw("identification", c(
       "The measurement model is not identified.", x = "{reason}",
       i = "Give each factor three indicators of its own whose residuals are not joined, or two if
-           there are other factors."
+           there are other stated factors and no learned ones."
     ))
   }
-  rows <- standardised_rows(data, is_robust = TRUE)
-  start <- apply(pattern > 0, 2L, function(is_own) {
+  pattern
+}
+
+# Each factor starts at the first principal component of its indicators' `rows`, which overstates it.
+stated_start <- function(pattern, rows) {
+  apply(pattern > 0, 2L, function(is_own) {
     first <- principal_components(rows[, is_own, drop = FALSE], 1L)
-    replace(numeric(length(names)), is_own, first$vectors * sqrt(0.6 * first$values))
+    replace(numeric(ncol(rows)), is_own, first$vectors * sqrt(0.6 * first$values))
   })
-  list(factors = ncol(pattern), is_auto = FALSE, modules = 0L, start = t(start), pattern = pattern,
-       has_cross_loadings = has_cross_loadings)
 }
 
 # Why no amount of data could fix the loadings, or NULL. The model is identified where the
 # derivatives of the covariances that no edge frees are independent, which a random point shows.
-unidentified <- function(pattern, edges) {
+unidentified <- function(pattern, edges, are_correlated) {
   sizes <- colSums(pattern > 0)
   if (any(sizes < 2L)) {
     return(paste(some_of(names(which(sizes < 2L))), "has fewer than two indicators."))
   }
   p <- nrow(pattern)
-  pairs <- all_pairs(p)
-  pairs <- pairs[!pair_keys(pairs) %in% pair_keys(edges), , drop = FALSE]
   free <- which(pattern > 0, arr.ind = TRUE)
-  links <- all_pairs(ncol(pattern))
+  links <- all_pairs(if (are_correlated) ncol(pattern) else 1L)
   # So many indicators are identified in practice, and the test would take seconds.
-  if (nrow(pairs) * (nrow(free) + nrow(links))^2 > 2e9) {
+  if (choose(p, 2L) * (nrow(free) + nrow(links))^2 > 2e9) {
     return(NULL)
   }
+  pairs <- all_pairs(p)
+  pairs <- pairs[!pair_keys(pairs) %in% pair_keys(edges), , drop = FALSE]
   loadings <- (pattern > 0) * with_own_seed(1L, stats::runif(length(pattern), 0.3, 1))
-  common <- loadings %*% (0.3 + diag(0.7, ncol(pattern)))
+  common <- loadings %*% (0.3 * are_correlated + diag(0.7, ncol(pattern)))
   both <- function(a, b) {
     a[pairs[, 1L], , drop = FALSE] * b[pairs[, 2L], , drop = FALSE] +
       a[pairs[, 2L], , drop = FALSE] * b[pairs[, 1L], , drop = FALSE]
@@ -123,7 +125,7 @@ found_pattern <- function(object) {
 }
 
 loading_probabilities <- function(object) {
-  t(matrix(colMeans(object$pattern_draws != 0, dims = 2L), object$latent$factors))
+  t(matrix(colMeans(object$pattern_draws != 0, dims = 2L), stated_count(object$latent)))
 }
 
 indicators_of <- function(pattern) {
@@ -131,7 +133,7 @@ indicators_of <- function(pattern) {
 }
 
 warn_if_unidentified <- function(search) {
-  reason <- unidentified(found_pattern(search), search$graph$edges)
+  reason <- unidentified(found_pattern(search), search$graph$edges, has_only_stated(search$latent))
   if (!is.null(reason)) {
     warn_cgw("identification", c(
       "The data do not identify the model that was found.", x = "{reason}",

@@ -1,4 +1,4 @@
-# Reading a measurement model: lavaan's text, a named list, or a pattern matrix.
+# Reading a measurement model: lavaan's text, a named list, a pattern matrix or a table of modules.
 
 is_stated <- function(factors) {
   is.list(factors) || is.matrix(factors) ||
@@ -6,13 +6,16 @@ is_stated <- function(factors) {
 }
 
 # The `indicators` of each factor by name, the `edges` as two columns of names, and all `variables`
-# with their `columns`. NULL if the factors are not stated.
-read_stated <- function(factors, names) {
-  if (!is_stated(factors)) {
-    return(NULL)
+# with their `columns`. The model `is_alone` if no factors are learned.
+read_stated <- function(model, names, is_alone) {
+  stated <- if (is.data.frame(model) && all(c("variable", "module") %in% names(model))) {
+    stated_modules(model)
+  } else if (is.character(model) && !is.matrix(model)) {
+    parse_syntax(model)
+  } else {
+    list(indicators = listed_indicators(model, names),
+         edges = lone_variables(intersect(attr(model, "cgw_variables"), names)))
   }
-  stated <- if (is.character(factors) && !is.matrix(factors)) parse_syntax(factors) else
-    list(indicators = listed_indicators(factors, names), edges = matrix("", 0L, 2L))
   nested <- intersect(names(stated$indicators), setdiff(unlist(stated$indicators), names))
   if (length(nested) > 0L) {
     abort_cgw("syntax", c("{some_of(nested)} is both a factor and an indicator.",
@@ -26,7 +29,32 @@ read_stated <- function(factors, names) {
   columns <- match_all_names(wanted, names, "the model", "the data")
   matched <- function(own) replace(own, TRUE, names[columns[match(own, wanted)]])
   list(indicators = lapply(stated$indicators, function(own) unique(matched(own))),
-       edges = matched(stated$edges), columns = sort(columns), variables = names[columns])
+       edges = matched(stated$edges), columns = sort(columns), variables = names[columns],
+       is_alone = is_alone)
+}
+
+# A table such as that of `cgw_modules()`. A module's hub comes first, and so gives it its sign.
+stated_modules <- function(table) {
+  table <- table[order(-(table[["hub"]] %||% numeric(nrow(table)))), ]
+  variables <- as_utf8(as.character(table$variable))
+  indicators <- split(variables, table$module, drop = TRUE)
+  if (is.numeric(table$module)) {
+    names(indicators) <- sprintf("module%s", names(indicators))
+  }
+  is_small <- lengths(indicators) < smallest_module
+  if (all(is_small)) {
+    abort_cgw("syntax", "The table has no module of {smallest_module} or more variables.")
+  }
+  if (any(is_small)) {
+    inform_cgw("modules", "A factor needs {smallest_module} variables, so none is stated for
+                           {some_of(names(indicators)[is_small])}.")
+  }
+  list(indicators = indicators[!is_small], edges = lone_variables(variables))
+}
+
+# An edge from a variable to itself keeps it in the model.
+lone_variables <- function(variables) {
+  matrix(as.character(variables), length(variables), 2L)
 }
 
 listed_indicators <- function(factors, names) {

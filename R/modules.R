@@ -21,20 +21,25 @@
 #' @examples
 #' # Five verbal tests, and four of speed
 #' cgw_modules(cgw(S = Harman74.cor$cov[5:13, 5:13], n = 145, seed = 1))
-cgw_modules <- function(object) {
+cgw_modules <- function(object, count = NULL) {
   object <- check_class(object, posterior_classes)
-  modules <- object[["modules"]] %||% if (isTRUE(object$latent$modules == 0L) &&
-                                            object$latent$is_auto) {
-    data.frame(module = NA_integer_, probability = 1, loading = NA_real_)
-  } else {
-    abort_cgw("argument", c("This result has no modules, since its factors were not learned by this
-                             version of cgw.", i = "Use {.code cgw(x)}."))
+  if (learned_count(object$latent) == 0L) {
+    abort_cgw("argument", c("This result has no modules, since it has no learned factors.",
+                            i = "Use {.code cgw(x)}."))
+  }
+  if (!is.null(count) || is.null(object[["modules"]])) {
+    count <- if (!is.null(count)) check_count(count, max = length(object$graph$vertices) %/% 2L)
+    object[c("modules", "module_solution")] <- read_modules(object, count)
+  }
+  modules <- object$modules
+  found <- max(0L, modules$module, na.rm = TRUE)
+  if (isTRUE(found < count)) {
+    inform_cgw("modules", "The data give variables to only {found} of the {count} modules.")
   }
   table <- data.frame(variable = object$graph$vertices, modules[c("module", "probability")],
                       hub = modules$loading)
   if (!is.null(object$data[["x"]])) {
-    scores <- factor_scores(object, read_newdata(object, NULL, NULL))$fit
-    attr(table, "scores") <- scores[, setdiff(colnames(scores), factor_names(object)), drop = FALSE]
+    attr(table, "scores") <- module_scores(object, read_newdata(object, NULL, NULL))$fit
   }
   table
 }

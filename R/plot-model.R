@@ -24,9 +24,11 @@ module_groups <- function(object) {
 
 path_plot <- function(object, edges, look, note) {
   loadings <- coef(object, "loadings", standardized = TRUE)
-  is_stated <- !is.null(object$latent$pattern)
+  is_stated <- has_only_stated(object$latent)
   main <- max.col(abs(loadings), "first")
-  height <- -order(order(main, if (is_stated) 0 * main else -apply(abs(loadings), 1L, max)))
+  # The variables of a module stand together.
+  height <- -order(order(object[["modules"]]$module %||% main, main,
+                         if (is_stated) 0 * main else -apply(abs(loadings), 1L, max)))
   centre <- -(seq_len(ncol(loadings)) - 0.5) * nrow(loadings) / ncol(loadings) - 0.5
   at <- which(if (is_stated) found_pattern(object) > 0 else abs(loadings) >= 0.3, arr.ind = TRUE)
   paths <- data.frame(x = 0 * at[, 1L], y = centre[at[, 2L]], xend = 0 * at[, 1L] + 1,

@@ -10,6 +10,7 @@ call_rust <- function(name, ...) {
     log_constant = .Call(wrap__log_constant, ..1, ..2, ..3, ..4),
     matrix_draws = .Call(wrap__matrix_draws, ..1, ..2, ..3),
     point_estimate = .Call(wrap__point_estimate, ..1, ..2, ..3, ..4),
+    project_draws = .Call(wrap__project_draws, ..1, ..2, ..3),
     row_draws = .Call(wrap__row_draws, ..1, ..2, ..3),
     sample_chains = .Call(wrap__sample_chains, ..1, ..2, ..3, ..4),
     split_rhat = .Call(wrap__split_rhat, ..1),

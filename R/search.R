@@ -62,12 +62,12 @@
 #' found <- cgw_search(S = yeast$S, n = yeast$n, seed = 1)
 #' found
 #' round(coef(found, "correlation"), 2)
-cgw_search <- function(x = NULL, ..., factors = 0, prior = c("learned", "flat"), edge_prob = NULL,
-                       include = NULL, exclude = NULL, cross_loadings = TRUE, covariates = NULL,
-                       family = c("normal", "student"), ordinal = NULL, S = NULL, n = NULL,
-                       center = TRUE, na = c("impute", "omit", "fail"), chains = 4, iter = NULL,
-                       warmup = NULL, thin = NULL, seed = NULL, threads = NULL, progress = NULL,
-                       backend = c("threads", "future")) {
+cgw_search <- function(x = NULL, ..., factors = 0, model = NULL, prior = c("learned", "flat"),
+                       edge_prob = NULL, include = NULL, exclude = NULL, cross_loadings = NULL,
+                       covariates = NULL, family = c("normal", "student"), ordinal = NULL,
+                       S = NULL, n = NULL, center = TRUE, na = c("impute", "omit", "fail"),
+                       chains = 4, iter = NULL, warmup = NULL, thin = NULL, seed = NULL,
+                       threads = NULL, progress = NULL, backend = c("threads", "future")) {
   check_dots(...)
   kind <- check_option(prior %||% "learned", c("learned", "flat"), "prior")
   request <- list(
@@ -78,11 +78,14 @@ cgw_search <- function(x = NULL, ..., factors = 0, prior = c("learned", "flat"),
   )
   job <- new_job(threads, progress, "Searching", backend)
   source <- read_source(x, S, n, covariates, ordinal, family)
-  stated <- read_stated(factors, source$names)
-  if (!is.null(stated)) {
+  factors <- split_factors(model, factors, source$names)
+  stated <- factors$stated
+  is_all_stated <- isTRUE(stated$is_alone)
+  if (is_all_stated) {
     source <- narrowed(source, stated$columns)
   }
-  columns <- if (is.null(stated)) usable_columns(source) else seq_along(source$names)
+  columns <- if (is_all_stated) seq_along(source$names) else
+    sort(union(usable_columns(source), stated$columns))
   graph <- new_graph(raw_graph(length(columns), integer(),
                                check_unique(source$names[columns], paste0("`", source$arg, "`"))))
   data <- read_data(source, columns, graph$vertices, center, na, c("impute", "omit", "fail"))
@@ -91,10 +94,10 @@ cgw_search <- function(x = NULL, ..., factors = 0, prior = c("learned", "flat"),
                 exclude = forced_edges(exclude, source, columns, "exclude"))
   edge_prob <- check_number(edge_prob %||% min(0.5, 2 / (length(columns) - 1)), 0, 1, "edge_prob")
   if (!is.null(stated)) {
-    prior$include <- distinct_pairs(rbind(prior$include, stated_edges(stated, source$names)))
+    prior$include <- distinct_pairs(rbind(prior$include, stated_edges(stated, graph$vertices)))
   }
-  latent <- c(list(family = source$family), if (is.null(stated)) read_factors(factors, data) else
-    stated_factors(stated, data, prior$include, check_flag(cross_loadings)))
+  latent <- c(list(family = source$family),
+              read_factors(factors, data, prior$include, check_flag(cross_loadings %||% is_all_stated)))
   setup <- new_setup("cgw_search", graph, data, latent, prior, edge_prob = edge_prob,
                      named = graph$named)
   sample_posterior(setup, request, job)

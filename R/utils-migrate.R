@@ -2,7 +2,7 @@
 
 # A graph's layout has not changed. Fits, searches and estimates are at `format_version`.
 graph_format_version <- 1L
-format_version <- 4L
+format_version <- 5L
 
 # Returns the object in today's layout. Every method starts with this.
 check_format <- function(object) {
@@ -21,10 +21,13 @@ check_format <- function(object) {
     }
     if (object$format_version <= 2L) {
       class(object) <- c(class(object), "cgw_posterior")
-      object[c("starts", "is_automatic")] <- list(1L, FALSE)
+      object$is_automatic <- FALSE
     }
-    object$state <- if (!is.null(object[["state"]])) {
-      lapply(seq_along(object$state), migrate_state, object)
+    if (object$format_version <= 3L && !is.null(object[["state"]])) {
+      object$state <- lapply(seq_along(object$state), migrate_state, object)
+    }
+    if (object$latent$factors > 0L && !has_former_factors(object)) {
+      object <- migrate_factors(object)
     }
   }
   object$format_version <- format_version
@@ -62,6 +65,18 @@ migrate_state <- function(chain, object) {
   Filter(Negate(is.null), state)
 }
 
+# Before format 5 a model had one kind of factor, and the collapsed update had yet to tune itself.
+migrate_factors <- function(object) {
+  object$model$factors <- factor_settings(object$latent, object$data)
+  object$state <- lapply(object$state, function(state) {
+    if (!is.null(object$latent$pattern)) {
+      names(state)[names(state) == "loadings"] <- "stated_loadings"
+    }
+    c(state, list(typical_shares = numeric(length(object$graph$vertices))))
+  })
+  object
+}
+
 # In format 1 a search had the flat prior, and kept its mean `covariance` but no draws or data.
 migrate_search <- function(search) {
   ends <- unname(which(upper.tri(search$inclusion) & search$inclusion > 0, arr.ind = TRUE))
@@ -88,14 +103,16 @@ former_model <- function(object) {
   model
 }
 
-# Before format 3 each loading had a spike and slab. Draws from two priors must not mix.
+# Before format 3 each loading had a spike and slab, and before format 5 the chains sampled modules.
+# Draws from two priors must not mix.
 has_former_factors <- function(object) {
-  object$latent$factors > 0L && is.null(object[["model"]])
+  object$latent$factors > 0L && is.null(object[["model"]]) || has_sampled_modules(object)
 }
 
 rerun_former_factors <- function(object, iter, seed, job) {
   inform_cgw("rerun", c(
-    "This result has the factor model of cgw 0.2.0, whose draws cannot be joined to today's.",
+    "This result has the factor model of an earlier version of cgw, whose draws cannot be joined to
+     today's.",
     i = "Running it again under today's model, at the new length."
   ))
   update(object, iter = object$iter + iter, thin = object$thin, seed = seed, threads = job$threads,

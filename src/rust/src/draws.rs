@@ -54,6 +54,27 @@ fn matrix_draws(draws: List, request: List, job: List) -> List {
     })
 }
 
+/// The mean of the correlations times the request's weights or, given thresholds, where each
+/// variable is largest in each draw.
+#[extendr]
+fn project_draws(draws: List, request: List, job: List) -> List {
+    respond(|| {
+        let (given, request) = (Fields::new(&draws), Fields::new(&request));
+        let (draws, weights) = (read_draws(&given), request.matrix("weights"));
+        let thresholds = request.optional("thresholds").map(|_| request.numbers("thresholds"));
+        let mut output = match thresholds {
+            Some(_) => Output::new(&[draws.count(), weights.rows]),
+            None => Output::new(&[weights.rows, weights.columns()]),
+        };
+        let values = output.values();
+        run(&job, |control| match thresholds {
+            Some(least) => derived::largest_projections(&draws, weights, least, values, control),
+            None => derived::mean_projection(&draws, weights, values, control),
+        })?;
+        Ok(output.0)
+    })
+}
+
 #[extendr]
 fn transformed_draws(draws: List, what: &str, job: List) -> List {
     respond(|| {
@@ -145,6 +166,7 @@ fn split_rhat(moments: List) -> List {
 extendr_module! {
     mod draws;
     fn matrix_draws;
+    fn project_draws;
     fn transformed_draws;
     fn row_draws;
     fn whiten_rows;

@@ -1,0 +1,115 @@
+# The factor solution that modules are read from.
+#
+# A rotation has local optima, and a factor may only just be general. So these choices are made on the
+# sample, whose solution is the *guide* for that of the posterior. Every seed then makes the same ones.
+
+# A factor is general if the variables that belong to other factors, by a loading above `member`,
+# have a median loading on it above `median`. Among real scales that median is about 0.1. It takes
+# `count` such variables to tell.
+general_factor <- c(member = 0.4, median = 0.17, count = 10)
+
+# Kaiser's normalisation gives variables equal weight in a rotation. Those with less communality than
+# this are noise, and get less.
+least_communality <- 0.1
+
+# The first few eigenvalues always lie far apart, so a drop counts by this power of its place. It
+# lets many short scales show beside the few broad ones that they fall into.
+drop_power <- 1.5
+
+# The number of factors is one after which the posterior's eigenvalues, `values`, drop, and with which
+# every factor has a module. A posterior mean has shed the noise that hides such drops in a sample.
+best_guide <- function(sample, threshold, values, most) {
+  counts <- seq_len(min(most, length(values) - 1L, length(sample$values) - 1L))
+  drops <- counts^drop_power * log(values[counts] / values[counts + 1L])
+  for (count in order(-drops)) {
+    guide <- new_guide(sample, threshold, count)
+    shares <- guide$sizes / nrow(sample$vectors)
+    if (all(guide$sizes >= smallest_module & shares <= largest_module_share)) {
+      return(guide)
+    }
+  }
+  NULL
+}
+
+# The guide with `count` factors beside any general ones.
+guide_of_count <- function(sample, threshold, count) {
+  most <- length(sample$values) - 1L
+  guide <- new_guide(sample, threshold, min(count, most))
+  general <- ncol(guide$varimax) - length(guide$specific)
+  if (general > 0L) new_guide(sample, threshold, min(count + general, most), count) else guide
+}
+
+# The sample's first `count` components under `varimax`. Of those, at most `most` are `specific` and
+# not general, and they have modules of some `sizes`.
+new_guide <- function(sample, threshold, count, most = count) {
+  loadings <- component_loadings(sample, count)
+  rotation <- varimax_rotation(loadings)
+  specific <- seq_len(count)
+  repeat {
+    solution <- oblique_solution(loadings, rotation[, specific, drop = FALSE], threshold)
+    pattern <- loadings %*% solution$oblique
+    spread <- spread_over_others(pattern)
+    if (max(spread) <= general_factor[["median"]] && length(specific) <= most) {
+      break
+    }
+    specific <- specific[-which.max(spread)]
+  }
+  main <- max.col(abs(pattern), "first")
+  is_member <- abs(pattern[cbind(seq_along(main), main)]) > solution$thresholds
+  list(varimax = loadings %*% rotation, specific = specific,
+       sizes = tabulate(main[is_member], length(specific)))
+}
+
+# The solution of the posterior's `axes`: `loadings` on independent factors, the `weights` that make
+# each oblique factor from those, and the `thresholds` of membership. The oblique loadings of the
+# correlation matrix `R` are `R %*% projection`.
+guided_solution <- function(axes, threshold, guide) {
+  kept <- seq_len(ncol(guide$varimax))
+  loadings <- component_loadings(axes, length(kept))
+  rotation <- rotation_to(loadings, guide$varimax)
+  solution <- oblique_solution(loadings, rotation[, guide$specific, drop = FALSE], threshold)
+  oblique <- solution$oblique
+  list(loadings = loadings, weights = oblique %*% solve(crossprod(oblique), tol = 0),
+       thresholds = solution$thresholds,
+       projection = divided(loadings, axes$values[kept]) %*% oblique)
+}
+
+# Probabilistic principal components (Tipping and Bishop 1999): each eigenvalue of a correlation
+# matrix less the mean of those that are left out.
+component_loadings <- function(axes, count) {
+  values <- axes$values[seq_len(count)]
+  p <- nrow(axes$vectors)
+  noise <- max(1e-8, (p - sum(values)) / (p - count))
+  divided(axes$vectors[, seq_len(count), drop = FALSE], 1 / sqrt(pmax(values - noise, 1e-8)))
+}
+
+kaiser_lengths <- function(loadings) {
+  sqrt(pmax(rowSums(loadings^2), least_communality))
+}
+
+varimax_rotation <- function(loadings) {
+  if (ncol(loadings) == 1L) diag(1) else
+    stats::varimax(loadings / kaiser_lengths(loadings), normalize = FALSE)$rotmat
+}
+
+# Promax (Hendrickson and White 1964), from some columns of a varimax `rotation`: the least-squares fit
+# to the signed fourth powers of the loadings, scaled to give factors of unit variance.
+oblique_solution <- function(loadings, rotation, threshold) {
+  specific <- loadings %*% rotation
+  normalised <- specific / kaiser_lengths(loadings)
+  fit <- solve(crossprod(normalised), crossprod(normalised, normalised * abs(normalised)^3), tol = 0)
+  # A loading is judged beside the variance that the general factors leave.
+  left <- 1 - rowSums(loadings^2) + rowSums(specific^2)
+  list(oblique = rotation %*% divided(fit, 1 / sqrt(rowSums(solve(fit, tol = 0)^2))),
+       thresholds = threshold * sqrt(pmax(left, 0)))
+}
+
+# By factor, the median size of its loadings on the variables that belong to other factors.
+spread_over_others <- function(pattern) {
+  is_member <- abs(pattern) > general_factor[["member"]]
+  memberships <- rowSums(is_member)
+  vapply(seq_len(ncol(pattern)), function(h) {
+    others <- memberships > is_member[, h]
+    if (sum(others) < general_factor[["count"]]) 0 else stats::median(abs(pattern[others, h]))
+  }, 0)
+}
