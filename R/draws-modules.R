@@ -12,7 +12,7 @@ smallest_module <- 3L
 largest_module_share <- 0.8
 
 # The draws that are read: as many as take so many multiply-adds, within these limits.
-module_draws <- c(work = 5e8, least = 200, most = 4000)
+module_draws <- c(work = 1e8, least = 200, most = 2000)
 
 # Up to this many variables, the components are exact. Beyond, they are sought in half as many
 # dimensions.

@@ -52,7 +52,9 @@ read_factors <- function(parts, data, edges, has_cross_loadings = FALSE) {
   rows <- standardised_rows(data, is_robust = TRUE)
   pattern <- if (!is.null(parts$stated)) stated_pattern(parts$stated, data, edges, count == 0L)
   stated <- if (!is.null(pattern)) stated_start(pattern, rows)
-  start <- cbind(stated, if (count > 0L) learned_start(rows, count, is_auto, data$df, pattern))
+  learned <- if (count > 0L) learned_start(rows, count, is_auto, data$df)
+  # Beside stated factors the learned ones start at nothing, and so take only what those leave.
+  start <- cbind(stated, learned * is.null(pattern))
   c(list(factors = ncol(start), is_auto = is_auto && count > 0L, start = t(start)),
     if (!is.null(pattern)) list(pattern = pattern, has_cross_loadings = has_cross_loadings))
 }
@@ -70,12 +72,14 @@ has_only_stated <- function(latent) {
   stated_count(latent) > 0L && learned_count(latent) == 0L
 }
 
-# The room for learned factors is that of the components that stand out from the noise, and so many
-# more. On real data, a third more room changed the score on held-out rows by at most 0.001.
-spare_factors <- c(share = 0.25, count = 3)
+# The room for learned factors is that of the components that stand out from the noise, a `share`
+# more, and a `count` to spare. More room does not predict better. But many rows show weak factors,
+# and edges would stand in for those. So there is one more for so many `rows` to each variable.
+spare_factors <- c(share = 0.25, count = 3, rows = 4)
 
-# Rotated principal components: `count` of them, or if it `is_auto` as many as the data may need.
-learned_start <- function(rows, count, is_auto, df, pattern) {
+# Rotated principal components: `count` of them, or if it `is_auto` as many of those as the data may
+# need. The chains start with all, since they shed a factor far sooner than they grow one.
+learned_start <- function(rows, count, is_auto, df) {
   components <- principal_components(rows, count)
   p <- ncol(rows)
   noise <- (sum(rows^2) - c(0, cumsum(components$values))) / (p - 0:count)
@@ -83,13 +87,13 @@ learned_start <- function(rows, count, is_auto, df, pattern) {
     # The Marchenko-Pastur edge of what the earlier components leave.
     edge <- pmax(1, noise[-1L] * (1 + sqrt(p / df))^2)
     clear <- sum(cumprod(components$values > edge))
-    count <- min(count, clear + ceiling(spare_factors[["share"]] * clear) + spare_factors[["count"]])
+    spare <- ceiling(spare_factors[["share"]] * clear) + spare_factors[["count"]] +
+      df %/% (spare_factors[["rows"]] * p)
+    count <- min(count, clear + spare)
   }
   kept <- seq_len(count)
   sizes <- sqrt(pmax(components$values[kept] - noise[[count + 1L]], 0.01))
-  loadings <- rotate_varimax(components$vectors[, kept, drop = FALSE] * rep(sizes, each = p))
-  # Beside stated factors they start small, so that they take only what those leave.
-  if (is.null(pattern)) loadings else 0 * loadings
+  rotate_varimax(components$vectors[, kept, drop = FALSE] * rep(sizes, each = p))
 }
 
 factor_settings <- function(latent, data) {

@@ -10,15 +10,18 @@ resolve_model <- function(setup) {
   # Calibration needs priors that do not follow the data's units.
   unit <- rep_len(getOption("cgw.internal.unit", sqrt(prior_variances(data))), p)
   is_whole <- is_search(setup) || latent$factors > 0L
+  factors <- factor_settings(latent, data)
+  # What a draw of the covariance costs, in rows that cost as much.
+  draw_cost <- (p + 20L) * if (isTRUE(factors$is_collapsed)) 6L else 1L
   list(
     unit = replace(unit, item_columns(data), 1),
     search = if (is_search(setup)) search_settings(setup),
     scales = if (is_learned && !is_search(setup)) TRUE,
-    factors = factor_settings(latent, data),
+    factors = factors,
     tails = if (latent$family == "student") list(is_scale_free = is_learned),
     items = if (!is.null(data$items)) threshold_settings(data),
     # About half of a sweep's time then goes to the rows.
-    repeats = is_whole * min(60L, max(0L, held_rows(data, latent) - 100L) %/% (p + 20L))
+    repeats = is_whole * min(60L, max(0L, held_rows(data, latent) - 100L) %/% draw_cost)
   )
 }
 

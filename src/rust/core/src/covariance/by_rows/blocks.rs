@@ -197,10 +197,13 @@ impl Blocks {
 
     fn add_row(&mut self, block: usize, gamma: f64, sign: f64) {
         let Island { members, omega } = &mut self.blocks[block];
-        for (index, (&u, &a)) in members.iter().zip(&self.a).enumerate() {
-            axpy(sign * a / gamma, &self.a, omega.column_mut(index));
-            axpy(sign * a, &self.own, self.g.padded_mut(u));
-        }
+        self.a.resize(omega.stride(), 0.0);
+        let (a, own, g) = (&self.a[..], &self.own[..], &mut self.g);
+        vectorised!(|kernels| for (index, &u) in members.iter().enumerate() {
+            let weight = -sign * a[index];
+            kernels.subtract::<1>(None, |_| (weight / gamma, a), omega.padded_mut(index));
+            kernels.subtract::<1>(None, |_| (weight, own), g.padded_mut(u));
+        });
     }
 
     fn merge(&mut self, kept: usize, joining: usize) {

@@ -27,8 +27,10 @@ const SHARE_LEARNING_RATE: f64 = 0.05;
 const SLICE_DEVIATIONS: f64 = 6.0;
 const WIDEST_SLICE: f64 = 4.0;
 
-/// What a term of a regression costs beyond its inner products, in multiply-adds that take as long.
-const TERM_WORK: usize = 1000;
+/// What a term of a regression and a pair of terms cost beyond their inner products, in multiply-adds
+/// that take as long.
+const TERM_WORK: usize = 2500;
+const PAIR_WORK: usize = 1000;
 
 /// The rows, and the unit of each variable in which the prior's scale is the identity matrix.
 pub(crate) struct Scaled<'a> {
@@ -79,7 +81,8 @@ struct Sweep<'a, 'b, P> {
     moves: Vec<Move>,
     set: Vec<usize>,
     coefficients: Vec<f64>,
-    terms_met: usize,
+    /// In multiply-adds, or what takes as long.
+    work: usize,
 }
 
 /// Redraws every row. `psi` is in the scaled units, and the loadings in those of the rows. Returns the
@@ -98,9 +101,7 @@ pub(crate) fn sweep(
         control.check()?;
         sweep.draw_row(v, &mut old, &mut new, rng);
     }
-    // A term takes its products with the factors, and a row about ten more such passes.
-    let term_work = sweep.stacked.rows() * sweep.loadings.values.rows() / 2 + TERM_WORK;
-    Ok(sweep.blocks.work() + (sweep.terms_met + 10 * sweep.stacked.count()) * term_work)
+    Ok(sweep.blocks.work() + sweep.work)
 }
 
 impl<'a, 'b, P: RowPrior> Sweep<'a, 'b, P> {
@@ -131,7 +132,7 @@ impl<'a, 'b, P: RowPrior> Sweep<'a, 'b, P> {
             moves: Vec::new(),
  set: Vec::new(),
             coefficients: Vec::new(),
-            terms_met: 0,
+            work: 0,
             psi,
             loadings,
             prior,
@@ -270,7 +271,11 @@ impl<'a, 'b, P: RowPrior> Sweep<'a, 'b, P> {
         self.ridge.extend(self.loadings.dense_variances.iter().map(|t| 1.0 / (share * t)));
         let response = &self.stacked.padded(v)[..self.padded_rows];
         self.design.fill(&self.scores, &self.blocks, response, &self.ridge);
-        self.terms_met += self.design.terms.len();
+        // A term takes its products with the factors, and a row about ten more such passes. Each term
+        // is also bordered on those that are present.
+        let (terms, rows) = (self.design.terms.len(), self.stacked.rows());
+        self.work += (terms + 10) * (rows * self.loadings.values.rows() / 2 + TERM_WORK);
+        self.work += terms * present * (2 * rows + PAIR_WORK);
         present
     }
 

@@ -53,6 +53,7 @@ impl Copies {
         }
     }
 
+    /// Makes a round of visits, and returns their work.
     pub(super) fn visit(
         &mut self,
         sweep: &mut Sweep,
@@ -69,18 +70,19 @@ impl Copies {
             return Ok(0);
         }
         sweep.go_up(density);
-        let (mut work, mut spent) = (vec![0.0; p], 0);
+        let (mut room, mut spent, mut total_work) = (vec![0.0; p], 0, 0);
         while spent < p {
             let weights = windows.iter().map(|&(v, _)| self.promises[v].min(MOST_PROMISE));
             let (centre, window) = &windows[pick(&Vec::from_iter(weights), rng)];
-            let promise = window.visit((sweep, &mut work), density, rng, control)?;
+            let (promise, work) = window.visit((sweep, &mut room), density, rng, control)?;
+ total_work += work;
             spent += VISIT_COST + window.ancestors(pattern).count();
             if is_learning {
                 self.counts[*centre] += 1.0;
                 self.promises[*centre] += (promise - self.promises[*centre]) / self.counts[*centre];
             }
         }
-        Ok(spent * 1000)
+        Ok(total_work)
     }
 }
 

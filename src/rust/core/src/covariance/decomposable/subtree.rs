@@ -20,6 +20,9 @@ const HOTTEST_BLUR: f64 = 0.1;
 /// The temperatures on the way, over the squared log of the highest. About 40% are then accepted.
 const STEPS: f64 = 16.0;
 
+/// What a vertex costs at one temperature, in multiply-adds that take as long.
+const NODE_WORK: usize = 1000;
+
 #[derive(Clone, Default)]
 pub(super) struct Node {
     pub(super) children: Vec<usize>,
@@ -67,11 +70,21 @@ impl Subtree {
         heat.power * (own + 0.5 * above.precision * top.norm_squared() + above.pull.dot(top))
     }
 
-    /// Returns the log of the acceptance ratio.
-    pub(super) fn heat_and_cool(&mut self, rng: &mut Rng) -> f64 {
+    /// The log of the highest temperature, and the number of steps to it.
+    fn ladder(&self) -> (f64, usize) {
         let least = self.nodes.iter().map(|node| node.shape).fold(f64::INFINITY, f64::min);
         let span = (2.0 * least / HOTTEST_ROWS).ln().max(0.5);
-        let steps = (STEPS * span * span).ceil() as usize;
+        (span, (STEPS * span * span).ceil() as usize)
+    }
+
+    /// That of [`Self::heat_and_cool`], in multiply-adds or what takes as long.
+    pub(super) fn work(&self) -> usize {
+        2 * self.ladder().1 * self.nodes.len() * NODE_WORK
+    }
+
+    /// Returns the log of the acceptance ratio.
+    pub(super) fn heat_and_cool(&mut self, rng: &mut Rng) -> f64 {
+        let (span, steps) = self.ladder();
         let heat = |step: usize| {
             let x = span * step as f64 / steps as f64;
             Heat { power: (-x).exp(), blur: HOTTEST_BLUR * (x.exp_m1() / span.exp_m1()).powi(3) }

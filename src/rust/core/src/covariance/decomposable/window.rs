@@ -25,14 +25,15 @@ impl Window {
     }
 
     /// Makes one transition, and keeps the sweep's residuals and moments current. Returns its
-    /// promise: the sum of the fourth powers of the changes in the correlations, roughly.
+    /// promise, which is roughly the sum of the fourth powers of the changes in the correlations, and
+    /// the work that it took.
     pub(super) fn visit(
         &self,
         (sweep, work): (&mut Sweep, &mut [f64]),
         density: &Density,
         rng: &mut Rng,
         control: &Control,
-    ) -> Result<f64> {
+    ) -> Result<(f64, usize)> {
         let (pattern, top) = (sweep.pattern, self.top());
         let old = self.subtree((sweep, work), density, control)?;
         let mut new = old.clone();
@@ -55,7 +56,7 @@ impl Window {
         }
         // A far proposal that nearly passed shows a second mode as well as one that did.
         let promise = distance * (0.25 * log_ratio.min(0.0)).exp();
-        Ok(if promise.is_finite() { promise } else { 0.0 })
+        Ok((if promise.is_finite() { promise } else { 0.0 }, old.work()))
     }
 
     fn subtree(

@@ -30,8 +30,9 @@ const SCREENINGS: [usize; 3] = [0, 2, 5];
 /// Up to this size, a graph with more edges than vertices takes longer to order than to factor whole.
 const MOST_HELD_WHOLE: usize = 48;
 
-/// What one proposal costs beyond its inner products, in multiply-adds that take as long.
+/// What a proposal and a row cost beyond their inner products, in multiply-adds that take as long.
 const PROPOSAL_WORK: usize = 1000;
+const ROW_WORK: usize = 20_000;
 
 pub(crate) struct Search<'a> {
     settings: &'a SearchSettings,
@@ -131,7 +132,8 @@ impl CovarianceStep for Search<'_> {
             self.rows.draw(v, target, rng)?;
         }
         let RowUpdate { psi, blocks, candidates, .. } = &mut self.rows;
-        self.work += blocks.work() + candidates.proposals() * (4 * x.rows() + PROPOSAL_WORK);
+        let proposal_work = 4 * x.rows() + PROPOSAL_WORK;
+        self.work += blocks.work() + candidates.proposals() * proposal_work + p * ROW_WORK;
         self.prior.draw(settings, (psi, |v| blocks.precision(v)), rng);
         Ok(true)
     }

@@ -12,7 +12,7 @@ use super::noise::Noise;
 use super::phi::Phi;
 use crate::covariance::LowRank;
 use crate::linalg::{add_product, cross_product, dot, outer_product, product, Cholesky, Columns};
-use crate::random::{accept, below, gamma, slice, uniform, Rng};
+use crate::random::{accept, gamma, pick, slice, uniform, Rng};
 
 /// The scale of the prior of `√T_h`.
 const SCALE: f64 = 0.32;
@@ -36,6 +36,7 @@ pub(super) struct Dense {
 pub(super) struct Integrated {
     gram: Columns,
     cross: Columns,
+    df: f64,
 }
 
 impl Dense {
@@ -63,7 +64,7 @@ impl Dense {
         (0..k).for_each(|h| self.rescale(h, (scores.column_mut(h), df), rng));
         let all = scores.beside(&noise.columns(usize::from(self.most.is_some()), rng));
         let integrated =
-            Integrated { gram: cross_product(&all, &all), cross: cross_product(&all, rows) };
+            Integrated { gram: cross_product(&all, &all), cross: cross_product(&all, rows), df };
         self.whiten(rows, &scores, &integrated);
         integrated
     }
@@ -100,9 +101,9 @@ impl Dense {
     }
 
     /// Draws the number of factors and `T`, and then the loadings.
-    pub(super) fn draw(&mut self, Integrated { gram, cross }: Integrated, phi: Phi, rng: &mut Rng) {
+    pub(super) fn draw(&mut self, Integrated { gram, cross, df }: Integrated, phi: Phi, rng: &mut Rng) {
         let squares = outer_product(&cross, &phi.solve(&cross));
-        let kept = self.draw_variances((&gram, &squares), cross.count() as f64, rng);
+        let kept = self.draw_variances((&gram, &squares), (df, cross.count() as f64), rng);
         // `A' = K F'X + R⁻ᵀ noise`, where `K = R⁻ᵀ R⁻¹`. The small matrices are found first.
         let (factor, k) = (self.precision(&gram, &kept), kept.len());
         let mut root = Columns::identity(k);
@@ -120,27 +121,31 @@ impl Dense {
     fn draw_variances(
         &mut self,
         (gram, squares): (&Columns, &Columns),
-        size: f64,
+        (df, size): (f64, f64),
         rng: &mut Rng,
     ) -> Vec<usize> {
         let k = self.variances.len();
         let mut likelihood = Likelihood::new((gram, squares), size);
         (0..k).for_each(|h| likelihood.set(h, self.variances[h]));
         self.variances.resize(gram.count(), 0.0);
-        // Births come from the prior, so the likelihood alone decides on them and on deaths.
-        let (h, variance) = match self.most {
-            Some(most) if uniform(rng) < 0.5 => {
-                let variance = (SCALE * (FRAC_PI_2 * uniform(rng)).tan()).powi(2);
-                (k, if k < most { variance } else { 0.0 })
-            }
-            Some(_) => (below(k, rng), 0.0),
-            None => (usize::MAX, 0.0),
-        };
-        if let Some(&old) = self.variances.get(h) {
-            let of = likelihood.of_variance(h);
-            if accept(of(variance) - of(old), rng) {
-                self.variances[h] = variance;
-                likelihood.set(h, variance);
+        if let Some(most) = self.most {
+            let births = Births::new(df, size);
+            if uniform(rng) < 0.5 {
+                let variance = births.draw(rng);
+                let log_ratio = likelihood.of_variance(k)(variance) - likelihood.of_variance(k)(0.0)
+                    - births.mean_weight(self.variances[..k].iter().chain([&variance])).ln();
+                if k < most && accept(log_ratio, rng) {
+                    self.variances[k] = variance;
+                    likelihood.set(k, variance);
+                }
+            } else if k > 0 {
+                let present = &self.variances[..k];
+                let h = pick(&Vec::from_iter(present.iter().map(|&t| births.weight(t))), rng);
+                let of = likelihood.of_variance(h);
+                if accept(of(0.0) - of(present[h]) + births.mean_weight(present.iter()).ln(), rng) {
+                    self.variances[h] = 0.0;
+                    likelihood.set(h, 0.0);
+                }
             }
         }
         let kept = Vec::from_iter((0..gram.count()).filter(|&h| self.variances[h] > 0.0));
@@ -152,6 +157,36 @@ impl Dense {
         }
         self.variances.retain(|&variance| variance > 0.0);
         kept
+    }
+}
+
+/// Proposes the `T` of a new factor, and which factor is to die.
+///
+/// A new factor's scores are noise, so the likelihood lets it in only if `T` is below about
+/// `1 / (df √p)`. So `√T` is proposed half-Cauchy on that scale. A factor is chosen to die in proportion
+/// to its *weight*, which is that density over the prior's. The ratio of the priors and the proposals is
+/// then the mean weight of the larger set of factors.
+struct Births {
+    scale: f64,
+}
+
+impl Births {
+    fn new(df: f64, size: f64) -> Self {
+        Self { scale: ((df + 1.0) * size.sqrt()).sqrt().recip().min(SCALE) }
+    }
+
+    fn draw(&self, rng: &mut Rng) -> f64 {
+        (self.scale * (FRAC_PI_2 * uniform(rng)).tan()).powi(2)
+    }
+
+    fn weight(&self, variance: f64) -> f64 {
+        let density = |scale: f64| scale / (scale * scale + variance);
+        density(self.scale) / density(SCALE)
+    }
+
+    fn mean_weight<'a>(&self, variances: impl Iterator<Item = &'a f64>) -> f64 {
+        let weights = Vec::from_iter(variances.map(|&variance| self.weight(variance)));
+        weights.iter().sum::<f64>() / weights.len() as f64
     }
 }
 
@@ -219,7 +254,7 @@ mod tests {
 
         let (mut factors, mut white) = (Dense::new(7, None), rows.clone());
         factors.variances = t.to_vec();
-        factors.whiten(&mut white, &scores, &Integrated { gram, cross });
+        factors.whiten(&mut white, &scores, &Integrated { gram, cross, df: 12.0 });
         assert!((white.to_matrix().tr_mul(&white.to_matrix()) - scatter(t)).amax() < 1e-10);
     }
 }

@@ -36,6 +36,6 @@ impl FactorSettings<'_> {
 
     /// The columns of scores that one draw may need. One is for a dense factor that may be born.
     pub(super) fn most_scores(self) -> usize {
-        self.stated_count() + self.dense.map_or(0, |dense| dense.start.rows + 1)
+        self.stated_count() + self.most_dense() + usize::from(self.dense.is_some())
     }
 }

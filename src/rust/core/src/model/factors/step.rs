@@ -208,7 +208,7 @@ impl<'a> Factors<'a> {
     pub(in crate::model) fn work(&self) -> usize {
         let k = self.settings.stated_count()
             + self.dense.as_ref().map_or(0, |dense| dense.variances.len());
-        k * self.block.variables.len() * (3 * self.rows + 4 * k + 50)
+        k * self.block.variables.len() * (4 * self.rows + 8 * k + 300)
     }
 
     /// Appends the values of its quantities. Dense factors that are not in use have zero loadings.
