@@ -16,10 +16,13 @@ least_communality <- 0.1
 # lets many short scales show beside the few broad ones that they fall into.
 drop_power <- 1.5
 
+# Later components differ too much between seeds. Users can ask for more.
+most_chosen <- 30L
+
 # The number of factors is one after which the posterior's eigenvalues, `values`, drop, and with which
 # every factor has a module. A posterior mean has shed the noise that hides such drops in a sample.
 best_guide <- function(sample, threshold, values, most) {
-  counts <- seq_len(min(most, length(values) - 1L, length(sample$values) - 1L))
+  counts <- seq_len(min(most, most_chosen, length(values) - 1L, length(sample$values) - 1L))
   drops <- counts^drop_power * log(values[counts] / values[counts + 1L])
   for (count in order(-drops)) {
     guide <- new_guide(sample, threshold, count)
@@ -89,7 +92,7 @@ kaiser_lengths <- function(loadings) {
 
 varimax_rotation <- function(loadings) {
   if (ncol(loadings) == 1L) diag(1) else
-    stats::varimax(loadings / kaiser_lengths(loadings), normalize = FALSE)$rotmat
+    stats::varimax(loadings / kaiser_lengths(loadings), normalize = FALSE, eps = 1e-4)$rotmat
 }
 
 # Promax (Hendrickson and White 1964), from some columns of a varimax `rotation`: the least-squares fit

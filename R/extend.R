@@ -35,8 +35,8 @@ cgw_extend <- function(fit, iter = 1000, ..., seed = NULL, threads = NULL, progr
                "The longer fit", "Add fewer draws.")
   fit$model <- fit[["model"]] %||% former_model(fit)
   fit$is_automatic <- FALSE
-  sweeps <- sweep_count(fit) + as.double(iter) * if (is_search(fit)) 1L else fit$thin
-  warn_if_unconverged(with_summaries(continued(fit, sweeps, fit$thin, job, check_seed(seed))))
+  sweeps <- as.double(iter) * if (is_search(fit)) 1L else fit$thin
+  warn_if_unconverged(with_summaries(continued(fit, sweeps, job, check_seed(seed))))
 }
 
 #' @rdname cgw_extend
@@ -79,20 +79,16 @@ check_same <- function(fits, signature) {
   }
 }
 
-# Default runs stop at different lengths, so the shorter ones go on to that of the longest.
+# Default runs stop at different lengths, so the shorter ones double until they match the longest.
 with_equal_lengths <- function(fits) {
-  sweeps <- max(vapply(fits, sweep_count, 0))
-  thin <- max(vapply(fits, `[[`, 1L, "thin"))
-  job <- new_job(label = "Sampling")
-  fits <- lapply(fits, function(fit) {
-    if (sweep_count(fit) < sweeps) continued(fit, sweeps, thin, job) else thinned(fit, thin)
+  longest <- fits[[which.max(vapply(fits, sweep_count, 0))]]
+  lapply(fits, function(fit) {
+    while (2 * sweep_count(fit) <= sweep_count(longest)) {
+      fit <- thinned(fit, min(doubled_thin(fit), longest$thin))
+      fit <- continued(fit, sweep_count(fit), new_job(label = "Sampling"))
+    }
+    fit
   })
-  if (is.null(fits[[1L]][["draws"]])) {
-    return(fits)
-  }
-  # Stretches that `thin` does not divide can cost a run its first draw or two.
-  count <- min(vapply(fits, function(fit) nrow(fit$draws), 1L))
-  lapply(fits, function(fit) with_draws_at(fit, utils::tail(seq_len(nrow(fit$draws)), count)))
 }
 
 # What fits must share to be chains of one posterior.

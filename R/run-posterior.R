@@ -22,6 +22,7 @@ sample_posterior <- function(setup, request, job) {
   }
   warn_if_unconverged(result)
   warn_if_out_of_factors(result)
+  warn_if_blocks_shrunk(result)
   if (is_search(result) && !is.null(result$latent$pattern)) {
     warn_if_unidentified(result)
   }
@@ -31,9 +32,12 @@ sample_posterior <- function(setup, request, job) {
 
 run_until_precise <- function(setup, request, job) {
   result <- first_run(setup, request, job)
-  while (request$is_automatic && (sweeps <- next_length(result)) > sweep_count(result)) {
-    thin <- if (is_search(result)) request$thin
-    result <- continued(result, sweeps, thin %||% thin_for(result, sweeps, result$chains), job)
+  while (request$is_automatic && should_double(result)) {
+    # Thinning comes first, which frees memory for the new draws.
+    if (!is_search(result) || is.null(request$thin)) {
+      result <- thinned(result, doubled_thin(result))
+    }
+    result <- continued(result, sweep_count(result), job)
   }
   with_summaries(result)
 }
@@ -44,15 +48,9 @@ first_run <- function(setup, request, job) {
   settings <- request[c("chains", "warmup", "sweeps", "thin", "keep_draws", "allow_exact", "seed")]
   warm <- list(warmup = request$warmup)
   if (is_search(setup)) {
-    with_length <- function(sweeps) {
-      sweeps <- max(request$sweeps %||% sweeps, request$thin)
-      utils::modifyList(settings, list(
-        warmup = 0L, sweeps = sweeps, thin = request$thin %||% thin_for(setup, sweeps, request$chains)
-      ))
-    }
-    check_chain_memory(setup$graph, model, with_length(pilot_sweeps), job)
+    check_chain_memory(setup$graph, model, search_schedule(setup, settings, pilot_sweeps), job)
     warm <- warm_up_search(request$warmup, settings, run)
-    settings <- with_length(max(pilot_sweeps, min(warm$warmup, usual_warmup)))
+    settings <- search_schedule(setup, settings, warm$warmup)
     settings[c("warmup", "state")] <- list(if (is.null(warm$state)) warm$warmup else 0L, warm$state)
   }
   found <- run(settings)
@@ -61,18 +59,25 @@ first_run <- function(setup, request, job) {
                     request[c("seed", "allow_exact", "is_automatic")]))
 }
 
-# Goes on from the chains' last states, until each has about `sweeps`. All draws so far are kept, but
-# for those that a larger `thin` leaves out.
-continued <- function(result, sweeps, thin, job, seed = 0) {
+# Fills in what the user left open. A default search begins about as long as its `warmup`.
+search_schedule <- function(setup, settings, warmup) {
+  first <- 2^round(log2(max(pilot_sweeps, min(warmup, usual_warmup))))
+  settings$sweeps <- max(settings$sweeps %||% first, settings$thin)
+  settings$thin <- settings$thin %||% search_thin(setup, settings$sweeps, settings$chains)
+  settings$warmup <- warmup
+  settings
+}
+
+# Goes on from the chains' last states for so many `sweeps`, and keeps the draws so far.
+continued <- function(result, sweeps, job, seed = 0) {
   settings <- list(
-    chains = result$chains, warmup = 0L, thin = thin, sweeps = sweeps - sweep_count(result),
+    chains = result$chains, warmup = 0L, thin = result$thin, sweeps = sweeps,
     state = if (is_search(result)) with_likely_pairs(result$state, result$tally) else result$state,
     keep_draws = !is.null(result[["draws"]]),
     allow_exact = result[["allow_exact"]] %||% !identical(result[["method"]], "gibbs"),
     seed = derived_seed(result$seed[[1L]], sweep_count(result), seed)
   )
-  run <- run_chains(result$graph, core_model(result), settings, job)
-  with_run(result, c(append_run(thinned(result, thin), run), thin = thin))
+  with_run(result, append_run(result, run_chains(result$graph, core_model(result), settings, job)))
 }
 
 # A seed used before must not bring the same random numbers again.

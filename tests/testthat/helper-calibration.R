@@ -24,10 +24,13 @@ calibration_cases <- function() {
     "learned, row" = list(edges = cycle, n = 8L, c = 9, learned = TRUE),
     factors = list(edges = pair, n = 20L, factors = 2L),
     "factors, few rows" = list(edges = path, n = 4L, factors = 1L),
+    "factors, few rows, collapsed" = list(edges = path, n = 4L, factors = 1L, is_collapsed = TRUE),
     "learned factors, row" = list(edges = cycle, n = 12L, c = 13, factors = "auto"),
     "learned factors, many rows" = list(edges = path, n = 40L, learned = TRUE, factors = "auto"),
     "stated, missing" = list(edges = cbind(c(1, 6), c(4, 6)), n = 30L, stated = rep(1:2, each = 3L),
                              missing = TRUE),
+    "stated and learned" = list(edges = cbind(c(1, 6), c(4, 6)), n = 30L, factors = 1L,
+                                stated = rep(1:2, each = 3L)),
     student = list(edges = path, n = 15L, student = TRUE),
     ordered = list(edges = twins, n = 60L, learned = TRUE, ordered = TRUE),
     "ordered, factors" = list(edges = pair, n = 60L, learned = TRUE, ordered = TRUE, factors = 1L),
@@ -37,6 +40,9 @@ calibration_cases <- function() {
     "search, likely pairs" = list(p = 6L, n = 12L, moves = list(exhaustive_size = 0L)),
     "search, learned factors" = list(p = 6L, n = 20L, factors = "auto"),
     "search, stated" = list(p = 6L, n = 30L, stated = rep(1:2, each = 3L)),
+    "search, stated and learned" = list(p = 6L, n = 30L, stated = rep(1:2, each = 3L),
+                                        factors = "auto"),
+    "the default call" = list(p = 5L, n = 30L, factors = "auto", is_default = TRUE),
     "search, ordered" = list(p = 4L, n = 60L, ordered = TRUE),
     "search, ordered, learned factors" = list(p = 4L, n = 60L, ordered = TRUE, factors = "auto"),
     "search, all but ordered" = list(p = 4L, n = 20L, factors = "auto", student = TRUE,
@@ -45,8 +51,11 @@ calibration_cases <- function() {
 }
 
 case_factors <- function(case) {
-  if (!is.null(case$stated)) split(letters[seq_along(case$stated)], LETTERS[case$stated]) else
-    if (is.null(case$factors)) 0L else case$factors
+  if (is.null(case$factors)) 0L else case$factors
+}
+
+case_model <- function(case) {
+  if (!is.null(case$stated)) split(letters[seq_along(case$stated)], LETTERS[case$stated])
 }
 
 # The true `sigma` and `nu`, and the arguments of a fit that assumes the same prior. `error` is
@@ -71,12 +80,13 @@ calibration_truth <- function(case, error) {
   }
   truth$strength <- attr(truth$sigma, "strength")
   truth$edges <- sum(truth$sigma[upper.tri(truth$sigma)] != 0)
-  if (is.null(case$stated)) {
-    truth$sigma <- with_drawn_factors(truth$sigma, case_factors(case), nrow(truth$sigma) %/% 2L)
-  } else {
+  if (!is.null(case$stated) && !is.null(case$factors)) {
+    truth$sigma <- truth$sigma + draw_independent(case$stated)
+  } else if (!is.null(case$stated)) {
     common <- draw_measurement(case$stated, is.null(case$edges))
     truth[c("sigma", "phi")] <- list(truth$sigma + c(common), attr(common, "size"))
   }
+  truth$sigma <- with_drawn_factors(truth$sigma, case_factors(case), nrow(truth$sigma) %/% 2L)
   if (isTRUE(case$student)) {
     truth$nu <- 2 + stats::rgamma(1L, 2, 0.1)
     scale <- if (is.null(truth$arguments$U)) exp(stats::rnorm(1L)) else 1
@@ -111,22 +121,25 @@ calibration_data <- function(case, truth) {
 
 # The rank of each true value among 99 posterior draws, with ties broken at random.
 calibration_ranks <- function(case, error = 0) {
-  withr::local_options(cgw.internal.unit = 1, cgw.internal.search_moves = case$moves)
+  withr::local_options(cgw.internal.unit = 1, cgw.internal.search_moves = case$moves,
+                       cgw.internal.collapsed = case$is_collapsed)
   truth <- calibration_truth(case, error)
   is_search <- is.null(case$edges)
   thin <- if (is_search || any(c("factors", "learned", "stated") %in% names(case))) 20L else 8L
+  schedule <- if (!isTRUE(case$is_default)) {
+    list(chains = 1L, warmup = 15L * thin, thin = thin, iter = if (is_search) 99L * thin else 99L)
+  }
   fit <- suppressWarnings(suppressMessages(do.call(
     if (is_search) cgw::cgw_search else cgw::cgw_fit,
-    c(truth$arguments, list(
+    c(truth$arguments, schedule, list(
       x = calibration_data(case, truth), center = !isFALSE(case$center),
       factors = case_factors(case), family = if (isTRUE(case$student)) "student" else "normal",
       covariates = if (isTRUE(case$covariates)) sin(seq_len(case$n)),
-      ordinal = if (isTRUE(case$ordered)) 1:3, chains = 1L, warmup = 15L * thin, thin = thin,
-      iter = if (is_search) 99L * thin else 99L, threads = 1L
+      ordinal = if (isTRUE(case$ordered)) 1:3, model = case_model(case), threads = 1L
     ))
   )))
   is_free <- lower.tri(truth$sigma, diag = !isTRUE(case$ordered)) &
-    (is_search | truth$sigma != 0 | !identical(case_factors(case), 0L))
+    (is_search | truth$sigma != 0 | fit$factors > 0L | !is.null(case$factors))
   statistics <- function(sigma) {
     if (isTRUE(case$ordered)) stats::cov2cor(sigma)[is_free] else
       c(sigma[is_free], determinant(sigma)$modulus)
@@ -146,9 +159,10 @@ calibration_ranks <- function(case, error = 0) {
     values <- c(values, truth$phi)
   }
   if (is_search) {
-    draws <- rbind(draws, fit$sizes[thin * 1:99])
+    draws <- rbind(draws, fit$sizes[fit$thin * seq_len(ncol(draws))])
     values <- c(values, truth$edges)
   }
+  draws <- draws[, round(seq(1L, ncol(draws), length.out = 99L))]
   rowSums(draws < values) + floor(stats::runif(length(values)) * (rowSums(draws == values) + 1))
 }
 

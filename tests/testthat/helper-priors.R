@@ -59,26 +59,9 @@ draw_learned <- function(adjacency, c = NULL, theta = stats::rgamma(nrow(adjacen
   structure(sigma * sqrt(tcrossprod(scales)), strength = m)
 }
 
-# `B B'`, for modules on `p` variables. Their number is Poisson, and their shares are uniform.
-draw_modules <- function(p) {
-  repeat {
-    count <- stats::rpois(1L, 1)
-    module <- sample(0:count, p, TRUE, stats::rexp(count + 1L))
-    sizes <- tabulate(module, count)
-    if (all(sizes >= 4L) && stats::runif(1L) < exp(-1.5 * sum(sizes^3) / max(p, 50)^2)) {
-      break
-    }
-  }
-  tcrossprod(vapply(seq_len(count), function(m) {
-    (module == m) * sample(c(-1, 1), p, TRUE) * stats::rgamma(1L, 4, 8) *
-      stats::rnorm(p, 1, 0.3 * (1 - 3 / sizes[[m]]))
-  }, numeric(p)))
-}
-
-# `psi` with a given number of factors, or with "auto" up to `most` of them and modules.
+# `psi` with a given number of factors, or with "auto" up to `most` of them.
 with_drawn_factors <- function(psi, factors, most) {
   if (identical(factors, "auto")) {
-    psi <- psi + draw_modules(nrow(psi))
     factors <- sample(0:most, 1L)
   }
   noise <- matrix(stats::rnorm(factors * nrow(psi)), factors, nrow(psi))
@@ -118,6 +101,13 @@ draw_searched <- function(p) {
       return(found[1L, , ] * tcrossprod(exp(stats::rnorm(p, stats::rnorm(1L, 0, 2)) / 2)))
     }
   }
+}
+
+# `Lambda Lambda'` for the variables' `factors`, which are independent.
+draw_independent <- function(factors) {
+  pattern <- outer(factors, seq_len(max(factors)), `==`)
+  tcrossprod((pattern * stats::rnorm(length(factors))) %*%
+               diag(sqrt(0.5 / stats::rexp(max(factors)))))
 }
 
 # `Lambda Phi Lambda'` for the variables' `factors`, with cross-loadings if `are_crossed`.

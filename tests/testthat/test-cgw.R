@@ -2,7 +2,8 @@ test_that("cgw() is the search with learned factors", {
   x <- random_data(40L, 5L)
   expect_identical(cgw(x, seed = 1L), cgw_search(x, factors = "auto", seed = 1L))
   expect_identical(cgw(S = cov(x), n = 40L, factors = 1L, seed = 1L)$factors, 1L)
-  expect_cgw_error(cgw(x, "f =~ a + b + c", factors = 1L), "argument", "not both")
+  expect_cgw_error(cgw(x, "f =~ a + b + c", factors = "g =~ a + b + c"), "argument", "not in both")
+  expect_cgw_error(cgw(x, 2L, factors = 1L), "argument", "must be a measurement model")
   expect_cgw_error(cgw(x, sead = 1L), "argument", "seed")
 })
 

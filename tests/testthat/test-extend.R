@@ -66,7 +66,7 @@ test_that("searches extend and combine", {
   expect_cgw_error(cgw_combine(searches[[1L]], small_search(prior = "flat", seed = 2L)), "combine")
 })
 
-test_that("an extension keeps its draws and resumes its factors and modules", {
+test_that("an extension keeps its draws and resumes its factors", {
   x <- draw_normal(200L, kronecker(diag(2L), equicorrelated(5L, 0.5)) + 0.3)
   for (factors in list("auto", list(f = letters[1:5], g = letters[6:10]))) {
     first <- short_search(x, factors = factors, iter = 20L)
@@ -77,12 +77,10 @@ test_that("an extension keeps its draws and resumes its factors and modules", {
     # Turned loadings are as good a state, and only a chain that resumes can follow them.
     turned <- first
     turned$state <- lapply(first$state, function(state) {
-      replace(state, c("loadings", "module_loadings"),
-              list(-state$loadings, -(state$module_loadings %||% 0)))
+      is_loading <- endsWith(names(state), "loadings")
+      replace(state, is_loading, lapply(state[is_loading], `-`))
     })
-    total <- function(result) {
-      c(cbind(result$loading_draws[21L, , ], result[["module_loading_draws"]][21L, , ]))
-    }
+    total <- function(result) c(result$loading_draws[21L, , ])
     expect_lt(cor(total(longer), total(suppressWarnings(cgw_extend(turned, 2L, seed = 1L)))), -0.5)
   }
 })

@@ -48,9 +48,28 @@ test_that("latent parts of later formats give the same answers, and keep their d
   for (part in unlist(lapply(paths, function(path) readRDS(path)$latent), recursive = FALSE)) {
     expect_equal(coef(part$result), part$covariance)
     expect_equal(coef(part$result, "coefficients"), part$coefficients)
-    longer <- suppressWarnings(cgw_extend(part$result, 20L, seed = 1L))
-    expect_identical(longer$loading_draws[1:20, , ], part$result$loading_draws)
+    if (!has_sampled_modules(part$result)) {
+      longer <- suppressWarnings(cgw_extend(part$result, 20L, seed = 1L))
+      expect_identical(longer$loading_draws[1:20, , ], part$result$loading_draws)
+    }
   }
+})
+
+test_that("sampled modules of format 4 open whole, and are run again to be extended", {
+  stored <- readRDS(test_path("fixtures", "modules-format-4.rds"))
+  found <- stored$result
+  expect_equal(coef(found), stored$covariance)
+  expect_equal(cgw_modules(found), stored$modules)
+  expect_equal(predict(found, type = "scores"), stored$scores)
+  expect_output(print(found), "starts each")
+  expect_identical(max(cgw_modules(found, count = 2L)$module, na.rm = TRUE), 2L)
+  expect_message(longer <- suppressWarnings(cgw_extend(found, 20L, seed = 1L)), "Running it again")
+  expect_identical(longer$iter, found$iter + 20L)
+  expect_null(longer$module_draws)
+
+  skip_if_not_installed("posterior")
+  by_start <- matrix(as.array(found)[, , 2L], ncol = found$chains * found$starts)
+  expect_equal(summary(found, "covariance")$rhat[[2L]], posterior::rhat(by_start))
 })
 
 test_that("in every format, the last latent values lie between the last thresholds", {

@@ -69,7 +69,8 @@ pub fn largest_projections(
             for (v, label) in labels.iter_mut().enumerate() {
                 let sizes = product.column(v).iter().map(|x| x.abs()).zip(1..);
                 let above = sizes.filter(|&(size, _)| size > thresholds[v]);
-                *label = above.max_by(|a, b| a.0.total_cmp(&b.0)).map_or(0.0, |(_, h)| f64::from(h));
+                *label =
+                    above.max_by(|a, b| a.0.total_cmp(&b.0)).map_or(0.0, |(_, h)| f64::from(h));
             }
             Ok(())
         }

@@ -327,3 +327,24 @@ impl Columns {
         });
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::random::{normal_matrix, streams};
+
+    #[test]
+    fn products_and_elimination_give_the_first_columns_of_a_cholesky_factor() {
+        let rng = &mut streams(1).next().unwrap();
+        for (size, count) in [(1, 1), (5, 2), (13, 13), (22, 9)] {
+            let x = normal_matrix(30, size, rng);
+            let mut found = Columns::zeros(size, count);
+            found.set_products(0, &x, |j| x.padded(j));
+            found.eliminate();
+            let expected = x.to_matrix().tr_mul(&x.to_matrix()).cholesky().unwrap().unpack();
+            for (i, j) in (0..count).flat_map(|j| (j..size).map(move |i| (i, j))) {
+                assert!((found.column(j)[i] - expected[(i, j)]).abs() < 1e-10);
+            }
+        }
+    }
+}

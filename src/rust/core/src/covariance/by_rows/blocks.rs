@@ -11,6 +11,10 @@ use crate::runner::Control;
 /// Low-rank updates lose digits in step with the variance inflation `Ψ_vv Ω_vv`.
 const MEANINGLESS_ABOVE: f64 = 1e9;
 
+/// Blocks merge when an edge joins them, and do not split when it goes. One that is beyond this size,
+/// and twice that of any component, costs more than finding the components again.
+const LARGEST_MERGED: usize = 128;
+
 /// One component, or several that an edge joined for a while in this sweep.
 #[derive(Default)]
 struct Island {
@@ -28,6 +32,8 @@ pub(crate) struct Blocks {
     a: Vec<f64>,
     own: Vec<f64>,
     cholesky: Cholesky,
+    /// The size of the largest component at the last refresh.
+    largest: usize,
 }
 
 impl Blocks {
@@ -56,7 +62,13 @@ impl Blocks {
             };
             self.blocks.push(block);
         }
+        self.largest = self.blocks.iter().map(|block| block.members.len()).max().unwrap_or(0);
         Ok(())
+    }
+
+    /// Whether merging has made the block of `v` so large that a refresh would pay.
+    pub(crate) fn is_overgrown(&self, v: usize) -> bool {
+        self.blocks[self.locations[v].0].members.len() > LARGEST_MERGED.max(2 * self.largest)
     }
 
     fn invert(

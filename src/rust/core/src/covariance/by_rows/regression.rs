@@ -128,7 +128,12 @@ impl Regression {
 
     /// A Metropolis step that adds a whole set of columns, or drops it. A set that is partly in stays
     /// as it is.
-    pub(crate) fn toggle_set(&mut self, set: &[usize], regressors: &impl Regressors, rng: &mut Rng) {
+    pub(crate) fn toggle_set(
+        &mut self,
+        set: &[usize],
+        regressors: &impl Regressors,
+        rng: &mut Rng,
+    ) {
         let size = self.members.len();
         let inside = set.iter().filter(|&&column| self.index_of(column).is_some()).count();
         if inside == 0 {

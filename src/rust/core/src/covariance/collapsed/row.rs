@@ -54,10 +54,17 @@ struct Row {
 /// A proposal to add or drop terms, which count from the first of the design.
 #[derive(Clone, Copy)]
 enum Move {
-    Loading { term: usize },
-    Edge { term: usize, partner: usize },
+    Loading {
+        term: usize,
+    },
+    Edge {
+        term: usize,
+        partner: usize,
+    },
     /// The edges to a partner and to its neighbours: one joins a clique, or leaves it, as a whole.
-    Set { partner: usize },
+    Set {
+        partner: usize,
+    },
 }
 
 struct Sweep<'a, 'b, P> {
@@ -130,7 +137,7 @@ impl<'a, 'b, P: RowPrior> Sweep<'a, 'b, P> {
             ridge: Vec::new(),
             partners: Vec::new(),
             moves: Vec::new(),
- set: Vec::new(),
+            set: Vec::new(),
             coefficients: Vec::new(),
             work: 0,
             psi,

@@ -75,7 +75,7 @@ impl Copies {
             let weights = windows.iter().map(|&(v, _)| self.promises[v].min(MOST_PROMISE));
             let (centre, window) = &windows[pick(&Vec::from_iter(weights), rng)];
             let (promise, work) = window.visit((sweep, &mut room), density, rng, control)?;
- total_work += work;
+            total_work += work;
             spent += VISIT_COST + window.ancestors(pattern).count();
             if is_learning {
                 self.counts[*centre] += 1.0;

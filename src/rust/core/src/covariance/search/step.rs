@@ -130,6 +130,9 @@ impl CovarianceStep for Search<'_> {
         for v in 0..p {
             control.check()?;
             self.rows.draw(v, target, rng)?;
+            if self.rows.blocks.is_overgrown(v) {
+                self.rows.blocks.refresh(&self.rows.psi, x, control)?;
+            }
         }
         let RowUpdate { psi, blocks, candidates, .. } = &mut self.rows;
         let proposal_work = 4 * x.rows() + PROPOSAL_WORK;

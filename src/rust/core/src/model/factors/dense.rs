@@ -101,7 +101,12 @@ impl Dense {
     }
 
     /// Draws the number of factors and `T`, and then the loadings.
-    pub(super) fn draw(&mut self, Integrated { gram, cross, df }: Integrated, phi: Phi, rng: &mut Rng) {
+    pub(super) fn draw(
+        &mut self,
+        Integrated { gram, cross, df }: Integrated,
+        phi: Phi,
+        rng: &mut Rng,
+    ) {
         let squares = outer_product(&cross, &phi.solve(&cross));
         let kept = self.draw_variances((&gram, &squares), (df, cross.count() as f64), rng);
         // `A' = K F'X + R⁻ᵀ noise`, where `K = R⁻ᵀ R⁻¹`. The small matrices are found first.
@@ -132,7 +137,8 @@ impl Dense {
             let births = Births::new(df, size);
             if uniform(rng) < 0.5 {
                 let variance = births.draw(rng);
-                let log_ratio = likelihood.of_variance(k)(variance) - likelihood.of_variance(k)(0.0)
+                let log_ratio = likelihood.of_variance(k)(variance)
+                    - likelihood.of_variance(k)(0.0)
                     - births.mean_weight(self.variances[..k].iter().chain([&variance])).ln();
                 if k < most && accept(log_ratio, rng) {
                     self.variances[k] = variance;
