@@ -49,7 +49,7 @@ rcgw <- function(n, graph, U = NULL, alpha = NULL, ..., delta = NULL, warmup = 1
     model$unit <- rep(1, p)
     run <- run_chains(graph, model, settings, new_job(threads, progress, "Sampling"))
     setup <- c(settings, list(graph = graph, latent = list(factors = 0L), is_automatic = FALSE))
-    draws <- matrix_draws(warn_if_unconverged(new_result(run, setup)), "covariance", "whole")
+    draws <- matrix_draws(warn_if_unconverged(with_run(setup, run)), "covariance", "whole")
   }
   if (!is_exact) {
     inform_cgw("markov_chain", "These draws come from a Markov chain, so they are not independent.")

@@ -84,6 +84,8 @@ correlation_axes <- function(draws, sample) {
   basis <- if (draws$size <= most_for_exact_components) diag(draws$size) else
     sample$vectors[, sample$values > 1e-8, drop = FALSE]
   product <- project_draws(draws, basis)
-  root <- backsolve(chol(crossprod(basis, product)), t(product), transpose = TRUE)
-  principal_components(root, nrow(root))
+  inner <- eigen(crossprod(basis, product), symmetric = TRUE)
+  kept <- inner$values > 1e-10
+  root <- divided(product %*% inner$vectors[, kept, drop = FALSE], sqrt(inner$values[kept]))
+  principal_components(t(root), sum(kept))
 }

@@ -62,7 +62,7 @@ test_that("data from a model with latent parts pass, and so do mildly skewed one
 test_that("cgw_check() finds the pair that the factors leave", {
   psi <- replace(diag(10L), c(2L, 11L), 0.5)
   x <- draw_normal(400L, psi + 1)
-  for (fit in list(small_fit(x, "empty", factors = 1L), small_search(x, factors = 1L,
+  for (fit in list(small_fit(x, "empty", factors = 1L), short_search(x, factors = 1L,
                                                                      exclude = "a ~~ b"))) {
     expect_identical(unlist(cgw_check(fit)[1L, 1:2], use.names = FALSE), c("b", "a"))
   }

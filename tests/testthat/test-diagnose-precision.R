@@ -16,6 +16,7 @@ test_that("the reported error is that between seeds", {
 })
 
 test_that("chains that are apart in the residual correlations alone are reported", {
+  withr::local_options(cgw.internal.collapsed = FALSE)
   psi <- replace(diag(8L), cbind(c(1L, 2L, 2L, 3L), c(2L, 1L, 3L, 2L)), 0.4)
   expect_cgw_warning(cgw_fit(S = psi + 0.5, n = 1e6, graph = psi != 0, factors = 3L, iter = 200L,
                              warmup = 50L, seed = 1L), "convergence",

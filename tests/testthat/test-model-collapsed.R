@@ -33,7 +33,8 @@ for (name in names(models)) {
 }
 
 test_that("with many rows the collapsed update makes chains agree that the plain sweep does not", {
-  rows <- questionnaire(5000L)
+  skip_if_not_installed("psych")
+  rows <- na.omit(psych::bfi[1:25])
   error <- function(is_collapsed) {
     withr::local_options(cgw.internal.collapsed = is_collapsed)
     glance(suppressWarnings(cgw(rows, iter = 1000L, seed = 1L)))$mcse_edge

@@ -44,8 +44,8 @@ test_that("a fit takes over a search's graph and factors, and a residual graph r
 
 test_that("running out of factors is reported", {
   # Beside the general factor, the others have eigenvalues below 1.
-  sigma <- 0.8 + kronecker(diag(12L), matrix(0.1, 6L, 6L)) + diag(0.1, 72L)
-  expect_cgw_warning(cgw_fit(S = sigma, n = 280L, graph = "empty", factors = "auto", iter = 50L,
+  sigma <- 0.85 + kronecker(diag(7L), matrix(0.14, 6L, 6L)) + diag(0.01, 42L)
+  expect_cgw_warning(cgw_fit(S = sigma, n = 60L, graph = "empty", factors = "auto", iter = 50L,
                              warmup = 50L, seed = 1L), "factors", "factors = 10")
 })
 

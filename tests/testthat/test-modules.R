@@ -44,8 +44,8 @@ test_that("a batch that nobody recorded takes no members, among many variables",
       rep(!is.na(planted), each = 100L) + matrix(rnorm(24000L), 100L) +
       outer(rep(c(-1, 1), 50L), rnorm(240L))
   })
-  expect_gt(mean(paste(cgw_modules(short_search(rows, factors = "auto"))$module) == paste(planted)),
-            0.95)
+  found <- suppressWarnings(short_search(rows, factors = "auto"), classes = "cgw_warning_blocks")
+  expect_gt(mean(paste(cgw_modules(found)$module) == paste(planted)), 0.95)
 })
 
 test_that("projections of the draws are those of their whole correlation matrices", {
@@ -80,7 +80,7 @@ test_that("modules can be stated, alone or beside learned factors, and the other
   }
   expect_identical(suppressWarnings(update(both, factors = 0L, iter = 20L))$factors, 2L)
   expect_true(suppressWarnings(update(both, model = NULL, iter = 20L))$latent$is_auto)
-  expect_identical(short_search(x, model = list(f = letters[1:4]), factors = 1L)$graph$vertices,
+  expect_identical(short_search(x, model = list(f = letters[1:8]), factors = 1L)$graph$vertices,
                    colnames(x))
 })
 

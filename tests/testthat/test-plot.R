@@ -84,8 +84,8 @@ test_that("a heat map puts clusters together, and a dense graph keeps its strong
 test_that("with factors the default plot shows the model, and captions say what is there", {
   stated <- short_search(questionnaire(), factors = three_traits)
   expect_setequal(ggplot2::autoplot(stated)$data$label, c(letters[1:12], "F", "G", "H"))
-  blocks <- short_search(draw_normal(80L, kronecker(diag(4L), equicorrelated(10L, 0.6))),
-                         factors = "auto")
+  rows <- draw_normal(80L, kronecker(diag(4L), equicorrelated(10L, 0.6)))
+  blocks <- suppressWarnings(short_search(rows, factors = "auto"), classes = "cgw_warning_blocks")
   modules <- ggplot2::autoplot(blocks)
   expect_identical(as.vector(table(modules$data$group)), c(rep(10L, 4L), 0L))
   expect_no_match(modules$labels$caption, "Lines|Dashed")

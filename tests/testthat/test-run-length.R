@@ -1,5 +1,5 @@
 test_that("a default run doubles until it is precise, whatever the threads", {
-  x <- questionnaire(60L)
+  x <- questionnaire(150L)
   found <- cgw(x, seed = 1L, threads = 1L)
   expect_gt(found$iter, 512L)
   expect_true(all(found$mcse$error <= mcse_targets[found$mcse$what]))

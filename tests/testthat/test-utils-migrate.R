@@ -63,8 +63,8 @@ test_that("sampled modules of format 4 open whole, and are run again to be exten
   expect_equal(predict(found, type = "scores"), stored$scores)
   expect_output(print(found), "starts each")
   expect_identical(max(cgw_modules(found, count = 2L)$module, na.rm = TRUE), 2L)
-  expect_message(longer <- suppressWarnings(cgw_extend(found, 20L, seed = 1L)), "Running it again")
-  expect_identical(longer$iter, found$iter + 20L)
+  expect_message(longer <- suppressWarnings(cgw_extend(found, 75L, seed = 1L)), "Running it again")
+  expect_identical(longer$iter, found$iter + 75L)
   expect_null(longer$module_draws)
 
   skip_if_not_installed("posterior")

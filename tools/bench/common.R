@@ -131,6 +131,16 @@ clean_stocks <- function() {
   returns[, apply(abs(returns), 2L, max) < 0.3]
 }
 
+real_sets <- function() {
+  list(
+    genes = genes(), ALL = leukaemia(150L), stocks = clean_stocks()[, 1:100],
+    bfi = stats::na.omit(psych::bfi[1:25]), Boston = MASS::Boston,
+    Cars93 = Filter(is.numeric, MASS::Cars93)[-2L], mtcars = datasets::mtcars,
+    democracy = lavaan::PoliticalDemocracy, golub = t(load_data("golub", "multtest"))[, 1:80],
+    judges = datasets::USJudgeRatings, states = datasets::state.x77
+  )
+}
+
 # The maximum spanning tree of absolute correlation by Prim's method, without its weak edges.
 strong_forest <- function(x, weakest = 0.5) {
   x <- scale(x) / sqrt(nrow(x) - 1)

@@ -8,11 +8,14 @@ covers <- function(result, correlations) {
   c(mean(is_inside[values != 0]), mean(is_inside[abs(values) > 0.3]))
 }
 
-assess <- function(name, seed) {
+assess <- function(name, seed, is_stated = FALSE) {
   set.seed(seed)
   truth <- truths[[name]]()
   x <- rows_from(truth)
   found <- quietly(cgw(x, seed = seed))
+  if (is_stated) {
+    found <- quietly(cgw(x, cgw_modules(found), factors = "auto", seed = seed))
+  }
   hits <- if (is.null(truth$edges)) 0 else sum(as.matrix(found$graph)[truth$edges])
   correlations <- stats::cov2cor(truth$sigma)
   unshrunk <- if (name == "bfi") covers(quietly(cgw_fit(x, "complete", iter = 250L)), correlations)
@@ -24,3 +27,5 @@ assess <- function(name, seed) {
 
 print(round(t(vapply(names(truths), function(name) rowMeans(sapply(1:10, assess, name = name)),
                      numeric(7L))), 2L))
+cat("The blocks, with their modules stated beside learned factors\n")
+try(print(round(rowMeans(sapply(1:10, assess, name = "blocks", is_stated = TRUE)), 2L)))

@@ -13,3 +13,12 @@ for (name in names(sets)) {
   report(name, nrow(edges), "edges,", stats::median(runs[1L, ]), "s; largest R-hat",
          describe_spread(runs[2L, ]), "; least ESS", describe_spread(runs[3L, ]))
 }
+
+# Short paths, on which the move between modes is most of the work.
+for (correlation in c(0.3, 0.99)) {
+  x <- normal_rows(500L, blocks_of(6L, 5L, correlation))
+  edges <- band_edges(30L, 1L)[-5L * (1:5), ]
+  run <- timed(cgw_fit(x, edges, seed = 1L))
+  report(paste("Six paths of five, correlated", correlation), run$seconds, "s; largest R-hat",
+         max(summary(run$value)$rhat))
+}

@@ -17,16 +17,3 @@ report("A second seed", "has", 100 * mean(sure %in% with(edges[[2L]], paste(from
        length(sure), "edges above 0.9; the modules agree at",
        adjusted_rand(runs[[1L]]$value$modules, runs[[2L]]$value$modules))
 print(runs[[1L]]$value$mcse[1:4])
-
-whole <- in_process(search, leukaemia(), 1L)
-report("12,625 genes", whole$seconds, "s,", whole$megabytes, "MB;",
-       whole$seconds / runs[[1L]]$seconds, "times as long as 5,000")
-
-longer <- in_process(search, x, 1L, chains = 16L)
-report("5,000 genes with 16 chains", longer$seconds, "s")
-print(longer$value$mcse[1:4])
-
-alone <- vapply(1:2, function(threads) {
-  timed(cgw(x, chains = 1L, iter = 50L, warmup = 50L, seed = 1L, threads = threads))$seconds
-}, 0)
-report("One chain on two threads", alone[[1L]] / alone[[2L]], "times as fast as on one")

@@ -88,6 +88,28 @@ poet <- function(x) {
 }
 
 # WGCNA's modules in one block, at its usual power for unsigned networks.
+# Parallel analysis chooses the number, and each variable goes to its largest oblimin loading.
+factor_modules <- function(x) {
+  utils::capture.output(parallel <- psych::fa.parallel(x, fa = "pc", plot = FALSE, n.iter = 10L))
+  apply(abs(psych::fa(x, parallel$ncomp)$loadings), 1L, which.max)
+}
+
+# Exploratory graph analysis (Golino and Epskamp 2017): the walktrap communities of the graphical
+# lasso with the best extended BIC.
+graph_modules <- function(x) {
+  R <- stats::cor(x)
+  penalties <- max(abs(R - diag(ncol(x)))) * 10^seq(-1, 0, length.out = 25L)
+  path <- lapply(penalties, function(rho) glasso::glasso(R, rho, penalize.diagonal = FALSE)$wi)
+  criterion <- function(K) {
+    edges <- sum(K[upper.tri(K)] != 0)
+    nrow(x) * (sum(R * K) - c(determinant(K)$modulus)) + edges * (log(nrow(x)) + 2 * log(ncol(x)))
+  }
+  best <- path[[which.min(vapply(path, criterion, 0))]]
+  partial <- abs(stats::cov2cor((best + t(best)) / 2))
+  network <- igraph::graph_from_adjacency_matrix(partial, "upper", weighted = TRUE, diag = FALSE)
+  c(igraph::membership(igraph::cluster_walktrap(network)))
+}
+
 wgcna_modules <- function(x) {
   # It looks for its own `cor()` on the search path.
   withr::local_package("WGCNA")
