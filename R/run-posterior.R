@@ -77,7 +77,10 @@ continued <- function(result, sweeps, job, seed = 0) {
     allow_exact = result[["allow_exact"]] %||% !identical(result[["method"]], "gibbs"),
     seed = derived_seed(result$seed[[1L]], sweep_count(result), seed)
   )
-  with_run(result, append_run(result, run_chains(result$graph, core_model(result), settings, job)))
+  free_garbage(result)
+  joined <- append_run(result, run_chains(result$graph, core_model(result), settings, job))
+  free_garbage(result)
+  with_run(result, joined)
 }
 
 # A seed used before must not bring the same random numbers again.
