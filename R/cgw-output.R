@@ -8,9 +8,10 @@
 #' | Data | The rows and variables that were used. Check them against what you meant |
 #' | Covariates, Groups | What the means depend on. Correlations are those that remain after it |
 #' | Tails | The degrees of freedom of Student's t. Below about 5, the tails are very heavy |
-#' | Factors | How many stand out from the noise, modules included, with their shares of variance |
+#' | Factors | How many stand out from the noise, with their shares of variance, or those you stated |
+#' | Other factors | The learned ones beside those that you stated |
 #' | Cross-loadings | The loadings that you did not state and the data want |
-#' | Modules | Their sizes. See [cgw_modules()] |
+#' | Modules | Their sizes, and further down their members. See [cgw_modules()] |
 #' | Sweeps | How long the chains ran |
 #' | Residual graph | The pairs that are related beyond the factors |
 #' | Expected false edges | How many of those edges are probably not real |
@@ -25,17 +26,19 @@
 #' without factors does a missing edge mean a zero correlation.
 #'
 #' @section How long a run is:
-#' A default run goes on until its Monte Carlo errors are below 0.04 in every edge's probability and
-#' residual correlation, 0.01 in correlations, and 0.06 in module memberships. Above 45 variables,
-#' the correlations are those of the edges and of 1,000 other pairs. It stops sooner at a limit of
-#' work, and warns past 0.12, 0.04 and 0.2. The limit is not one of time, so a seed always gives the
-#' same result.
+#' A default run measures its Monte Carlo errors, and doubles its length until they are below 0.04 in
+#' every edge's probability and residual correlation, and 0.01 in correlations. Above 45 variables,
+#' the correlations are those of the edges and of 1,000 other pairs. The chains go on from where they
+#' were, and every sweep after the warm-up counts.
 #'
-#' A few close variables can be a small module or a set of edges, and a chain seldom passes between
-#' the two. So [cgw()] pools many fresh starts, and weighs such explanations by how often a start
-#' reaches them. That is repeatable, but it can differ from their exact posterior weights by more
-#' than the Monte Carlo error. To check a doubtful edge, compare it with long chains, as in
-#' `update(found, iter = 40000, warmup = 10000)`.
+#' A run stops sooner at a limit of work, which takes about three seconds on two cores. While its
+#' errors are above 0.12 and 0.04, it may take ten times as long, and then it warns. It also warns of
+#' errors above 0.2 in module memberships. The limits are not of time, so a seed always gives the same
+#' result. For more precision, use [cgw_extend()] or more `chains`.
+#'
+#' With thousands of rows, or thousands of variables, a few close variables can be a factor or a set of
+#' edges, and chains pass slowly between the two. The warning then names those edges, and `spread` in
+#' `summary()` shows how far the chains differ on each. Correlations and modules are little affected.
 #'
 #' @section Warnings:
 #' Each has the class `cgw_warning_` and its kind. [cgw_data] has those on the data.
@@ -46,6 +49,7 @@
 #' | `misfit` | The model leaves correlation unexplained | Use [cgw()], or see [cgw_check()] |
 #' | `tails` | The tails are not those of the family | Transform the columns that it names |
 #' | `factors` | There may be more factors than it had room for | Give `factors` a larger number |
+#' | `blocks` | Learned factors shrink clean blocks | State them: see [cgw_modules()] |
 #' | `identification` | Edges could stand in for a stated factor | Give it more indicators |
 #' | `prior` | The default prior misleads on this graph | Use `prior = "learned"` |
 #' | `residual` | A graph of residuals is used without factors | Use `cgw_fit(x, found)` |

@@ -1,9 +1,10 @@
-#' Learn the factors, the modules and the graph
+#' Learn the factors and the graph
 #'
-#' The one call for a table of data. It estimates the covariance matrix as the sum of three parts:
+#' The one call for a table of data. It estimates the covariance matrix as the sum of two parts:
 #' * **factors**, for what many variables share;
-#' * **modules**: sets of four or more variables that share something of their own;
 #' * a **graph** of the pairs that are related beyond those, each with its probability.
+#'
+#' From the correlations it then reads **modules**: sets of variables that belong together.
 #'
 #' It is [cgw_search()] with `factors = "auto"`, and runs until its answer is precise.
 #' [cgw_output] explains what it prints, and [cgw_model] the model.
@@ -13,7 +14,8 @@
 #' correlations in. For unshrunk intervals, use `cgw_fit(x, "complete")` with more rows than
 #' variables.
 #'
-#' @param model A measurement model as in [cgw_measurement], or `NULL` to learn the factors.
+#' @param model A measurement model as in [cgw_measurement], or `NULL` to learn the factors. With
+#'   `factors = "auto"` too, the result has both kinds.
 #' @param ... Named arguments of [cgw_search()], such as `covariates`, `family`, `ordinal`, `seed`,
 #'   or `S` and `n`.
 #' @param group A column's name, a vector with a value for each row, or `NULL`: groups to compare

@@ -3,16 +3,15 @@
 #' `cgw_extend()` continues each chain from where it stopped, with no new warm-up. `cgw_combine()`
 #' joins the chains of fits or searches that were run apart, with different seeds.
 #'
-#' To make a result of [cgw()] more precise, use more chains instead, as in
-#' `update(found, chains = 16)`. Fresh starts reach explanations that a longer chain seldom does.
+#' Default runs stop at different lengths. To combine those, the shorter ones are continued first.
 #'
-#' A result with factors that was saved by cgw 0.2.0 has another prior for them. `cgw_extend()` runs
-#' it again at the new length under today's prior, and says so.
+#' A stored result whose factors have another prior than today's cannot be continued: see
+#' [cgw-package]. `cgw_extend()` runs it again at the new length, and says so.
 #'
 #' @param fit A [cgw_fit()] or a [cgw_search()].
 #' @param iter A whole number: the draws to add to each chain of a fit, or the sweeps of a search.
-#' @param ... For `cgw_combine()`, results or one list of them, with the same data, model, prior,
-#'   `iter` and `thin`. For `cgw_extend()`, nothing.
+#' @param ... For `cgw_combine()`, results or one list of them, with the same data, model and
+#'   prior, and the same `iter` and `thin` if those were given. For `cgw_extend()`, nothing.
 #' @inheritParams cgw_fit
 #' @returns An object of the same class.
 #' @export

@@ -22,8 +22,8 @@
 #'   zeros leave a common factor or many correlations unexplained, and if a normal model meets
 #'   clearly heavy tails. [cgw_check()] lists the pairs at fault.
 #' * **Prior.** It warns where the default prior is known to mislead. See [cgw_prior].
-#' * **Precision.** Unless `iter`, `warmup` or `thin` is given, the chains go on until the answer is
-#'   precise, by raising `thin`. It warns if that fails. See [cgw_output].
+#' * **Precision.** Unless `iter`, `warmup` or `thin` is given, the chains double their length and
+#'   `thin` until the answer is precise or a limit is reached. It warns if they disagree. See [cgw_output].
 #'
 #' @param x A matrix, data frame or time series with a column for each variable. See [cgw_data].
 #' @param graph A graph in any of the forms in [cgw_graph()]. A [cgw_search()] gives its graph.
@@ -38,6 +38,8 @@
 #'   ordered columns and none of `U`, `alpha` and `delta` is given. See [cgw_prior].
 #' @param factors A whole number of latent factors, `"auto"`, or a measurement model as in
 #'   [cgw_measurement]. The graph is then that of the residuals. See [cgw_model].
+#' @param model A measurement model as in [cgw_measurement], or `NULL`: stated factors, beside the
+#'   learned ones of `factors`.
 #' @param covariates A one-sided formula on columns of `x`, a data frame or matrix with a row for
 #'   each of `x`, or `NULL`: what the means depend on.
 #' @param family A string: `"normal"`, or `"student"` for heavy tails.

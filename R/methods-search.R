@@ -8,8 +8,8 @@
 #' edge only in the draws in which its correlation is above that size, with its likelier sign.
 #'
 #' With factors, edges are those of the residuals, and the graph remembers that. The strongest
-#' correlations are then mostly in the factors and modules. For a network of those, as of
-#' co-expression, use `what = "correlation"` with a `min_correlation`.
+#' correlations are then mostly in the factors. For a network of those, as of co-expression,
+#' use `what = "correlation"` with a `min_correlation`.
 #'
 #' A search also has the methods of a fit, such as [confint()][summary.cgw_fit],
 #' [predict()][predict.cgw_fit], [log_lik()], [cgw_draws()] and [cgw_extend()].

@@ -12,11 +12,11 @@
 #' then erases real correlation. With `factors`, latent factors take what many variables share, and
 #' **the graph is that of the residuals**: the pairs that are related beyond the factors.
 #'
-#' A number gives that many factors. `"auto"`, which [cgw()] uses, learns their number, and adds
-#' modules: see [cgw_modules()]. `$factors` counts those of both kinds that stand out from the
-#' noise. Weaker ones still take part in the covariance. Learned factors have no fixed order, sign
-#' or rotation, so `coef(what = "loadings")` aligns the draws to a varimax rotation, largest factor
-#' first. To state the factors yourself, see [cgw_measurement].
+#' A number gives that many factors. `"auto"`, which [cgw()] uses, learns their number. `$factors`
+#' counts those that stand out from the noise. Weaker ones still take part in the covariance. Learned
+#' factors have no fixed order, sign or rotation, so `coef(what = "loadings")` aligns the draws to a
+#' varimax rotation, largest factor first. [cgw_modules()] sorts the variables into sets. To state
+#' factors yourself, in place of learned ones or beside them, see [cgw_measurement].
 #'
 #' @section Covariates:
 #' Batches, groups or a market index that shift the means would otherwise pass for correlation. The

@@ -8,8 +8,8 @@
 # otherwise warn.
 work_limits <- c(precise = 1.4e10, usable = 1.2e11)
 
-# A run that would warn may reach the first length whatever its work. Chains that still disagree at
-# the second are stuck in different modes.
+# A default search begins with at least the first length. Chains that still disagree at the second are
+# stuck in different modes.
 sweep_limits <- c(least = 256, most = 32768)
 
 should_double <- function(result) {
@@ -19,7 +19,7 @@ should_double <- function(result) {
     return(FALSE)
   }
   if (any(are_unusable(result))) {
-    return(doubled_work <= work_limits[["usable"]] || 2 * done <= sweep_limits[["least"]])
+    return(doubled_work <= work_limits[["usable"]])
   }
   is_precise <- all(result$mcse$error <= mcse_targets[result$mcse$what], na.rm = TRUE)
   !is_precise && doubled_work <= work_limits[["precise"]]

@@ -55,14 +55,6 @@ check_memory <- function(numbers, what, ways_out = NULL) {
   }
 }
 
-# R is slow to collect a few large arrays, and the core's own memory would come on top of them. Below
-# this many numbers in a result's draws, a collection takes more time than it is worth.
-least_for_collection <- 1e7
-
-free_garbage <- function(result) {
-  if (sum(lengths(unclass(result)[draw_fields])) > least_for_collection) gc()
-}
-
 format_bytes <- function(bytes) {
   format(structure(bytes, class = "object_size"), units = "auto", standard = "SI")
 }

@@ -61,7 +61,7 @@ first_run <- function(setup, request, job) {
 
 # Fills in what the user left open. A default search begins about as long as its `warmup`.
 search_schedule <- function(setup, settings, warmup) {
-  first <- 2^round(log2(max(pilot_sweeps, min(warmup, usual_warmup))))
+  first <- max(sweep_limits[["least"]], 2^round(log2(min(warmup, usual_warmup))))
   settings$sweeps <- max(settings$sweeps %||% first, settings$thin)
   settings$thin <- settings$thin %||% search_thin(setup, settings$sweeps, settings$chains)
   settings$warmup <- warmup
@@ -77,10 +77,7 @@ continued <- function(result, sweeps, job, seed = 0) {
     allow_exact = result[["allow_exact"]] %||% !identical(result[["method"]], "gibbs"),
     seed = derived_seed(result$seed[[1L]], sweep_count(result), seed)
   )
-  free_garbage(result)
-  joined <- append_run(result, run_chains(result$graph, core_model(result), settings, job))
-  free_garbage(result)
-  with_run(result, joined)
+  with_run(result, append_run(result, run_chains(result$graph, core_model(result), settings, job)))
 }
 
 # A seed used before must not bring the same random numbers again.

@@ -5,7 +5,8 @@
 pilot_sweeps <- 100L
 usual_warmup <- 500L
 
-# A default warm-up takes at most this share of the work of a precise run.
+# A default warm-up takes at most this share of the work of a precise run, or of the sweeps that
+# the user asks for.
 warmup_share <- 0.25
 
 # The last sweeps of a stage, as a share of it, in which the chains count their edges.
@@ -33,7 +34,8 @@ warm_up_search <- function(warmup, settings, run) {
   }
   pilot <- stage(pilot_sweeps)
   affordable <- floor(warmup_share * work_limits[["precise"]] / pilot$work * pilot_sweeps)
-  rest <- (warmup %||% min(usual_warmup, affordable)) - pilot_sweeps
+  wanted <- max(affordable, floor(warmup_share * settings$sweeps))
+  rest <- (warmup %||% min(usual_warmup, wanted)) - pilot_sweeps
   if (rest > pilot_sweeps) stage(rest, pilot) else pilot
 }
 

@@ -39,9 +39,10 @@
 #'   learned prior takes only as its first guess.
 #' @param include,exclude Graphs in any form, or `NULL`: the edges to force in and out.
 #' @param cross_loadings A flag: with a measurement model, learn loadings that it does not state?
+#'   `NULL` means yes, unless there are learned factors too.
 #' @param iter,warmup Whole numbers: the sweeps that each chain counts, and that it discards first.
 #'   With `iter = NULL` the chains run until the answer is precise.
-#' @param thin A whole number: the sweeps from one kept draw to the next. `NULL` keeps up to 2,000
+#' @param thin A whole number: the sweeps from one kept draw to the next. `NULL` keeps up to 1,024
 #'   draws a chain or about 100 MB, and at least 50, or 30 if those would take over 300 MB. Edges
 #'   are counted in every sweep.
 #' @returns A list of class `cgw_search`:

@@ -4,8 +4,10 @@ x <- psych::bfi[1:25]
 polychoric <- function() lavaan::lavCor(x, ordered = names(x), missing = "pairwise")
 peer <- list(value = polychoric(), seconds = seconds(polychoric))
 report("lavaan's polychoric estimate", peer$seconds, "s")
-for (model in list(NULL, split(names(x), substr(names(x), 1L, 1L)))) {
-  run <- timed(cgw(x, model, ordinal = TRUE, seed = 1L))
+models <- list(NULL, split(names(x), substr(names(x), 1L, 1L)))
+for (index in 1:6) {
+  model <- models[[1L + (index > 3L)]]
+  run <- timed(cgw(x, model, ordinal = TRUE, seed = 1L + (index - 1L) %% 3L))
   report(if (is.null(model)) "Learned factors" else "Five stated factors", run$seconds, "s,",
          run$seconds / peer$seconds, "times lavaan's; correlations differ by at most",
          max(abs(coef(run$value, "correlation") - unclass(peer$value))), "; warnings:",
