@@ -23,9 +23,9 @@
 #' Results are plain R data with a `format_version`, and later versions of cgw open them. Rely only
 #' on the elements that a help page lists. A search stored by cgw 0.1.0 has no draws, so intervals,
 #' predictions and [cgw_extend()] need it to be run again, with `prior = "flat"` for its model.
-#' Results with factors from cgw 0.2.0, and with `factors = "auto"` from cgw 0.3.0, have another prior
-#' than today's. They open whole, with their modules, and [cgw_extend()] runs them again. Where their
-#' chains pooled several starts, `summary()` takes R-hat and ESS by start.
+#' Results with factors from cgw 0.2.0, and with `factors = "auto"` from cgw 0.3.0, have another
+#' prior than today's. They open whole, with their modules, and [cgw_extend()] runs them again.
+#' Where their chains pooled several starts, `summary()` takes R-hat and ESS by start.
 #'
 #' @useDynLib cgw, .registration = TRUE
 #' @importFrom rlang .data

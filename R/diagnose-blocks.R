@@ -1,9 +1,10 @@
-# Learned factors are dense, so they pay for every loading that a block of variables does not have, and
-# shrink those that it has. This notices where that happens, and stating the blocks would mend it.
+# Learned factors are dense, so they pay for every loading that a block of variables does not have,
+# and shrink those that it has. This notices where that happens, and stating the blocks would mend
+# it.
 
-# Blocks are shrunk if their mean correlation is lower than the sample's by this much. They are clean
-# if the correlations that they leave between them have at most this multiple of the variance of noise,
-# give or take two standard errors.
+# Blocks are shrunk if their mean correlation is lower than the sample's by this much. They are
+# clean if the correlations that they leave between them have at most this multiple of the variance
+# of noise, give or take two standard errors.
 least_block_shrinkage <- 0.04
 most_block_misfit <- 1.03
 
@@ -31,12 +32,13 @@ shrunk_blocks <- function(object) {
   signs <- sign(modules$loading[pairs[, 1L]] * modules$loading[pairs[, 2L]])
   draws <- matrix_draws(object, "correlation", "pairs", matrix(at[pairs], ncol = 2L),
                         spaced(draw_count(object), 50L))
-  means <- c(sample = mean(signs * crossprod(rows)[pairs]), posterior = mean(signs * colMeans(draws)))
+  means <- c(sample = mean(signs * crossprod(rows)[pairs]),
+             posterior = mean(signs * colMeans(draws)))
   if (means[["sample"]] - means[["posterior"]] > least_block_shrinkage) means
 }
 
-# Whether the correlations between modules are noise, once each has lost its first principal component
-# and all have lost any general factors.
+# Whether the correlations between modules are noise, once each has lost its first principal
+# component and all have lost any general factors.
 are_clean_blocks <- function(object, rows, module, is_within) {
   without_components <- function(own, count) {
     vectors <- principal_components(own, count)$vectors

@@ -1,15 +1,16 @@
 # The factor solution that modules are read from.
 #
-# A rotation has local optima, and a factor may only just be general. So these choices are made on the
-# sample, whose solution is the *guide* for that of the posterior. Every seed then makes the same ones.
+# A rotation has local optima, and a factor may only just be general. So these choices are made on
+# the sample, whose solution is the *guide* for that of the posterior. Every seed then makes the
+# same ones.
 
 # A factor is general if the variables that belong to other factors, by a loading above `member`,
 # have a median loading on it above `median`. Among real scales that median is about 0.1. It takes
 # `count` such variables to tell.
 general_factor <- c(member = 0.4, median = 0.17, count = 10)
 
-# Kaiser's normalisation gives variables equal weight in a rotation. Those with less communality than
-# this are noise, and get less.
+# Kaiser's normalisation gives variables equal weight in a rotation. Those with less communality
+# than this are noise, and get less.
 least_communality <- 0.1
 
 # The first few eigenvalues always lie far apart, so a drop counts by this power of its place. It
@@ -19,8 +20,9 @@ drop_power <- 1.5
 # Later components differ too much between seeds. Users can ask for more.
 most_chosen <- 30L
 
-# The number of factors is one after which the posterior's eigenvalues, `values`, drop, and with which
-# every factor has a module. A posterior mean has shed the noise that hides such drops in a sample.
+# The number of factors is one after which the posterior's eigenvalues, `values`, drop, and with
+# which every factor has a module. A posterior mean has shed the noise that hides such drops in a
+# sample.
 best_guide <- function(sample, threshold, values, most) {
   counts <- seq_len(min(most, most_chosen, length(values) - 1L, length(sample$values) - 1L))
   drops <- counts^drop_power * log(values[counts] / values[counts + 1L])
@@ -95,12 +97,13 @@ varimax_rotation <- function(loadings) {
     stats::varimax(loadings / kaiser_lengths(loadings), normalize = FALSE, eps = 1e-4)$rotmat
 }
 
-# Promax (Hendrickson and White 1964), from some columns of a varimax `rotation`: the least-squares fit
-# to the signed fourth powers of the loadings, scaled to give factors of unit variance.
+# Promax (Hendrickson and White 1964), from some columns of a varimax `rotation`: the least-squares
+# fit to the signed fourth powers of the loadings, scaled to give factors of unit variance.
 oblique_solution <- function(loadings, rotation, threshold) {
   specific <- loadings %*% rotation
   normalised <- specific / kaiser_lengths(loadings)
-  fit <- solve(crossprod(normalised), crossprod(normalised, normalised * abs(normalised)^3), tol = 0)
+  target <- normalised * abs(normalised)^3
+  fit <- solve(crossprod(normalised), crossprod(normalised, target), tol = 0)
   # A loading is judged beside the variance that the general factors leave.
   left <- 1 - rowSums(loadings^2) + rowSums(specific^2)
   list(oblique = rotation %*% divided(fit, 1 / sqrt(rowSums(solve(fit, tol = 0)^2))),

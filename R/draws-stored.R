@@ -66,7 +66,8 @@ native_edges <- function(chains, chosen) {
   if (!is.null(chosen)) {
     edges <- edges_of_draws(edges, chosen)
   }
-  list(edge_starts = c(0, cumsum(edges$lengths)), edge_ends = edges$ends, edge_values = edges$values)
+  list(edge_starts = c(0, cumsum(edges$lengths)), edge_ends = edges$ends,
+       edge_values = edges$values)
 }
 
 # The `edges` of a search's draws lie one draw after another. This keeps those of the `chosen` ones.

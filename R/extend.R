@@ -61,7 +61,8 @@ cgw_combine <- function(...) {
   check_same(fits, function(fit) {
     list(iter = fit$iter, thin = fit$thin, starts = start_count(fit), draws = nrow(fit[["draws"]]))
   })
-  warn_if_unconverged(with_summaries(with_run(fits[[1L]], c(bind_chains(fits), list(seed = seeds)))))
+  joined <- with_run(fits[[1L]], c(bind_chains(fits), list(seed = seeds)))
+  warn_if_unconverged(with_summaries(joined))
 }
 
 check_same <- function(fits, signature) {

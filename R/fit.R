@@ -23,7 +23,8 @@
 #'   clearly heavy tails. [cgw_check()] lists the pairs at fault.
 #' * **Prior.** It warns where the default prior is known to mislead. See [cgw_prior].
 #' * **Precision.** Unless `iter`, `warmup` or `thin` is given, the chains double their length and
-#'   `thin` until the answer is precise or a limit is reached. It warns if they disagree. See [cgw_output].
+#'   `thin` until the answer is precise or a limit is reached. It warns if they disagree. See
+#'   [cgw_output].
 #'
 #' @param x A matrix, data frame or time series with a column for each variable. See [cgw_data].
 #' @param graph A graph in any of the forms in [cgw_graph()]. A [cgw_search()] gives its graph.
@@ -116,7 +117,8 @@ cgw_fit <- function(x = NULL, graph = NULL, U = NULL, alpha = NULL, ..., delta =
   source <- read_source(x, S, n, parts$covariates, parts$ordinal, parts$family)
   factors <- split_factors(parts$model, parts$factors, source$names)
   problem <- read_problem(source, graph, center, na, c("impute", "omit", "fail"), factors$stated)
-  latent <- c(list(family = source$family), read_factors(factors, problem$data, problem$graph$edges))
+  latent <- c(list(family = source$family),
+              read_factors(factors, problem$data, problem$graph$edges))
   prior <- halved_if_complete(choose_prior(prior, problem, latent, U, alpha, delta), problem$graph,
                               problem$data)
   setup <- new_setup("cgw_fit", problem$graph, problem$data, latent, prior)

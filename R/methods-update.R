@@ -32,8 +32,8 @@ update.cgw_posterior <- function(object, ...) {
   do.call(maker, Filter(Negate(is.null), arguments), quote = TRUE)
 }
 
-# A result with one kind of factor gives it up for the other, unless both are asked for. One with both
-# kinds keeps the kind that does not change.
+# A result with one kind of factor gives it up for the other, unless both are asked for. One with
+# both kinds keeps the kind that does not change.
 with_changed_factors <- function(arguments, changes, is_search) {
   has_both <- !is.null(arguments[["model"]]) && !identical(arguments$factors, 0L)
   if ("model" %in% names(changes) && !has_both) {

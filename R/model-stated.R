@@ -18,11 +18,11 @@
 #' identify is refused.
 #'
 #' @section Beside learned factors:
-#' `cgw(x, model, factors = "auto")` has both kinds. Use it for sets that you know, such as sectors or
-#' pathways, in data that share more than those. All columns of `x` are then used. The stated factors
-#' are independent, and the learned ones carry what they share. So a stated loading is what a variable
-#' shares with its own set alone, and there are no factor correlations or reliabilities. Each set needs
-#' three variables. Cross-loadings are off, unless you ask for them.
+#' `cgw(x, model, factors = "auto")` has both kinds. Use it for sets that you know, such as sectors
+#' or pathways, in data that share more than those. All columns of `x` are then used. The stated
+#' factors are independent, and the learned ones carry what they share. So a stated loading is what
+#' a variable shares with its own set alone, and there are no factor correlations or reliabilities.
+#' Each set needs three variables. Cross-loadings are off, unless you ask for them.
 #'
 #' @section Cross-loadings:
 #' A search also learns loadings that were not stated, so that a missing one does not show as a
@@ -84,7 +84,8 @@ stated_pattern <- function(stated, data, edges, are_correlated) {
   pattern
 }
 
-# Each factor starts at the first principal component of its indicators' `rows`, which overstates it.
+# Each factor starts at the first principal component of its indicators' `rows`, which overstates
+# it.
 stated_start <- function(pattern, rows) {
   apply(pattern > 0, 2L, function(is_own) {
     first <- principal_components(rows[, is_own, drop = FALSE], 1L)

@@ -13,10 +13,10 @@
 #' **the graph is that of the residuals**: the pairs that are related beyond the factors.
 #'
 #' A number gives that many factors. `"auto"`, which [cgw()] uses, learns their number. `$factors`
-#' counts those that stand out from the noise. Weaker ones still take part in the covariance. Learned
-#' factors have no fixed order, sign or rotation, so `coef(what = "loadings")` aligns the draws to a
-#' varimax rotation, largest factor first. [cgw_modules()] sorts the variables into sets. To state
-#' factors yourself, in place of learned ones or beside them, see [cgw_measurement].
+#' counts those that stand out from the noise. Weaker ones still take part in the covariance.
+#' Learned factors have no fixed order, sign or rotation, so `coef(what = "loadings")` aligns the
+#' draws to a varimax rotation, largest factor first. [cgw_modules()] sorts the variables into sets.
+#' To state factors yourself, in place of learned ones or beside them, see [cgw_measurement].
 #'
 #' @section Covariates:
 #' Batches, groups or a market index that shift the means would otherwise pass for correlation. The

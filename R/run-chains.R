@@ -100,8 +100,8 @@ append_run <- function(earlier, run) {
   run
 }
 
-# The result with the draws that a larger `thin` keeps. They are counted from the end, as in the core.
-# A search's counts of edges stay whole.
+# The result with the draws that a larger `thin` keeps. They are counted from the end, as in the
+# core. A search's counts of edges stay whole.
 thinned <- function(result, thin) {
   step <- thin %/% result$thin
   if (step <= 1L) {

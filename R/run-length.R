@@ -1,15 +1,15 @@
 # How long a default run is. It measures its Monte Carlo error and doubles its length, going on from
 # the same state, until that error is small or its work is spent.
 #
-# The core counts the work of a chain in multiply-adds, of which a typical core does 1e10 in a second.
-# A limit in seconds would let one seed give different results.
+# The core counts the work of a chain in multiply-adds, of which a typical core does 1e10 in a
+# second. A limit in seconds would let one seed give different results.
 
 # A run aims at `mcse_targets` within the first limit. It goes on to the second only while it would
 # otherwise warn.
 work_limits <- c(precise = 1.4e10, usable = 1.2e11)
 
-# A default search begins with at least the first length. Chains that still disagree at the second are
-# stuck in different modes.
+# A default search begins with at least the first length. Chains that still disagree at the second
+# are stuck in different modes.
 sweep_limits <- c(least = 256, most = 32768)
 
 should_double <- function(result) {
@@ -30,13 +30,13 @@ sweep_count <- function(result) {
   as.double(result$iter) * if (is_search(result)) 1L else result$thin
 }
 
-# A search keeps the `most` draws of each chain, or those that fit in `search_bytes`. But it keeps the
-# `least` whatever they take, or else the `fewest` if that would be three times as much.
+# A search keeps the `most` draws of each chain, or those that fit in `search_bytes`. But it keeps
+# the `least` whatever they take, or else the `fewest` if that would be three times as much.
 search_draws <- c(most = 1024, least = 50, fewest = 30)
 search_bytes <- 1e8
 
-# The sweeps from one kept draw of a search to the next. It is a power of two, so that the draws of a
-# run include those that one of twice the length keeps.
+# The sweeps from one kept draw of a search to the next. It is a power of two, so that the draws of
+# a run include those that one of twice the length keeps.
 search_thin <- function(setup, sweeps, chains) {
   # A variable has its variance, and about one edge, which is copied.
   each <- 12 + setup$latent$factors + max(0, category_counts(setup$data)) +

@@ -1,5 +1,5 @@
-# The warm-up of a search. A short first stage shows what a sweep costs, and so how long the rest can
-# be. The chains then tell each other which pairs are worth proposing.
+# The warm-up of a search. A short first stage shows what a sweep costs, and so how long the rest
+# can be. The chains then tell each other which pairs are worth proposing.
 
 # The sweeps of the first stage, and the most of a default warm-up.
 pilot_sweeps <- 100L
@@ -42,8 +42,8 @@ warm_up_search <- function(warmup, settings, run) {
 # A pair with this probability over all chains is proposed by each in every sweep.
 shared_probability <- 0.01
 
-# Among thousands of variables, a chain seldom meets a pair that is not on its list of likely ones. So
-# each learns those that the others found. That changes how fast it mixes, and not its target.
+# Among thousands of variables, a chain seldom meets a pair that is not on its list of likely ones.
+# So each learns those that the others found. That changes how fast it mixes, and not its target.
 with_likely_pairs <- function(states, tally) {
   pairs <- tally$ends[tally$probability > shared_probability, , drop = FALSE]
   lapply(states, function(state) {

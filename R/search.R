@@ -97,8 +97,9 @@ cgw_search <- function(x = NULL, ..., factors = 0, model = NULL, prior = c("lear
   if (!is.null(stated)) {
     prior$include <- distinct_pairs(rbind(prior$include, stated_edges(stated, graph$vertices)))
   }
+  cross_loadings <- cross_loadings %||% is_all_stated
   latent <- c(list(family = source$family),
-              read_factors(factors, data, prior$include, check_flag(cross_loadings %||% is_all_stated)))
+              read_factors(factors, data, prior$include, check_flag(cross_loadings)))
   setup <- new_setup("cgw_search", graph, data, latent, prior, edge_prob = edge_prob,
                      named = graph$named)
   sample_posterior(setup, request, job)

@@ -30,8 +30,8 @@ sampled_module_weights <- function(object, draw, loadings) {
 # A draw's module matches a listed one only if they share this much of their joint members.
 least_overlap <- 0.2
 
-# One draw's `labels` in the numbers of `module`, with zero for none. Each of the draw's modules takes
-# the number of the one that it overlaps most, unless another of them overlaps that more.
+# One draw's `labels` in the numbers of `module`, with zero for none. Each of the draw's modules
+# takes the number of the one that it overlaps most, unless another of them overlaps that more.
 matched_labels <- function(labels, module) {
   shared <- table(factor(labels, seq_len(max(labels))), factor(module, seq_len(max(module))))
   sizes <- outer(tabulate(labels, max(labels)), tabulate(module), `+`)

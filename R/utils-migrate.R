@@ -16,22 +16,24 @@ check_format <- function(object) {
     return(object)
   }
   if (inherits(object, posterior_classes)) {
-    if (object$format_version == 1L) {
-      object <- if (is_search(object)) migrate_search(object) else migrate_fit(object)
-    }
-    if (object$format_version <= 2L) {
-      class(object) <- c(class(object), "cgw_posterior")
-      object$is_automatic <- FALSE
-    }
-    if (object$format_version <= 3L && !is.null(object[["state"]])) {
-      object$state <- lapply(seq_along(object$state), migrate_state, object)
-    }
-    if (object$latent$factors > 0L && !has_former_factors(object)) {
-      object <- migrate_factors(object)
-    }
+    object <- migrate_posterior(object)
   }
   object$format_version <- format_version
   object
+}
+
+migrate_posterior <- function(object) {
+  if (object$format_version == 1L) {
+    object <- if (is_search(object)) migrate_search(object) else migrate_fit(object)
+  }
+  if (object$format_version <= 2L) {
+    class(object) <- c(class(object), "cgw_posterior")
+    object$is_automatic <- FALSE
+  }
+  if (object$format_version <= 3L && !is.null(object[["state"]])) {
+    object$state <- lapply(seq_along(object$state), migrate_state, object)
+  }
+  if (object$latent$factors > 0L && !has_former_factors(object)) migrate_factors(object) else object
 }
 
 # In format 1 a chain's state was a column: the entries, any means, and the over-relaxation.

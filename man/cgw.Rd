@@ -2,14 +2,15 @@
 % Please edit documentation in R/cgw.R
 \name{cgw}
 \alias{cgw}
-\title{Learn the factors, the modules and the graph}
+\title{Learn the factors and the graph}
 \usage{
 cgw(x = NULL, model = NULL, ..., group = NULL)
 }
 \arguments{
 \item{x}{A matrix, data frame or time series with a column for each variable. See \link{cgw_data}.}
 
-\item{model}{A measurement model as in \link{cgw_measurement}, or \code{NULL} to learn the factors.}
+\item{model}{A measurement model as in \link{cgw_measurement}, or \code{NULL} to learn the factors. With
+\code{factors = "auto"} too, the result has both kinds.}
 
 \item{...}{Named arguments of \code{\link[=cgw_search]{cgw_search()}}, such as \code{covariates}, \code{family}, \code{ordinal}, \code{seed},
 or \code{S} and \code{n}.}
@@ -22,14 +23,15 @@ A \code{\link[=cgw_search]{cgw_search()}}. Read it with \link[=cgw_select]{summa
 \code{\link[=cgw_modules]{cgw_modules()}} and \link[=plot.cgw_fit]{plot()}.
 }
 \description{
-The one call for a table of data. It estimates the covariance matrix as the sum of three parts:
+The one call for a table of data. It estimates the covariance matrix as the sum of two parts:
 \itemize{
 \item \strong{factors}, for what many variables share;
-\item \strong{modules}: sets of four or more variables that share something of their own;
 \item a \strong{graph} of the pairs that are related beyond those, each with its probability.
 }
 }
 \details{
+From the correlations it then reads \strong{modules}: sets of variables that belong together.
+
 It is \code{\link[=cgw_search]{cgw_search()}} with \code{factors = "auto"}, and runs until its answer is precise.
 \link{cgw_output} explains what it prints, and \link{cgw_model} the model.
 

@@ -22,8 +22,8 @@ cgw_combine(...)
 
 \item{iter}{A whole number: the draws to add to each chain of a fit, or the sweeps of a search.}
 
-\item{...}{For \code{cgw_combine()}, results or one list of them, with the same data, model, prior,
-\code{iter} and \code{thin}. For \code{cgw_extend()}, nothing.}
+\item{...}{For \code{cgw_combine()}, results or one list of them, with the same data, model and
+prior, and the same \code{iter} and \code{thin} if those were given. For \code{cgw_extend()}, nothing.}
 
 \item{seed}{A whole number, or \code{NULL} to take one from R's generator. It fixes the result
 whatever the threads, and leaves R's generator alone.}
@@ -46,11 +46,10 @@ An object of the same class.
 joins the chains of fits or searches that were run apart, with different seeds.
 }
 \details{
-To make a result of \code{\link[=cgw]{cgw()}} more precise, use more chains instead, as in
-\code{update(found, chains = 16)}. Fresh starts reach explanations that a longer chain seldom does.
+Default runs stop at different lengths. To combine those, the shorter ones are continued first.
 
-A result with factors that was saved by cgw 0.2.0 has another prior for them. \code{cgw_extend()} runs
-it again at the new length under today's prior, and says so.
+A stored result whose factors have another prior than today's cannot be continued: see
+\link{cgw-package}. \code{cgw_extend()} runs it again at the new length, and says so.
 }
 \examples{
 first <- cgw_fit(S = yeast$S, n = yeast$n, graph = yeast$graph, chains = 2, seed = 1)

@@ -13,6 +13,7 @@ cgw_fit(
   delta = NULL,
   prior = NULL,
   factors = 0,
+  model = NULL,
   covariates = NULL,
   family = c("normal", "student"),
   ordinal = NULL,
@@ -53,6 +54,9 @@ ordered columns and none of \code{U}, \code{alpha} and \code{delta} is given. Se
 
 \item{factors}{A whole number of latent factors, \code{"auto"}, or a measurement model as in
 \link{cgw_measurement}. The graph is then that of the residuals. See \link{cgw_model}.}
+
+\item{model}{A measurement model as in \link{cgw_measurement}, or \code{NULL}: stated factors, beside the
+learned ones of \code{factors}.}
 
 \item{covariates}{A one-sided formula on columns of \code{x}, a data frame or matrix with a row for
 each of \code{x}, or \code{NULL}: what the means depend on.}
@@ -137,8 +141,8 @@ so they always make the draws a Markov chain.
 zeros leave a common factor or many correlations unexplained, and if a normal model meets
 clearly heavy tails. \code{\link[=cgw_check]{cgw_check()}} lists the pairs at fault.
 \item \strong{Prior.} It warns where the default prior is known to mislead. See \link{cgw_prior}.
-\item \strong{Precision.} Unless \code{iter}, \code{warmup} or \code{thin} is given, the chains go on until the answer is
-precise, by raising \code{thin}. It warns if that fails. See \link{cgw_output}.
+\item \strong{Precision.} Unless \code{iter}, \code{warmup} or \code{thin} is given, the chains double their length and
+\code{thin} until the answer is precise or a limit is reached. It warns if they disagree. See \link{cgw_output}.
 }
 }
 

@@ -16,11 +16,22 @@ tails and \code{S}.
 \code{x1 ~~ x9} is an edge that is always in. The rest of that syntax is refused.
 \item A \strong{named list} of each factor's indicators.
 \item A \strong{pattern matrix} of variables by factors, with 1 for a loading.
+\item A \strong{data frame} with the columns \code{variable} and \code{module}, as from \code{\link[=cgw_modules]{cgw_modules()}}. Variables
+whose module is \code{NA} stay in the model without a factor, and so do sets of one or two.
 }
 
 Only the variables that the model or a given graph names are used. The factors are correlated and
 have unit variance, and each has the sign of its first indicator. A model that the data could not
 identify is refused.
+}
+
+\section{Beside learned factors}{
+
+\code{cgw(x, model, factors = "auto")} has both kinds. Use it for sets that you know, such as sectors or
+pathways, in data that share more than those. All columns of \code{x} are then used. The stated factors
+are independent, and the learned ones carry what they share. So a stated loading is what a variable
+shares with its own set alone, and there are no factor correlations or reliabilities. Each set needs
+three variables. Cross-loadings are off, unless you ask for them.
 }
 
 \section{Cross-loadings}{

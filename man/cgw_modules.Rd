@@ -2,12 +2,14 @@
 % Please edit documentation in R/modules.R
 \name{cgw_modules}
 \alias{cgw_modules}
-\title{Modules: sets of variables that share something of their own}
+\title{Modules: sets of variables that belong together}
 \usage{
-cgw_modules(object)
+cgw_modules(object, count = NULL)
 }
 \arguments{
 \item{object}{A result of \code{\link[=cgw]{cgw()}}, or another with learned factors.}
+
+\item{count}{A whole number of modules, or \code{NULL} to choose it.}
 }
 \value{
 A data frame with a row for each variable, in the data's order:
@@ -22,16 +24,38 @@ The attribute \code{scores} has each module's score for every row, unless the re
 For new rows and for intervals, use \link[=predict.cgw_fit]{predict()} with \code{type = "scores"}.
 }
 \description{
-A module is a factor that loads on four or more variables, and each variable is in one at most.
-What several modules share, such as a batch or the market, goes to the other factors. Modules are
-learned by \code{\link[=cgw]{cgw()}}, and by a fit or search with \code{factors = "auto"}.
+Sorts the variables into modules, such as the scales of a questionnaire, the sectors of a market or
+sets of co-expressed genes. Each variable is in one at most. Modules are a summary of the posterior
+correlations, so it does not matter whether factors or edges explain those.
 }
-\details{
-A variable is listed in a module if more than half of the draws have it there. Modules are
-numbered from the largest. One that holds over 80\% of the variables is a general factor, and is
-not listed.
+\section{Method}{
+
+The leading principal components of the mean correlation matrix are rotated by promax. A component
+that runs through the other modules, such as an unrecorded batch, is general and takes no members.
+In each draw, a variable goes to its largest loading if that is above 0.25 and \code{2.5 / sqrt(n)}. It
+is listed in a module if more than half of the draws have it there. Modules are numbered from the
+largest.
+
+Their number is one at which the eigenvalues drop, and at which every module has at least three
+variables and at most 80\% of them. It is at most 30. Real sets often nest, as facets do in traits,
+so try other values of \code{count}. The probabilities take the number as known.
+
+The printout, the plot and the networks of a result show the modules that this function gives
+without \code{count}.
 }
+
+\section{Stating the modules}{
+
+Learned factors shrink the correlations within clean blocks of variables. To mend that, give each
+module a factor of its own, as in \code{cgw(x, cgw_modules(found), factors = "auto")}. See
+\link{cgw_measurement}. That takes the modules as known, so it suits those whose probabilities are high.
+}
+
 \examples{
 # Five verbal tests, and four of speed
 cgw_modules(cgw(S = Harman74.cor$cov[5:13, 5:13], n = 145, seed = 1))
+
+# All 24 tests, in three modules
+found <- cgw(S = Harman74.cor$cov, n = 145, seed = 1)
+with(cgw_modules(found, count = 3), split(variable, module))
 }

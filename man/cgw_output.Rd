@@ -12,9 +12,10 @@ What \code{\link[=cgw]{cgw()}} prints, what its warnings mean, and how to descri
    Data \tab The rows and variables that were used. Check them against what you meant \cr
    Covariates, Groups \tab What the means depend on. Correlations are those that remain after it \cr
    Tails \tab The degrees of freedom of Student's t. Below about 5, the tails are very heavy \cr
-   Factors \tab How many stand out from the noise, modules included, with their shares of variance \cr
+   Factors \tab How many stand out from the noise, with their shares of variance, or those you stated \cr
+   Other factors \tab The learned ones beside those that you stated \cr
    Cross-loadings \tab The loadings that you did not state and the data want \cr
-   Modules \tab Their sizes. See \code{\link[=cgw_modules]{cgw_modules()}} \cr
+   Modules \tab Their sizes, and further down their members. See \code{\link[=cgw_modules]{cgw_modules()}} \cr
    Sweeps \tab How long the chains ran \cr
    Residual graph \tab The pairs that are related beyond the factors \cr
    Expected false edges \tab How many of those edges are probably not real \cr
@@ -33,17 +34,19 @@ without factors does a missing edge mean a zero correlation.
 
 \section{How long a run is}{
 
-A default run goes on until its Monte Carlo errors are below 0.04 in every edge's probability and
-residual correlation, 0.01 in correlations, and 0.06 in module memberships. Above 45 variables,
-the correlations are those of the edges and of 1,000 other pairs. It stops sooner at a limit of
-work, and warns past 0.12, 0.04 and 0.2. The limit is not one of time, so a seed always gives the
-same result.
+A default run measures its Monte Carlo errors, and doubles its length until they are below 0.04 in
+every edge's probability and residual correlation, and 0.01 in correlations. Above 45 variables,
+the correlations are those of the edges and of 1,000 other pairs. The chains go on from where they
+were, and every sweep after the warm-up counts.
 
-A few close variables can be a small module or a set of edges, and a chain seldom passes between
-the two. So \code{\link[=cgw]{cgw()}} pools many fresh starts, and weighs such explanations by how often a start
-reaches them. That is repeatable, but it can differ from their exact posterior weights by more
-than the Monte Carlo error. To check a doubtful edge, compare it with long chains, as in
-\code{update(found, iter = 40000, warmup = 10000)}.
+A run stops sooner at a limit of work, which takes about three seconds on two cores. While its
+errors are above 0.12 and 0.04, it may take ten times as long, and then it warns. It also warns of
+errors above 0.2 in module memberships. The limits are not of time, so a seed always gives the same
+result. For more precision, use \code{\link[=cgw_extend]{cgw_extend()}} or more \code{chains}.
+
+With thousands of rows, or thousands of variables, a few close variables can be a factor or a set of
+edges, and chains pass slowly between the two. The warning then names those edges, and \code{spread} in
+\code{summary()} shows how far the chains differ on each. Correlations and modules are little affected.
 }
 
 \section{Warnings}{
@@ -54,6 +57,7 @@ Each has the class \code{cgw_warning_} and its kind. \link{cgw_data} has those o
    \code{misfit} \tab The model leaves correlation unexplained \tab Use \code{\link[=cgw]{cgw()}}, or see \code{\link[=cgw_check]{cgw_check()}} \cr
    \code{tails} \tab The tails are not those of the family \tab Transform the columns that it names \cr
    \code{factors} \tab There may be more factors than it had room for \tab Give \code{factors} a larger number \cr
+   \code{blocks} \tab Learned factors shrink clean blocks \tab State them: see \code{\link[=cgw_modules]{cgw_modules()}} \cr
    \code{identification} \tab Edges could stand in for a stated factor \tab Give it more indicators \cr
    \code{prior} \tab The default prior misleads on this graph \tab Use \code{prior = "learned"} \cr
    \code{residual} \tab A graph of residuals is used without factors \tab Use \code{cgw_fit(x, found)} \cr

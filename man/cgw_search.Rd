@@ -8,11 +8,12 @@ cgw_search(
   x = NULL,
   ...,
   factors = 0,
+  model = NULL,
   prior = c("learned", "flat"),
   edge_prob = NULL,
   include = NULL,
   exclude = NULL,
-  cross_loadings = TRUE,
+  cross_loadings = NULL,
   covariates = NULL,
   family = c("normal", "student"),
   ordinal = NULL,
@@ -38,6 +39,9 @@ cgw_search(
 \item{factors}{A whole number of latent factors, \code{"auto"}, or a measurement model as in
 \link{cgw_measurement}. The graph is then that of the residuals. See \link{cgw_model}.}
 
+\item{model}{A measurement model as in \link{cgw_measurement}, or \code{NULL}: stated factors, beside the
+learned ones of \code{factors}.}
+
 \item{prior}{A string: \code{"learned"} or \code{"flat"}.}
 
 \item{edge_prob}{A number between 0 and 1: the nominal prior probability of an edge, which then
@@ -46,7 +50,8 @@ learned prior takes only as its first guess.}
 
 \item{include, exclude}{Graphs in any form, or \code{NULL}: the edges to force in and out.}
 
-\item{cross_loadings}{A flag: with a measurement model, learn loadings that it does not state?}
+\item{cross_loadings}{A flag: with a measurement model, learn loadings that it does not state?
+\code{NULL} means yes, unless there are learned factors too.}
 
 \item{covariates}{A one-sided formula on columns of \code{x}, a data frame or matrix with a row for
 each of \code{x}, or \code{NULL}: what the means depend on.}
@@ -69,7 +74,7 @@ ordered categories. Ordered factors, two-level factors and logical columns are s
 \item{iter, warmup}{Whole numbers: the sweeps that each chain counts, and that it discards first.
 With \code{iter = NULL} the chains run until the answer is precise.}
 
-\item{thin}{A whole number: the sweeps from one kept draw to the next. \code{NULL} keeps up to 2,000
+\item{thin}{A whole number: the sweeps from one kept draw to the next. \code{NULL} keeps up to 1,024
 draws a chain or about 100 MB, and at least 50, or 30 if those would take over 300 MB. Edges
 are counted in every sweep.}
 

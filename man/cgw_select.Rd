@@ -65,8 +65,8 @@ With many rows, an edge can be certain and yet too small to matter. \code{min_co
 edge only in the draws in which its correlation is above that size, with its likelier sign.
 
 With factors, edges are those of the residuals, and the graph remembers that. The strongest
-correlations are then mostly in the factors and modules. For a network of those, as of
-co-expression, use \code{what = "correlation"} with a \code{min_correlation}.
+correlations are then mostly in the factors. For a network of those, as of co-expression,
+use \code{what = "correlation"} with a \code{min_correlation}.
 
 A search also has the methods of a fit, such as \link[=summary.cgw_fit]{confint()},
 \link[=predict.cgw_fit]{predict()}, \code{\link[=log_lik]{log_lik()}}, \code{\link[=cgw_draws]{cgw_draws()}} and \code{\link[=cgw_extend]{cgw_extend()}}.

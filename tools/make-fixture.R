@@ -23,7 +23,8 @@ latent <- list(do.call(cgw_fit, c(model, graph = "mpg ~~ wt; hp ~~ qsec; gear ~~
                do.call(cgw_search, model),
                cgw(datasets::iris, group = "Species", chains = 2L, iter = 20L, seed = 1L),
                cgw(cars, "f =~ mpg + hp + wt + qsec", chains = 2L, iter = 20L, seed = 1L),
-               cgw(cars, "f =~ mpg + hp + wt", factors = "auto", chains = 2L, iter = 20L, seed = 1L))
+               cgw(cars, "f =~ mpg + hp + wt", factors = "auto", chains = 2L, iter = 20L,
+                   seed = 1L))
 results$latent <- lapply(latent, function(result) {
   list(result = result, covariance = coef(result), coefficients = coef(result, "coefficients"))
 })

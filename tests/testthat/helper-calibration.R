@@ -58,6 +58,14 @@ case_model <- function(case) {
   if (!is.null(case$stated)) split(letters[seq_along(case$stated)], LETTERS[case$stated])
 }
 
+case_schedule <- function(case) {
+  is_search <- is.null(case$edges)
+  thin <- if (is_search || any(c("factors", "learned", "stated") %in% names(case))) 20L else 8L
+  if (!isTRUE(case$is_default)) {
+    list(chains = 1L, warmup = 15L * thin, thin = thin, iter = if (is_search) 99L * thin else 99L)
+  }
+}
+
 # The true `sigma` and `nu`, and the arguments of a fit that assumes the same prior. `error` is
 # added to the shape that it assumes, to show that the check can fail.
 calibration_truth <- function(case, error) {
@@ -125,13 +133,9 @@ calibration_ranks <- function(case, error = 0) {
                        cgw.internal.collapsed = case$is_collapsed)
   truth <- calibration_truth(case, error)
   is_search <- is.null(case$edges)
-  thin <- if (is_search || any(c("factors", "learned", "stated") %in% names(case))) 20L else 8L
-  schedule <- if (!isTRUE(case$is_default)) {
-    list(chains = 1L, warmup = 15L * thin, thin = thin, iter = if (is_search) 99L * thin else 99L)
-  }
   fit <- suppressWarnings(suppressMessages(do.call(
     if (is_search) cgw::cgw_search else cgw::cgw_fit,
-    c(truth$arguments, schedule, list(
+    c(truth$arguments, case_schedule(case), list(
       x = calibration_data(case, truth), center = !isFALSE(case$center),
       factors = case_factors(case), family = if (isTRUE(case$student)) "student" else "normal",
       covariates = if (isTRUE(case$covariates)) sin(seq_len(case$n)),

@@ -2,8 +2,8 @@
 //!
 //! R may read five of them, all of the last sweep: `covariance`, `mean` and `nu` as in the trace,
 //! the rows by variables of `latent` values behind categories, and the `units` that turn each
-//! variable's latent values into those of the trace. It may also add pairs to a search's `likely` ones.
-//! The rest belong to the steps that save them.
+//! variable's latent values into those of the trace. It may also add pairs to a search's `likely`
+//! ones. The rest belong to the steps that save them.
 
 use std::collections::BTreeMap;
 

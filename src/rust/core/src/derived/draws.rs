@@ -29,7 +29,8 @@ pub struct Draws<'a> {
     pub edges: Option<SearchEdges<'a>>,
     /// These have their values variable by variable.
     pub loadings: View<'a>,
-    /// Only in stored results whose chains sampled modules: each variable's module, counted from 1 with zero for none, and its loading there.
+    /// Only in stored results whose chains sampled modules: each variable's module, counted from 1
+    /// with zero for none, and its loading there.
     pub modules: View<'a>,
     pub module_loadings: View<'a>,
     pub mean: View<'a>,

@@ -1,5 +1,5 @@
-//! The correlation matrix `R` of each draw times a few columns of weights `W`. That is all that reading
-//! the modules needs, and it forms no `p × p` matrix.
+//! The correlation matrix `R` of each draw times a few columns of weights `W`. That is all that
+//! reading the modules needs, and it forms no `p × p` matrix.
 
 use super::draws::{Draw, Draws};
 use crate::error::Result;

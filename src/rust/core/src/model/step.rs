@@ -63,8 +63,8 @@ pub(super) trait RowStep: Send {
     /// Draws the part given `Ψ` and all other parts, and brings the residuals up to date.
     fn draw(&mut self, state: &mut State, context: &mut Context) -> Result<()>;
 
-    /// What a draw costs for each cell of the rows, in multiply-adds or what takes as long. Most steps
-    /// make a few passes over them.
+    /// What a draw costs for each cell of the rows, in multiply-adds or what takes as long. Most
+    /// steps make a few passes over them.
     fn cell_work(&self) -> usize {
         30
     }

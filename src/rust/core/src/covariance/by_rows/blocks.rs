@@ -1,5 +1,5 @@
-//! `Ω` and `g = X Ω` while rows of `Ψ` are replaced. `Ω` is dense on each component and zero between
-//! them, so a row costs only as much as its component is large.
+//! `Ω` and `g = X Ω` while rows of `Ψ` are replaced. `Ω` is dense on each component and zero
+//! between them, so a row costs only as much as its component is large.
 
 use super::sparse::Sparse;
 use crate::error::{positive, Error, Result};
@@ -11,8 +11,8 @@ use crate::runner::Control;
 /// Low-rank updates lose digits in step with the variance inflation `Ψ_vv Ω_vv`.
 const MEANINGLESS_ABOVE: f64 = 1e9;
 
-/// Blocks merge when an edge joins them, and do not split when it goes. One that is beyond this size,
-/// and twice that of any component, costs more than finding the components again.
+/// Blocks merge when an edge joins them, and do not split when it goes. One that is beyond this
+/// size, and twice that of any component, costs more than finding the components again.
 const LARGEST_MERGED: usize = 128;
 
 /// One component, or several that an edge joined for a while in this sweep.

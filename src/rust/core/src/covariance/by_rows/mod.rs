@@ -1,4 +1,5 @@
-//! What the samplers that replace one row of `Ψ` at a time, on a graph that may change, have in common.
+//! What the samplers that replace one row of `Ψ` at a time, on a graph that may change, have in
+//! common.
 
 mod blocks;
 mod regression;

@@ -1,7 +1,8 @@
 //! A normal regression with a known variance, on a changing set of columns: its *members*.
 //!
 //! With the Gram matrix `M` of the members and their products `m` with the response, the
-//! coefficients are normal with precision `(M + ridge) / variance`. The ridge comes from their prior.
+//! coefficients are normal with precision `(M + ridge) / variance`. The ridge comes from their
+//! prior.
 
 use std::f64::consts::TAU;
 
@@ -48,7 +49,8 @@ pub(crate) struct Regression {
     /// only scored, and a product with the inverse is several times faster than a solve.
     inverse: Vec<f64>,
     whitened: Vec<f64>,
-    /// The last row of `R` to be found, which ends in its squared pivot, and what is left of its `m`.
+    /// The last row of `R` to be found, which ends in its squared pivot, and what is left of its
+    /// `m`.
     row: Vec<f64>,
     left: f64,
     variance: f64,
@@ -101,9 +103,9 @@ impl Regression {
         self.take_bordered(column);
     }
 
-    /// A Metropolis step that adds a column, or drops it if it is a member. `log_hastings` is the log
-    /// of the chance to propose dropping it, over that to propose adding it. Returns the log odds of
-    /// having the column, given the other members.
+    /// A Metropolis step that adds a column, or drops it if it is a member. `log_hastings` is the
+    /// log of the chance to propose dropping it, over that to propose adding it. Returns the log
+    /// odds of having the column, given the other members.
     pub(crate) fn toggle(
         &mut self,
         column: usize,
@@ -126,8 +128,8 @@ impl Regression {
         log_odds
     }
 
-    /// A Metropolis step that adds a whole set of columns, or drops it. A set that is partly in stays
-    /// as it is.
+    /// A Metropolis step that adds a whole set of columns, or drops it. A set that is partly in
+    /// stays as it is.
     pub(crate) fn toggle_set(
         &mut self,
         set: &[usize],

@@ -1,7 +1,7 @@
 //! The prior on a given graph, as the collapsed row update needs it.
 //!
-//! On the entries of `Ψ = L D L'` it has the factor `∏ D_u^(-c_u/2)`, where `c_u` is the shape plus,
-//! in a perfect order, twice the number of later neighbours. `|Ψ|` is `γ` times what does not
+//! On the entries of `Ψ = L D L'` it has the factor `∏ D_u^(-c_u/2)`, where `c_u` is the shape
+//! plus, in a perfect order, twice the number of later neighbours. `|Ψ|` is `γ` times what does not
 //! involve row `v`, so for that row the factor is `γ^(-c_v/2)` times the remainder
 //! `∏ D_u^((c_v - c_u)/2)`.
 

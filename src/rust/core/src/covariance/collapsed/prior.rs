@@ -21,7 +21,8 @@ pub(crate) struct Loadings<'a> {
     pub(crate) precision: Columns,
     /// By stated factor and variable.
     pub(crate) stated_prior: &'a dyn Fn(usize, usize) -> LoadingPrior,
-    /// `T`. A dense factor's loadings are `Normal(0, T_h Ψ)`, so its partial one is `Normal(0, T_h γ)`.
+    /// `T`. A dense factor's loadings are `Normal(0, T_h Ψ)`, so its partial one is
+    /// `Normal(0, T_h γ)`.
     pub(crate) dense_variances: &'a [f64],
     /// By variable, `κ`: a typical value of `γ / g`. It affects only how often proposals pass.
     pub(crate) typical_shares: &'a mut [f64],

@@ -1,11 +1,12 @@
 //! The regression of one row, whose dense factors are always in and whose other columns may toggle.
 //!
-//! A factor's column is `M_h`. For a dense factor the coefficient is its partial loading `c_h`. For a
-//! stated one it is the loading itself, which has the zeros. So an edge's column is `Z_u` less what
-//! the edge takes from the stated partial loadings: `Σ_h M_h (W'Ω)_hu` over the stated factors.
+//! A factor's column is `M_h`. For a dense factor the coefficient is its partial loading `c_h`. For
+//! a stated one it is the loading itself, which has the zeros. So an edge's column is `Z_u` less
+//! what the edge takes from the stated partial loadings: `Σ_h M_h (W'Ω)_hu` over the stated
+//! factors.
 //!
-//! The dense coefficients are integrated out first. With `L L' = M'M + ridge` on their columns, that
-//! turns the product `x'y` of two other columns into `x'y - (L⁻¹M'x)'(L⁻¹M'y)`.
+//! The dense coefficients are integrated out first. With `L L' = M'M + ridge` on their columns,
+//! that turns the product `x'y` of two other columns into `x'y - (L⁻¹M'x)'(L⁻¹M'y)`.
 
 use super::scores::Scores;
 use crate::covariance::by_rows::{Blocks, Regressors, Slab};
@@ -82,7 +83,8 @@ impl Design {
     }
 
     /// Draws the dense coefficients, given those of the terms that are `members`. They are
-    /// `L⁻ᵀ (L⁻¹M'(response - the members' fit) + noise)`, where the noise has this standard deviation.
+    /// `L⁻ᵀ (L⁻¹M'(response - the members' fit) + noise)`, where the noise has this standard
+    /// deviation.
     pub(super) fn draw_dense(
         &mut self,
         members: &[usize],

@@ -27,8 +27,8 @@ const SHARE_LEARNING_RATE: f64 = 0.05;
 const SLICE_DEVIATIONS: f64 = 6.0;
 const WIDEST_SLICE: f64 = 4.0;
 
-/// What a term of a regression and a pair of terms cost beyond their inner products, in multiply-adds
-/// that take as long.
+/// What a term of a regression and a pair of terms cost beyond their inner products, in
+/// multiply-adds that take as long.
 const TERM_WORK: usize = 2500;
 const PAIR_WORK: usize = 1000;
 
@@ -92,8 +92,8 @@ struct Sweep<'a, 'b, P> {
     work: usize,
 }
 
-/// Redraws every row. `psi` is in the scaled units, and the loadings in those of the rows. Returns the
-/// work, in multiply-adds.
+/// Redraws every row. `psi` is in the scaled units, and the loadings in those of the rows. Returns
+/// the work, in multiply-adds.
 pub(crate) fn sweep(
     psi: &mut Sparse,
     loadings: &mut Loadings,
@@ -154,7 +154,8 @@ impl<'a, 'b, P: RowPrior> Sweep<'a, 'b, P> {
         let Some(variance) = self.take_out(v, old) else {
             return;
         };
-        // 1. At a fixed `g`, propose the zeros and the coefficients, with `κ g` for `γ` in the prior.
+        // 1. At a fixed `g`, propose the zeros and the coefficients, with `κ g` for `γ` in the
+        // prior.
         let share = self.typical_share(v, old.gamma / variance);
         let present = self.list_terms(v, old, share, rng);
         self.toggle_terms(v, present, variance, share, rng);
@@ -235,8 +236,8 @@ impl<'a, 'b, P: RowPrior> Sweep<'a, 'b, P> {
         *share
     }
 
-    /// Fills the design with the terms of `row` and then those that it may gain, and lists the moves
-    /// among them. Returns the number of the first kind.
+    /// Fills the design with the terms of `row` and then those that it may gain, and lists the
+    /// moves among them. Returns the number of the first kind.
     fn list_terms(&mut self, v: usize, row: &Row, share: f64, rng: &mut Rng) -> usize {
         let (terms, neighbours) = (&mut self.design.terms, &row.edges.neighbours);
         self.prior.list_partners(v, neighbours, &mut self.partners, rng);
@@ -278,16 +279,16 @@ impl<'a, 'b, P: RowPrior> Sweep<'a, 'b, P> {
         self.ridge.extend(self.loadings.dense_variances.iter().map(|t| 1.0 / (share * t)));
         let response = &self.stacked.padded(v)[..self.padded_rows];
         self.design.fill(&self.scores, &self.blocks, response, &self.ridge);
-        // A term takes its products with the factors, and a row about ten more such passes. Each term
-        // is also bordered on those that are present.
+        // A term takes its products with the factors, and a row about ten more such passes. Each
+        // term is also bordered on those that are present.
         let (terms, rows) = (self.design.terms.len(), self.stacked.rows());
         self.work += (terms + 10) * (rows * self.loadings.values.rows() / 2 + TERM_WORK);
         self.work += terms * present * (2 * rows + PAIR_WORK);
         present
     }
 
-    /// Starts the regression on the `present` terms, and toggles cross-loadings and edges. The moves
-    /// come in a random order, since the Metropolis test needs a proposal that is reversible.
+    /// Starts the regression on the `present` terms, and toggles cross-loadings and edges. The
+    /// moves come in a random order, since the Metropolis test needs a proposal that is reversible.
     fn toggle_terms(&mut self, v: usize, present: usize, variance: f64, share: f64, rng: &mut Rng) {
         let regressors = &Penalised { design: &self.design, blocks: &self.blocks, share };
         let (regression, terms, psi) = (&mut self.regression, &self.design.terms, &*self.psi);
@@ -345,7 +346,8 @@ impl<'a, 'b, P: RowPrior> Sweep<'a, 'b, P> {
         }
         let dense = self.design.draw_dense(members, &self.coefficients, variance.sqrt(), rng);
         partial[stated..factors].copy_from_slice(dense);
-        // `w_v = c + W'Ω ψ`. A stated factor's coefficient was the first, and a dense one's the second.
+        // `w_v = c + W'Ω ψ`. A stated factor's coefficient was the first, and a dense one's the
+        // second.
         loadings.clone_from(partial);
         for (&u, &covariance) in edges.neighbours.iter().zip(&edges.covariances) {
             let solved = &self.blocks.g.column(u)[self.padded_rows..];

@@ -25,8 +25,8 @@ impl Window {
     }
 
     /// Makes one transition, and keeps the sweep's residuals and moments current. Returns its
-    /// promise, which is roughly the sum of the fourth powers of the changes in the correlations, and
-    /// the work that it took.
+    /// promise, which is roughly the sum of the fourth powers of the changes in the correlations,
+    /// and the work that it took.
     pub(super) fn visit(
         &self,
         (sweep, work): (&mut Sweep, &mut [f64]),

@@ -45,8 +45,8 @@ impl Candidates {
         self.likely[v].binary_search(&u).ok()
     }
 
-    /// The Hastings correction for adding the edge with this `place`. An edge is always proposed for
-    /// removal, but an absent pair without a place is proposed only with probability `rate`.
+    /// The Hastings correction for adding the edge with this `place`. An edge is always proposed
+    /// for removal, but an absent pair without a place is proposed only with probability `rate`.
     pub(super) fn log_hastings(&self, place: Option<usize>) -> f64 {
         if place.is_some() {
             0.0

@@ -1,9 +1,9 @@
 //! Redrawing one row of `Ψ`: its neighbours with their covariances integrated out, then those
 //! covariances, and then its conditional variance `γ`.
 //!
-//! With row `v` taken out, `Ω` is the inverse of the rest. If the row has the covariances `ψ` at its
-//! neighbours, then `x_v ~ Normal(X Ω ψ, γ)`: a regression on the neighbours' columns of `X Ω`. The
-//! prior's scale adds `Ω Ω` to their Gram matrix, and 1 to the sum of squares.
+//! With row `v` taken out, `Ω` is the inverse of the rest. If the row has the covariances `ψ` at
+//! its neighbours, then `x_v ~ Normal(X Ω ψ, γ)`: a regression on the neighbours' columns of `X Ω`.
+//! The prior's scale adds `Ω Ω` to their Gram matrix, and 1 to the sum of squares.
 
 use super::candidates::Candidates;
 use super::settings::SearchSettings;
@@ -97,7 +97,8 @@ impl RowUpdate {
         }
         self.toggle_each(v, target, rng);
 
-        // `γ ~ InvGamma(c/2 - 1, residual/2)`. The slab does not involve `γ`, so its penalty comes off.
+        // `γ ~ InvGamma(c/2 - 1, residual/2)`. The slab does not involve `γ`, so its penalty comes
+        // off.
         let (members, beta) = (&self.regression.members, &mut self.values);
         let explained = self.regression.draw(beta, rng);
         let penalty = gamma * target.slab.precision * dot(beta, beta);

@@ -169,9 +169,9 @@ impl Dense {
 /// Proposes the `T` of a new factor, and which factor is to die.
 ///
 /// A new factor's scores are noise, so the likelihood lets it in only if `T` is below about
-/// `1 / (df √p)`. So `√T` is proposed half-Cauchy on that scale. A factor is chosen to die in proportion
-/// to its *weight*, which is that density over the prior's. The ratio of the priors and the proposals is
-/// then the mean weight of the larger set of factors.
+/// `1 / (df √p)`. So `√T` is proposed half-Cauchy on that scale. A factor is chosen to die in
+/// proportion to its *weight*, which is that density over the prior's. The ratio of the priors and
+/// the proposals is then the mean weight of the larger set of factors.
 struct Births {
     scale: f64,
 }

@@ -1,9 +1,9 @@
 //! Factors that the user states: `Λ C Λ'`, where `Λ` has the user's zeros.
 //!
-//! `C` is inverse Wishart with `k + 1` degrees of freedom, so each correlation is uniform. Independent
-//! factors keep only its diagonal, whose entries are `InvGamma(1, ½)`. The free scale helps the chain
-//! to mix, and draws are reported with unit variances. A stated loading is `N(0, 1)`. A cross-loading
-//! is zero or, with a probability that is `Beta(1, 19)`, `N(0, 0.5²)`.
+//! `C` is inverse Wishart with `k + 1` degrees of freedom, so each correlation is uniform.
+//! Independent factors keep only its diagonal, whose entries are `InvGamma(1, ½)`. The free scale
+//! helps the chain to mix, and draws are reported with unit variances. A stated loading is
+//! `N(0, 1)`. A cross-loading is zero or, with a probability that is `Beta(1, 19)`, `N(0, 0.5²)`.
 
 use std::f64::consts::TAU;
 
@@ -160,8 +160,8 @@ impl<'a> Stated<'a> {
         Prior { pattern, stated: LoadingPrior::Stated(Slab::normal(STATED_VARIANCE, 0.0)), other }
     }
 
-    /// One at a time, working on `F'F` and `F'E` alone. The log likelihood of the loading `λ_vh` has
-    /// the curvature `Ω_vv (F'F)_hh`, and the slope `(F'E Ω)_hv` at its present value.
+    /// One at a time, working on `F'F` and `F'E` alone. The log likelihood of the loading `λ_vh`
+    /// has the curvature `Ω_vv (F'F)_hh`, and the slope `(F'E Ω)_hv` at its present value.
     fn draw_loadings(
         &mut self,
         gram: &Columns,
@@ -220,8 +220,8 @@ impl<'a> Stated<'a> {
         Ok(())
     }
 
-    /// Multiplies each factor's loadings by `t` and divides the factor by it, which leaves `Σ` as it
-    /// is. Under the priors, `t²` is gamma (parameter expansion, Liu and Wu 1999).
+    /// Multiplies each factor's loadings by `t` and divides the factor by it, which leaves `Σ` as
+    /// it is. Under the priors, `t²` is gamma (parameter expansion, Liu and Wu 1999).
     fn draw_scales(&mut self, rng: &mut Rng) -> Result<()> {
         let inverse_root = self.inverse_root()?;
         for h in 0..self.loadings.rows() {

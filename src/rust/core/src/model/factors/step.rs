@@ -51,8 +51,8 @@ impl<'a> Factors<'a> {
         Self { settings, block, rows, stated, dense, typical_shares: vec![0.0; p] }
     }
 
-    /// Finds a place to begin, and returns a diagonal `Ψ` to go with it. Stated factors settle first,
-    /// because a dense one can take over from them by degrees, but not the other way.
+    /// Finds a place to begin, and returns a diagonal `Ψ` to go with it. Stated factors settle
+    /// first, because a dense one can take over from them by degrees, but not the other way.
     pub(in crate::model) fn start(
         &mut self,
         sample: Sample,
@@ -118,7 +118,8 @@ impl<'a> Factors<'a> {
         let (mut noise, df) = (Noise::new(sample, self.rows), sample.df);
         let mut rows = sample.rows.with_rows(0..self.rows);
 
-        // 1. Draw the dense scores, and integrate their loadings out. The rows then have covariance Φ.
+        // 1. Draw the dense scores, and integrate their loadings out. The rows then have covariance
+        // Φ.
         let phi = Phi { psi, stated: &self.stated_root() };
         let integrated = self
             .dense
@@ -132,7 +133,8 @@ impl<'a> Factors<'a> {
         let Some(psi) = draw_psi(residuals, rng)? else {
             return Ok(None);
         };
-        // 4. Draw the stated loadings and C, and last the dense loadings, whose prior involves both.
+        // 4. Draw the stated loadings and C, and last the dense loadings, whose prior involves
+        // both.
         if let (Some(stated), Some(scores)) = (&mut self.stated, scores) {
             stated.draw(&scores, residuals, &psi, rng)?;
         }
@@ -147,8 +149,8 @@ impl<'a> Factors<'a> {
     ///
     /// It needs dense loadings with the prior `N(0, T Ψ)`, and beside stated factors theirs is
     /// `N(0, T Φ)`. So they are split as `A = Λ R G + A*`, where `C = R R'`, `G ~ N(0, T)` and
-    /// `A* ~ N(0, T Ψ)`. Then `Λ` and `A*` are the loadings of the factors `R (s + G f)` and `f`, where
-    /// `s` and `f` are standard normal.
+    /// `A* ~ N(0, T Ψ)`. Then `Λ` and `A*` are the loadings of the factors `R (s + G f)` and `f`,
+    /// where `s` and `f` are standard normal.
     pub(in crate::model) fn draw_collapsed(
         &mut self,
         psi: &Factorised,
