@@ -28,8 +28,8 @@ best_guide <- function(sample, threshold, values, most) {
   drops <- counts^drop_power * log(values[counts] / values[counts + 1L])
   for (count in order(-drops)) {
     guide <- new_guide(sample, threshold, count)
-    shares <- guide$sizes / nrow(sample$vectors)
-    if (all(guide$sizes >= smallest_module & shares <= largest_module_share)) {
+    sets_some_apart <- min(guide$sizes) <= largest_module_share * nrow(sample$vectors)
+    if (all(guide$sizes >= smallest_module) && sets_some_apart) {
       return(guide)
     }
   }

@@ -8,7 +8,7 @@
 # Three variables are the fewest that identify a factor.
 smallest_module <- 3L
 
-# A factor with a larger share of the variables sets none apart, and is no module.
+# A lone factor with a larger share of the variables sets none apart, and is no module.
 largest_module_share <- 0.8
 
 # The draws that are read: as many as take so many multiply-adds, within these limits.
@@ -80,11 +80,12 @@ majority <- function(labels) {
   c(which(tabulate(labels) > length(labels) / 2), 0L)[[1L]]
 }
 
-# A module needs a factor, or as many edges as the smallest one has.
+# A module needs a factor, or as many edges as the smallest one has. Among several factors, some may
+# be too weak to have been counted.
 most_modules <- function(object) {
   edges <- if (is_search(object)) mean(object$sizes) else nrow(object$graph$edges)
   min(length(object$graph$vertices) %/% smallest_module,
-      object$factors + edges %/% choose(smallest_module, 2L))
+      floor((1 + spare_factors[["share"]]) * object$factors) + edges %/% choose(smallest_module, 2L))
 }
 
 # The mean of `R W` over the draws of the correlations `R`. Given `thresholds`, a matrix of draws by

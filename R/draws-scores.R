@@ -4,8 +4,9 @@
 # Each of these gives the posterior mean (`fit`) of each score in the `rows`, and given `prob` also
 # `lower` and `upper`.
 all_scores <- function(object, rows, prob, seed, job) {
-  Map(cbind, factor_scores(object, rows, prob, seed, job),
-      module_scores(object, rows, prob, seed, job))
+  both <- Map(cbind, factor_scores(object, rows, prob, seed, job),
+              module_scores(object, rows, prob, seed, job))
+  lapply(both, function(scores) `colnames<-`(scores, make.unique(as.character(colnames(scores)))))
 }
 
 factor_scores <- function(object, rows, prob, seed, job) {

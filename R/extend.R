@@ -79,16 +79,32 @@ check_same <- function(fits, signature) {
   }
 }
 
-# Default runs stop at different lengths, so the shorter ones double until they match the longest.
+# Default runs stop at different lengths, so the shorter ones go on until they match the longest.
 with_equal_lengths <- function(fits) {
-  longest <- fits[[which.max(vapply(fits, sweep_count, 0))]]
-  lapply(fits, function(fit) {
-    while (2 * sweep_count(fit) <= sweep_count(longest)) {
-      fit <- thinned(fit, min(doubled_thin(fit), longest$thin))
-      fit <- continued(fit, sweep_count(fit), new_job(label = "Sampling"))
-    }
-    fit
-  })
+  thin <- least_common_multiple(vapply(fits, `[[`, 1L, "thin"))
+  has_draws <- !is.null(fits[[1L]][["draws"]])
+  if (has_draws) {
+    fits <- lapply(fits, thinned, thin)
+  }
+  missing <- max(vapply(fits, sweep_count, 0)) - vapply(fits, sweep_count, 0)
+  # A stretch must keep at least one draw.
+  missing <- missing + thin * any(missing > 0 & missing < thin)
+  fits[missing > 0] <- Map(continued, fits[missing > 0], missing[missing > 0],
+                           list(new_job(label = "Sampling")))
+  if (!has_draws) {
+    return(fits)
+  }
+  # Stretches that `thin` does not divide can cost a run a draw.
+  count <- min(vapply(fits, function(fit) nrow(fit$draws), 1L))
+  lapply(fits, function(fit) with_draws_at(fit, utils::tail(seq_len(nrow(fit$draws)), count)))
+}
+
+least_common_multiple <- function(counts) {
+  multiple <- max(counts)
+  while (any(multiple %% counts > 0L)) {
+    multiple <- multiple + max(counts)
+  }
+  multiple
 }
 
 # What fits must share to be chains of one posterior.

@@ -109,12 +109,14 @@ cgw_fit <- function(x = NULL, graph = NULL, U = NULL, alpha = NULL, ..., delta =
   job <- new_job(threads, progress, "Sampling", backend)
   parts <- list(model = model, factors = factors, covariates = covariates, family = family,
                 ordinal = ordinal)
-  is_default <- c(rep(missing(model) && missing(factors), 2L), missing(covariates), missing(family),
+  is_default <- c(missing(model), missing(factors), missing(covariates), missing(family),
                   missing(ordinal))
   if (is_search(graph)) {
-    parts[is_default] <- search_parts(check_format(graph), x)[is_default]
+    found <- with_changed_factors(search_parts(check_format(graph), x), parts[!is_default], FALSE)
+    parts[is_default] <- found[names(parts)[is_default]]
   }
   source <- read_source(x, S, n, parts$covariates, parts$ordinal, parts$family)
+  source <- named_for_modules(source, parts$model %||% parts$factors)
   factors <- split_factors(parts$model, parts$factors, source$names)
   problem <- read_problem(source, graph, center, na, c("impute", "omit", "fail"), factors$stated)
   latent <- c(list(family = source$family),

@@ -114,7 +114,10 @@ search_arguments <- function(search) {
   as_graph <- function(edges) {
     if (NROW(edges) > 0L) entries_to_matrix(rep(1, nrow(edges)), edges, search$graph$vertices, TRUE)
   }
-  list(cross_loadings = search$latent$has_cross_loadings,
+  # A default goes with the kinds of factor, which may change.
+  has_cross_loadings <- search$latent$has_cross_loadings
+  is_default <- identical(has_cross_loadings, has_only_stated(search$latent))
+  list(cross_loadings = if (!is_default) has_cross_loadings,
        prior = search$prior$kind, edge_prob = if (search$prior$is_fixed) search$edge_prob,
        include = as_graph(search$prior$include), exclude = as_graph(search$prior$exclude))
 }

@@ -5,10 +5,22 @@ is_stated <- function(factors) {
     is.character(factors) && any(grepl("~", factors, fixed = TRUE))
 }
 
+is_module_table <- function(model) {
+  is.data.frame(model) && all(c("variable", "module") %in% names(model))
+}
+
+# The modules of columns without names call them by their numbers.
+named_for_modules <- function(source, model) {
+  if (is.null(source$names) && is_module_table(model)) {
+    source$names <- as.character(seq_len(ncol(source$table)))
+  }
+  source
+}
+
 # The `indicators` of each factor by name, the `edges` as two columns of names, and all `variables`
 # with their `columns`. The model `is_alone` if no factors are learned.
 read_stated <- function(model, names, is_alone) {
-  stated <- if (is.data.frame(model) && all(c("variable", "module") %in% names(model))) {
+  stated <- if (is_module_table(model)) {
     stated_modules(model)
   } else if (is.character(model) && !is.matrix(model)) {
     parse_syntax(model)

@@ -12,8 +12,8 @@
 #' are numbered from the largest.
 #'
 #' Their number is one at which the eigenvalues drop, and at which every module has at least three
-#' variables and at most 80% of them. It is at most 30. Real sets often nest, as facets do in
-#' traits, so try other values of `count`. The probabilities take the number as known.
+#' variables. A lone one has at most 80% of them. It is at most 30. Real sets often nest, as facets
+#' do in traits, so try other values of `count`. The probabilities take the number as known.
 #'
 #' The printout, the plot and the networks of a result show the modules that this function gives
 #' without `count`.

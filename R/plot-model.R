@@ -26,8 +26,10 @@ path_plot <- function(object, edges, look, note) {
   loadings <- coef(object, "loadings", standardized = TRUE)
   is_stated <- has_only_stated(object$latent)
   main <- max.col(abs(loadings), "first")
-  # The variables of a module stand together.
-  height <- -order(order(object[["modules"]]$module %||% main, main,
+  # The variables of a module stand together, beside their main factors.
+  modules <- module_groups(object) %||% main
+  look$group <- look$group %||% module_groups(object)
+  height <- -order(order(stats::ave(main, modules), modules, main,
                          if (is_stated) 0 * main else -apply(abs(loadings), 1L, max)))
   centre <- -(seq_len(ncol(loadings)) - 0.5) * nrow(loadings) / ncol(loadings) - 0.5
   at <- which(if (is_stated) found_pattern(object) > 0 else abs(loadings) >= 0.3, arr.ind = TRUE)
@@ -44,8 +46,9 @@ path_plot <- function(object, edges, look, note) {
   )
   nodes <- data.frame(x = rep(1:0, dim(loadings)), y = c(height, centre),
                       label = c(look$labels, colnames(loadings)))
-  nodes$group <- factor(c(as.character(look$group %||% rep("", nrow(loadings))),
-                          rep("Factor", ncol(loadings))))
+  groups <- as.factor(look$group %||% rep("None", nrow(loadings)))
+  nodes$group <- c(groups, factor(rep("Factor", ncol(loadings))))
+  fills <- replace(group_colours(groups, 85), c("None", "Factor"), c("white", "grey85"))
   line <- ggplot2::aes(colour = .data$correlation, linewidth = abs(.data$correlation))
   ggplot2::ggplot(nodes, ggplot2::aes(.data$x, .data$y)) +
     ggplot2::geom_segment(utils::modifyList(line,
@@ -59,8 +62,8 @@ path_plot <- function(object, edges, look, note) {
                         hjust = (1 - nodes$x) / 2,
                         size = min(3.6, 75 / nrow(loadings)), show.legend = !is.null(look$group),
                         label.padding = ggplot2::unit(0.15, "lines")) +
-    ggplot2::scale_fill_manual(name = NULL, values = if (is.null(look$group)) c("white", "grey85")
-                               else group_colours(nodes$group, 85)) +
+    ggplot2::scale_fill_manual(name = NULL, values = fills,
+                               breaks = setdiff(names(fills), "Factor")) +
     signed_scale("colour", "Standardised\nloading or\ncorrelation", max(1, abs(loadings)),
                  "grey80") +
     ggplot2::scale_linewidth(range = c(0.3, 1.6), limits = c(0, max(1, abs(loadings))),

@@ -101,15 +101,19 @@ append_run <- function(earlier, run) {
 }
 
 # The result with the draws that a larger `thin` keeps. They are counted from the end, as in the
-# core. A search's counts of edges stay whole.
+# core.
 thinned <- function(result, thin) {
   step <- thin %/% result$thin
   if (step <= 1L) {
     return(result)
   }
   count <- nrow(result$draws)
-  kept <- count - step * (rev(seq_len(count %/% step)) - 1L)
   result$thin <- thin
+  with_draws_at(result, count - step * (rev(seq_len(count %/% step)) - 1L))
+}
+
+# The result with only these draws of each chain. A search's counts of edges stay whole.
+with_draws_at <- function(result, kept) {
   result$iter <- if (is_search(result)) result$iter else length(kept)
   for (name in draw_fields) {
     result[name] <- list(result[[name]][kept, , , drop = FALSE])

@@ -62,7 +62,7 @@ first_run <- function(setup, request, job) {
 # Fills in what the user left open. A default search begins about as long as its `warmup`.
 search_schedule <- function(setup, settings, warmup) {
   first <- max(sweep_limits[["least"]], 2^round(log2(min(warmup, usual_warmup))))
-  settings$sweeps <- max(settings$sweeps %||% first, settings$thin)
+  settings$sweeps <- settings$sweeps %||% max(first, search_draws[["fewest"]] * settings$thin)
   settings$thin <- settings$thin %||% search_thin(setup, settings$sweeps, settings$chains)
   settings$warmup <- warmup
   settings

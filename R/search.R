@@ -79,6 +79,7 @@ cgw_search <- function(x = NULL, ..., factors = 0, model = NULL, prior = c("lear
   )
   job <- new_job(threads, progress, "Searching", backend)
   source <- read_source(x, S, n, covariates, ordinal, family)
+  source <- named_for_modules(source, model %||% factors)
   factors <- split_factors(model, factors, source$names)
   stated <- factors$stated
   is_all_stated <- isTRUE(stated$is_alone)

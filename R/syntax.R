@@ -3,7 +3,7 @@
 #' Gives the factors and the graph of a result as text that `lavaan::cfa()` runs. Of a search, it
 #' has the edges and cross-loadings whose probability is above one half. A learned factor gets the
 #' variables whose standardised loading on it is their largest and above 0.3, if there are three.
-#' Beside stated factors the learned ones are left out, since lavaan lets the stated ones correlate.
+#' Beside stated factors, the learned ones get only variables that have no stated factor.
 #'
 #' The text has no covariates, and does not say which columns are ordered. Fitting it to the data
 #' that chose it understates uncertainty.
@@ -21,8 +21,13 @@ cgw_syntax <- function(object) {
                           {some_of(names[make.names(names) != names])}.",
                          i = "Rename the columns with {.fn make.names}, and run again."))
   }
-  indicators <- if (!is.null(object$latent$pattern)) indicators_of(found_pattern(object)) else
-    if (object$factors > 0L) main_indicators(coef(object, "loadings", standardized = TRUE))
+  indicators <- if (!is.null(object$latent$pattern)) indicators_of(found_pattern(object))
+  if (object$factors > length(indicators)) {
+    loadings <- coef(object, "loadings", standardized = TRUE)
+    indicators <- c(indicators, main_indicators(loadings[
+      !names %in% unlist(indicators), seq_len(object$factors) > length(indicators), drop = FALSE
+    ]))
+  }
   lone <- setdiff(names, unlist(indicators))
   edges <- object$graph$edges
   lines <- c(sprintf("%s =~ %s", names(indicators),

@@ -84,6 +84,24 @@ test_that("modules can be stated, alone or beside learned factors, and the other
                    colnames(x))
 })
 
+test_that("a result with both kinds keeps them in its syntax, its fits and its updates", {
+  rows <- questionnaire()
+  both <- short_search(rows, model = list(M1 = letters[1:4], g = letters[5:8]), factors = "auto")
+  expect_match(cgw_syntax(both), "F[0-9] =~ [i-l] [+] [i-l] [+] [i-l] [+] [i-l]")
+  expect_false(anyDuplicated(colnames(predict(both, type = "scores"))) > 0L)
+  fit <- suppressWarnings(small_fit(rows, both, factors = 1L))
+  expect_identical(colnames(coef(fit, "loadings")), c("M1", "g", "F1"))
+  expect_true(suppressWarnings(update(both, factors = 0L))$latent$has_cross_loadings)
+})
+
+test_that("a module of most variables counts beside another, and columns need no names", {
+  sizes <- rep(1:2, c(17L, 4L))
+  rows <- unname(draw_normal(300L, 0.6 * outer(sizes, sizes, `==`) + diag(0.4, 21L)))
+  table <- cgw_modules(short_search(rows, factors = "auto"))
+  expect_identical(table$module, sizes)
+  expect_identical(short_search(rows, model = table, factors = 1L)$factors, 3L)
+})
+
 test_that("sets too small for a factor are left out of a stated table", {
   sectors <- data.frame(variable = colnames(x), module = rep(c("big", "pair", NA), c(8L, 2L, 8L)))
   expect_message(found <- suppressWarnings(cgw(x, sectors, factors = 1L, iter = 20L, seed = 1L)),

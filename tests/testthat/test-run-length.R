@@ -45,6 +45,12 @@ test_that("a given length is kept", {
   }
 })
 
+test_that("a default run with a large thin still has draws to judge itself by", {
+  found <- cgw(attitude, thin = 200L, seed = 1L)
+  expect_gt(nrow(found$draws), 30L)
+  expect_false(anyNA(glance(found)[c("mcse_edge", "mcse_correlation")]))
+})
+
 test_that("a fit that mixes slowly thins more, and keeps its 1,000 draws", {
   fit <- suppressWarnings(cgw_fit(gene_expression()[, 1:30], band_edges(30L, 2L), seed = 1L))
   expect_gt(fit$thin, 1L)
@@ -65,6 +71,14 @@ test_that("default runs of different lengths combine", {
     expect_identical(both$draws[, 5:8, ], long$draws)
     expect_lt(glance(both)$mcse_correlation, glance(short)$mcse_correlation)
   }
+})
+
+test_that("default runs combine even if their lengths are no multiples of each other", {
+  odd <- cgw(attitude, iter = 1000L, thin = 3L, seed = 2L)
+  odd$is_automatic <- TRUE
+  both <- cgw_combine(cgw(attitude, thin = 2L, seed = 1L), odd)
+  expect_identical(c(both$thin, both$chains), c(6L, 8L))
+  expect_identical(sum(lengths(lapply(both$edge_draws, `[[`, "lengths"))), 8L * nrow(both$draws))
 })
 
 test_that("chains learn the pairs that the others found", {
