@@ -143,6 +143,9 @@ precision_advice <- function(object) {
   if (!object$is_automatic) {
     "Leave out {.arg iter}, {.arg warmup} and {.arg thin}, so that the run goes on until it is
      precise."
+  } else if (is_search(object) && has_only_stated(object$latent)) {
+    "Chains split when many edges must make up for the stated factors. Let learned factors do that:
+     {.code cgw(x, model, factors = \"auto\")}. Or use more {.arg chains}."
   } else if (object$latent$factors > 0L) {
     "Four times the chains halve the error: {.code update(result, chains = {4L * object$chains})}."
   } else if (is_search(object)) {

@@ -20,16 +20,22 @@ drop_power <- 1.5
 # Later components differ too much between seeds. Users can ask for more.
 most_chosen <- 30L
 
-# The number of factors is one after which the posterior's eigenvalues, `values`, drop, and with
-# which every factor has a module. A posterior mean has shed the noise that hides such drops in a
-# sample.
+# Two near copies take a factor of their own, with loadings above this. It is no module, but it must
+# not hide those that come after it.
+doublet_loading <- 0.6
+
+# The number of factors is one after which the eigenvalues drop, and with which every factor has a
+# module or a doublet. Those of the posterior, `values`, have shed the noise that hides such drops
+# in the sample's. Those of the sample are the same for every seed. So both count.
 best_guide <- function(sample, threshold, values, most) {
   counts <- seq_len(min(most, most_chosen, length(values) - 1L, length(sample$values) - 1L))
-  drops <- counts^drop_power * log(values[counts] / values[counts + 1L])
+  drops_in <- function(values) log(values[counts] / pmax(values[counts + 1L], 1e-8))
+  drops <- counts^drop_power * (drops_in(values) + drops_in(sample$values))
   for (count in order(-drops)) {
     guide <- new_guide(sample, threshold, count)
-    sets_some_apart <- min(guide$sizes) <= largest_module_share * nrow(sample$vectors)
-    if (all(guide$sizes >= smallest_module) && sets_some_apart) {
+    is_module <- guide$sizes >= smallest_module
+    sets_some_apart <- any(is_module & guide$sizes <= largest_module_share * nrow(sample$vectors))
+    if (all(is_module | guide$is_doublet) && sets_some_apart) {
       return(guide)
     }
   }
@@ -45,7 +51,7 @@ guide_of_count <- function(sample, threshold, count) {
 }
 
 # The sample's first `count` components under `varimax`. Of those, at most `most` are `specific` and
-# not general, and they have modules of some `sizes`.
+# not general, and they have modules of some `sizes`, or each `is_doublet`.
 new_guide <- function(sample, threshold, count, most = count) {
   loadings <- component_loadings(sample, count)
   rotation <- varimax_rotation(loadings)
@@ -62,7 +68,8 @@ new_guide <- function(sample, threshold, count, most = count) {
   main <- max.col(abs(pattern), "first")
   is_member <- abs(pattern[cbind(seq_along(main), main)]) > solution$thresholds
   list(varimax = loadings %*% rotation, specific = specific,
-       sizes = tabulate(main[is_member], length(specific)))
+       sizes = tabulate(main[is_member], length(specific)),
+       is_doublet = colSums(abs(pattern) > doublet_loading) == 2L)
 }
 
 # The solution of the posterior's `axes`: `loadings` on independent factors, the `weights` that make

@@ -12,7 +12,7 @@ smallest_module <- 3L
 largest_module_share <- 0.8
 
 # The draws that are read: as many as take so many multiply-adds, within these limits.
-module_draws <- c(work = 1e8, least = 200, most = 2000)
+module_draws <- c(work = 3e8, least = 200, most = 2000)
 
 # A member's loading has a `size` that matters. Even after its shrinkage, it is so many standard
 # `errors` from zero.
@@ -84,8 +84,9 @@ majority <- function(labels) {
 # be too weak to have been counted.
 most_modules <- function(object) {
   edges <- if (is_search(object)) mean(object$sizes) else nrow(object$graph$edges)
+  factors <- floor((1 + spare_factors[["share"]]) * object$factors)
   min(length(object$graph$vertices) %/% smallest_module,
-      floor((1 + spare_factors[["share"]]) * object$factors) + edges %/% choose(smallest_module, 2L))
+      factors + edges %/% choose(smallest_module, 2L))
 }
 
 # The mean of `R W` over the draws of the correlations `R`. Given `thresholds`, a matrix of draws by

@@ -35,9 +35,9 @@ Each has a subclass for its cause, such as \code{cgw_error_improper} or \code{cg
 Results are plain R data with a \code{format_version}, and later versions of cgw open them. Rely only
 on the elements that a help page lists. A search stored by cgw 0.1.0 has no draws, so intervals,
 predictions and \code{\link[=cgw_extend]{cgw_extend()}} need it to be run again, with \code{prior = "flat"} for its model.
-Results with factors from cgw 0.2.0, and with \code{factors = "auto"} from cgw 0.3.0, have another prior
-than today's. They open whole, with their modules, and \code{\link[=cgw_extend]{cgw_extend()}} runs them again. Where their
-chains pooled several starts, \code{summary()} takes R-hat and ESS by start.
+Results with factors from cgw 0.2.0, and with \code{factors = "auto"} from cgw 0.3.0, have another
+prior than today's. They open whole, with their modules, and \code{\link[=cgw_extend]{cgw_extend()}} runs them again.
+Where their chains pooled several starts, \code{summary()} takes R-hat and ESS by start.
 }
 
 \author{

@@ -142,7 +142,8 @@ zeros leave a common factor or many correlations unexplained, and if a normal mo
 clearly heavy tails. \code{\link[=cgw_check]{cgw_check()}} lists the pairs at fault.
 \item \strong{Prior.} It warns where the default prior is known to mislead. See \link{cgw_prior}.
 \item \strong{Precision.} Unless \code{iter}, \code{warmup} or \code{thin} is given, the chains double their length and
-\code{thin} until the answer is precise or a limit is reached. It warns if they disagree. See \link{cgw_output}.
+\code{thin} until the answer is precise or a limit is reached. It warns if they disagree. See
+\link{cgw_output}.
 }
 }
 

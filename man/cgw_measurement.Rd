@@ -27,11 +27,11 @@ identify is refused.
 
 \section{Beside learned factors}{
 
-\code{cgw(x, model, factors = "auto")} has both kinds. Use it for sets that you know, such as sectors or
-pathways, in data that share more than those. All columns of \code{x} are then used. The stated factors
-are independent, and the learned ones carry what they share. So a stated loading is what a variable
-shares with its own set alone, and there are no factor correlations or reliabilities. Each set needs
-three variables. Cross-loadings are off, unless you ask for them.
+\code{cgw(x, model, factors = "auto")} has both kinds. Use it for sets that you know, such as sectors
+or pathways, in data that share more than those. All columns of \code{x} are then used. The stated
+factors are independent, and the learned ones carry what they share. So a stated loading is what
+a variable shares with its own set alone, and there are no factor correlations or reliabilities.
+Each set needs three variables. Cross-loadings are off, unless you ask for them.
 }
 
 \section{Cross-loadings}{

@@ -18,10 +18,10 @@ then erases real correlation. With \code{factors}, latent factors take what many
 \strong{the graph is that of the residuals}: the pairs that are related beyond the factors.
 
 A number gives that many factors. \code{"auto"}, which \code{\link[=cgw]{cgw()}} uses, learns their number. \verb{$factors}
-counts those that stand out from the noise. Weaker ones still take part in the covariance. Learned
-factors have no fixed order, sign or rotation, so \code{coef(what = "loadings")} aligns the draws to a
-varimax rotation, largest factor first. \code{\link[=cgw_modules]{cgw_modules()}} sorts the variables into sets. To state
-factors yourself, in place of learned ones or beside them, see \link{cgw_measurement}.
+counts those that stand out from the noise. Weaker ones still take part in the covariance.
+Learned factors have no fixed order, sign or rotation, so \code{coef(what = "loadings")} aligns the
+draws to a varimax rotation, largest factor first. \code{\link[=cgw_modules]{cgw_modules()}} sorts the variables into sets.
+To state factors yourself, in place of learned ones or beside them, see \link{cgw_measurement}.
 }
 
 \section{Covariates}{

@@ -24,21 +24,21 @@ The attribute \code{scores} has each module's score for every row, unless the re
 For new rows and for intervals, use \link[=predict.cgw_fit]{predict()} with \code{type = "scores"}.
 }
 \description{
-Sorts the variables into modules, such as the scales of a questionnaire, the sectors of a market or
-sets of co-expressed genes. Each variable is in one at most. Modules are a summary of the posterior
-correlations, so it does not matter whether factors or edges explain those.
+Sorts the variables into modules, such as the scales of a questionnaire, the sectors of a market
+or sets of co-expressed genes. Each variable is in one at most. Modules are a summary of the
+posterior correlations, so it does not matter whether factors or edges explain those.
 }
 \section{Method}{
 
-The leading principal components of the mean correlation matrix are rotated by promax. A component
-that runs through the other modules, such as an unrecorded batch, is general and takes no members.
-In each draw, a variable goes to its largest loading if that is above 0.25 and \code{2.5 / sqrt(n)}. It
-is listed in a module if more than half of the draws have it there. Modules are numbered from the
-largest.
+The leading principal components of the mean correlation matrix are rotated by promax. A
+component that runs through the other modules, such as an unrecorded batch, is general and takes
+no members. In each draw, a variable goes to its largest loading if that is above 0.25 and
+\code{2.5 / sqrt(n)}. It is listed in a module if more than half of the draws have it there. Modules
+are numbered from the largest.
 
 Their number is one at which the eigenvalues drop, and at which every module has at least three
-variables and at most 80\% of them. It is at most 30. Real sets often nest, as facets do in traits,
-so try other values of \code{count}. The probabilities take the number as known.
+variables. A lone one has at most 80\% of them. It is at most 30. Real sets often nest, as facets
+do in traits, so try other values of \code{count}. The probabilities take the number as known.
 
 The printout, the plot and the networks of a result show the modules that this function gives
 without \code{count}.
@@ -48,7 +48,8 @@ without \code{count}.
 
 Learned factors shrink the correlations within clean blocks of variables. To mend that, give each
 module a factor of its own, as in \code{cgw(x, cgw_modules(found), factors = "auto")}. See
-\link{cgw_measurement}. That takes the modules as known, so it suits those whose probabilities are high.
+\link{cgw_measurement}. That takes the modules as known, so it suits those whose probabilities are
+high.
 }
 
 \examples{

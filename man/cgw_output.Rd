@@ -12,7 +12,7 @@ What \code{\link[=cgw]{cgw()}} prints, what its warnings mean, and how to descri
    Data \tab The rows and variables that were used. Check them against what you meant \cr
    Covariates, Groups \tab What the means depend on. Correlations are those that remain after it \cr
    Tails \tab The degrees of freedom of Student's t. Below about 5, the tails are very heavy \cr
-   Factors \tab How many stand out from the noise, with their shares of variance, or those you stated \cr
+   Factors \tab Those you stated, or how many stand out from the noise, with their shares \cr
    Other factors \tab The learned ones beside those that you stated \cr
    Cross-loadings \tab The loadings that you did not state and the data want \cr
    Modules \tab Their sizes, and further down their members. See \code{\link[=cgw_modules]{cgw_modules()}} \cr
@@ -34,19 +34,20 @@ without factors does a missing edge mean a zero correlation.
 
 \section{How long a run is}{
 
-A default run measures its Monte Carlo errors, and doubles its length until they are below 0.04 in
-every edge's probability and residual correlation, and 0.01 in correlations. Above 45 variables,
-the correlations are those of the edges and of 1,000 other pairs. The chains go on from where they
-were, and every sweep after the warm-up counts.
+A default run measures its Monte Carlo errors, and doubles its length until they are below 0.04
+in every edge's probability and residual correlation, and 0.01 in correlations. Above 45
+variables, the correlations are those of the edges and of 1,000 other pairs. The chains go on
+from where they were, and every sweep after the warm-up counts.
 
 A run stops sooner at a limit of work, which takes about three seconds on two cores. While its
-errors are above 0.12 and 0.04, it may take ten times as long, and then it warns. It also warns of
-errors above 0.2 in module memberships. The limits are not of time, so a seed always gives the same
-result. For more precision, use \code{\link[=cgw_extend]{cgw_extend()}} or more \code{chains}.
+errors are above 0.12 and 0.04, it may take ten times as long, and then it warns. It also warns
+of errors above 0.2 in module memberships. The limits are not of time, so a seed always gives the
+same result. For more precision, use \code{\link[=cgw_extend]{cgw_extend()}} or more \code{chains}.
 
-With thousands of rows, or thousands of variables, a few close variables can be a factor or a set of
-edges, and chains pass slowly between the two. The warning then names those edges, and \code{spread} in
-\code{summary()} shows how far the chains differ on each. Correlations and modules are little affected.
+With thousands of rows, or thousands of variables, a few close variables can be a factor or a set
+of edges, and chains pass slowly between the two. The warning then names those edges, and
+\code{spread} in \code{summary()} shows how far the chains differ on each. Correlations and modules are
+little affected.
 }
 
 \section{Warnings}{

@@ -16,7 +16,7 @@ A string of class \code{cgw_syntax}, which prints as its lines.
 Gives the factors and the graph of a result as text that \code{lavaan::cfa()} runs. Of a search, it
 has the edges and cross-loadings whose probability is above one half. A learned factor gets the
 variables whose standardised loading on it is their largest and above 0.3, if there are three.
-Beside stated factors the learned ones are left out, since lavaan lets the stated ones correlate.
+Beside stated factors, the learned ones get only variables that have no stated factor.
 }
 \details{
 The text has no covariates, and does not say which columns are ordered. Fitting it to the data

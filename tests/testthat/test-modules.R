@@ -102,6 +102,13 @@ test_that("a module of most variables counts beside another, and columns need no
   expect_identical(short_search(rows, model = table, factors = 1L)$factors, 3L)
 })
 
+test_that("two near copies make no module, and hide none", {
+  sigma <- as.matrix(Matrix::bdiag(equicorrelated(6L, 0.5), equicorrelated(2L, 0.98),
+                                   equicorrelated(4L, 0.25)))
+  expect_identical(cgw_modules(cgw(S = sigma, n = 500L, seed = 1L))$module,
+                   rep(c(1L, NA, 2L), c(6L, 2L, 4L)))
+})
+
 test_that("sets too small for a factor are left out of a stated table", {
   sectors <- data.frame(variable = colnames(x), module = rep(c("big", "pair", NA), c(8L, 2L, 8L)))
   expect_message(found <- suppressWarnings(cgw(x, sectors, factors = 1L, iter = 20L, seed = 1L)),

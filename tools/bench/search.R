@@ -39,5 +39,5 @@ for (name in names(variants)) {
     runs <- replicate(3L, quietly(cgw_search(genes())), simplify = FALSE)
   })
   report(paste("100 genes without factors,", name), mean(sapply(runs, `[[`, "disputed")),
-         "disputed; mean size", mean(sapply(runs, `[[`, "sizes")))
+         "disputed; mean size", mean(vapply(runs, function(run) mean(run$sizes), 0)))
 }
