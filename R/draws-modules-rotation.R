@@ -35,7 +35,9 @@ best_guide <- function(sample, threshold, values, most) {
     guide <- new_guide(sample, threshold, count)
     is_module <- guide$sizes >= smallest_module
     sets_some_apart <- any(is_module & guide$sizes <= largest_module_share * nrow(sample$vectors))
-    if (all(is_module | guide$is_doublet) && sets_some_apart) {
+    # What a doublet leaves of one general factor is no module either.
+    is_allowed <- is_module | guide$is_doublet & sum(is_module) > 1L
+    if (all(is_allowed) && sets_some_apart) {
       return(guide)
     }
   }

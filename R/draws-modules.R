@@ -80,13 +80,12 @@ majority <- function(labels) {
   c(which(tabulate(labels) > length(labels) / 2), 0L)[[1L]]
 }
 
-# A module needs a factor, or as many edges as the smallest one has. Among several factors, some may
-# be too weak to have been counted.
+# Each component needs a factor or an edge. Among several factors, some may be too weak to have been
+# counted.
 most_modules <- function(object) {
-  edges <- if (is_search(object)) mean(object$sizes) else nrow(object$graph$edges)
+  edges <- if (is_search(object)) round(mean(object$sizes)) else nrow(object$graph$edges)
   factors <- floor((1 + spare_factors[["share"]]) * object$factors)
-  min(length(object$graph$vertices) %/% smallest_module,
-      factors + edges %/% choose(smallest_module, 2L))
+  min(length(object$graph$vertices) %/% smallest_module, factors + edges)
 }
 
 # The mean of `R W` over the draws of the correlations `R`. Given `thresholds`, a matrix of draws by
