@@ -17,6 +17,9 @@ least_communality <- 0.1
 # lets many short scales show beside the few broad ones that they fall into.
 drop_power <- 1.5
 
+# A smaller drop in the posterior is noise. After the second eigenvalue, this one is a ratio of 1.2.
+least_drop <- 0.5
+
 # Later components differ too much between seeds. Users can ask for more.
 most_chosen <- 30L
 
@@ -24,14 +27,20 @@ most_chosen <- 30L
 # not hide those that come after it.
 doublet_loading <- 0.6
 
+# With more rows than this to a variable, the sample's eigenvalues show their drops well enough.
+rows_for_clear_drops <- 3
+
 # The number of factors is one after which the eigenvalues drop, and with which every factor has a
-# module or a doublet. Those of the posterior, `values`, have shed the noise that hides such drops
-# in the sample's. Those of the sample are the same for every seed. So both count.
-best_guide <- function(sample, threshold, values, most) {
+# module or a doublet. The sample's eigenvalues are the same for every seed. With few rows noise
+# hides their drops, so those of the posterior, `values`, then count too.
+best_guide <- function(sample, threshold, values, most, df) {
   counts <- seq_len(min(most, most_chosen, length(values) - 1L, length(sample$values) - 1L))
-  drops_in <- function(values) log(values[counts] / pmax(values[counts + 1L], 1e-8))
-  drops <- counts^drop_power * (drops_in(values) + drops_in(sample$values))
-  for (count in order(-drops)) {
+  drops_in <- function(values) {
+    counts^drop_power * log(values[counts] / pmax(values[counts + 1L], 1e-8))
+  }
+  has_few_rows <- df <= rows_for_clear_drops * nrow(sample$vectors)
+  ranking <- order(-drops_in(sample$values) - if (has_few_rows) drops_in(values) else 0)
+  for (count in intersect(ranking, which(drops_in(values) > least_drop))) {
     guide <- new_guide(sample, threshold, count)
     is_module <- guide$sizes >= smallest_module
     sets_some_apart <- any(is_module & guide$sizes <= largest_module_share * nrow(sample$vectors))

@@ -36,8 +36,8 @@ read_modules <- function(object, count = NULL) {
   sample <- principal_components(rows, min(dim(rows), object$data$df, most_sample_components))
   axes <- correlation_axes(draws, sample)
   threshold <- max(least_loading[["size"]], least_loading[["errors"]] / sqrt(object$data$n))
-  guide <- if (is.null(count)) best_guide(sample, threshold, axes$values, most_modules(object)) else
-    guide_of_count(sample, threshold, count)
+  guide <- if (!is.null(count)) guide_of_count(sample, threshold, count) else
+    best_guide(sample, threshold, axes$values, most_modules(object), object$data$df)
   if (is.null(guide)) {
     return(list(data.frame(module = rep(NA_integer_, draws$size), probability = 1, error = 0,
                            loading = NA_real_), NULL))
@@ -80,12 +80,12 @@ majority <- function(labels) {
   c(which(tabulate(labels) > length(labels) / 2), 0L)[[1L]]
 }
 
-# Each component needs a factor or an edge. Among several factors, some may be too weak to have been
-# counted.
+# Rotating a lone factor together with noise would split it. So a result needs two factors or edges
+# to have more than one module.
 most_modules <- function(object) {
   edges <- if (is_search(object)) round(mean(object$sizes)) else nrow(object$graph$edges)
-  factors <- floor((1 + spare_factors[["share"]]) * object$factors)
-  min(length(object$graph$vertices) %/% smallest_module, factors + edges)
+  min(length(object$graph$vertices) %/% smallest_module,
+      if (object$factors + edges <= 1L) object$factors)
 }
 
 # The mean of `R W` over the draws of the correlations `R`. Given `thresholds`, a matrix of draws by

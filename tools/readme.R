@@ -9,6 +9,6 @@ code <- unlist(Filter(function(block) !any(grepl("install_local", block)), block
 
 options(warn = 2L)
 picture <- c(commandArgs(TRUE), tempfile(fileext = ".png"))[[1L]]
-grDevices::png(picture, 1100L, 760L, res = 150L)
+grDevices::png(picture, 840L, 580L, res = 114L)
 source(exprs = parse(text = code), echo = TRUE)
 invisible(grDevices::dev.off())
