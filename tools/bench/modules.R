@@ -17,8 +17,8 @@ known <- list(
   bfi = bfi, bfi_300 = with_rows(bfi, 300L),
   holzinger = list(x = lavaan::HolzingerSwineford1939[7:15], label = rep(1:3, each = 3L)),
   stocks = sectors, stocks_250 = list(x = sectors$x[1:250, ], label = sectors$label),
-  # These played no part in choosing any setting.
   spi_other = with_rows(scales_of(psychTools::spi, psychTools::spi.keys[26:32]), 600L),
+  # This played no part in choosing any setting.
   other_stocks = local({
     kept <- which(apply(abs(returns), 2L, max) < 0.3)[-(1:220)]
     list(x = returns[, kept], label = load_data("stockdata", "huge")$info[kept, 2L])

@@ -6,9 +6,9 @@ sets <- list(
   stocks = list(x = returns[, 1:100], n = 250L),
   genes = list(x = genes(), n = 45L),
   ALL = list(x = leukaemia(150L), n = 96L),
-  # These played no part in choosing any setting.
   golub = list(x = t(load_data("golub", "multtest"))[, 1:80], n = 28L),
   judges = list(x = datasets::USJudgeRatings, n = 30L),
+  # This played no part in choosing any setting.
   other_stocks = list(x = returns[, 201:240], n = 60L)
 )
 peers <- list(linear = linear_shrinkage, nonlinear = nonlinear_shrinkage, poet = poet,
