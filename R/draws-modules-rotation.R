@@ -65,7 +65,7 @@ guide_of_count <- function(sample, threshold, count) {
 # not general, and they have modules of some `sizes`, or each `is_doublet`.
 new_guide <- function(sample, threshold, count, most = count) {
   loadings <- component_loadings(sample, count)
-  rotation <- varimax_rotation(loadings)
+  rotation <- varimax_rotation(loadings / kaiser_lengths(loadings))
   specific <- seq_len(count)
   repeat {
     solution <- oblique_solution(loadings, rotation[, specific, drop = FALSE], threshold)
@@ -108,11 +108,6 @@ component_loadings <- function(axes, count) {
 
 kaiser_lengths <- function(loadings) {
   sqrt(pmax(rowSums(loadings^2), least_communality))
-}
-
-varimax_rotation <- function(loadings) {
-  if (ncol(loadings) == 1L) diag(1) else
-    stats::varimax(loadings / kaiser_lengths(loadings), normalize = FALSE, eps = 1e-4)$rotmat
 }
 
 # Promax (Hendrickson and White 1964), from some columns of a varimax `rotation`: the least-squares

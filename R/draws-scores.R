@@ -18,28 +18,25 @@ factor_scores <- function(object, rows, prob, seed, job) {
   predicted_scores(object, rows, factor_names(object), draws_of, prob, seed, job)
 }
 
+module_scores <- function(object, rows, prob = NULL, seed = NULL, job = new_job(progress = FALSE)) {
+  reader <- if (is.null(object[["module_solution"]])) sampled_module_draws else solution_draws
+  count <- max(0L, object[["modules"]]$module, na.rm = TRUE)
+  predicted_scores(object, rows, sprintf("M%d", seq_len(count)),
+                   function(chosen) reader(object, chosen), prob, seed, job)
+}
+
 # A module may be a factor in one draw and edges in another. So its scores are those of the factor
 # solution that the modules were read from, at each draw's means and variances.
-module_scores <- function(object, rows, prob = NULL, seed = NULL, job = new_job(progress = FALSE)) {
-  solution <- object[["module_solution"]]
-  draws_of <- function(chosen) {
-    draws <- native_draws(object, chosen, is_residual = TRUE)
-    if (is.null(solution)) {
-      return(with_scores(draws, lapply(chosen, function(draw) {
-        own <- raw_loadings(object, draw)
-        rbind(own, t(sampled_module_weights(object, draw, own)))
-      })))
-    }
-    variances <- variance_draws(object, chosen)
-    draws <- c(native_graph(object$graph, has_edges = FALSE),
-               draws[intersect(c("mean", "thresholds", "nu"), names(draws))],
-               list(covariance = divided(variances, 1 / (1 - rowSums(solution$loadings^2)))))
-    with_scores(draws, lapply(asplit(variances, 1L), function(own) {
-      rbind(solution$loadings * sqrt(c(own)), t(solution$weights))
-    }))
-  }
-  count <- max(0L, object[["modules"]]$module, na.rm = TRUE)
-  predicted_scores(object, rows, sprintf("M%d", seq_len(count)), draws_of, prob, seed, job)
+solution_draws <- function(object, chosen) {
+  solution <- object$module_solution
+  stored <- native_draws(object, chosen, is_residual = TRUE)
+  variances <- variance_draws(object, chosen)
+  draws <- c(native_graph(object$graph, has_edges = FALSE),
+             stored[intersect(c("mean", "thresholds", "nu"), names(stored))],
+             list(covariance = divided(variances, 1 / (1 - rowSums(solution$loadings^2)))))
+  with_scores(draws, lapply(asplit(variances, 1L), function(own) {
+    rbind(solution$loadings * sqrt(c(own)), t(solution$weights))
+  }))
 }
 
 # One draw's loadings on independent factors: of the variables, and below them of the factors that

@@ -34,8 +34,7 @@ cgw_extend <- function(fit, iter = 1000, ..., seed = NULL, threads = NULL, progr
                "The longer fit", "Add fewer draws.")
   fit$model <- fit[["model"]] %||% former_model(fit)
   fit$is_automatic <- FALSE
-  sweeps <- as.double(iter) * if (is_search(fit)) 1L else fit$thin
-  warn_if_unconverged(with_summaries(continued(fit, sweeps, job, check_seed(seed))))
+  warn_if_unconverged(with_summaries(continued(fit, sweep_count(fit, iter), job, check_seed(seed))))
 }
 
 #' @rdname cgw_extend
@@ -86,7 +85,8 @@ with_equal_lengths <- function(fits) {
   if (has_draws) {
     fits <- lapply(fits, thinned, thin)
   }
-  missing <- max(vapply(fits, sweep_count, 0)) - vapply(fits, sweep_count, 0)
+  sweeps <- vapply(fits, sweep_count, 0)
+  missing <- max(sweeps) - sweeps
   # A stretch must keep at least one draw.
   missing <- missing + thin * any(missing > 0 & missing < thin)
   fits[missing > 0] <- Map(continued, fits[missing > 0], missing[missing > 0],

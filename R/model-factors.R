@@ -54,7 +54,7 @@ read_factors <- function(parts, data, edges, has_cross_loadings = FALSE) {
   stated <- if (!is.null(pattern)) stated_start(pattern, rows)
   learned <- if (count > 0L) learned_start(rows, count, is_auto, data$df)
   # Beside stated factors the learned ones start at nothing, and so take only what those leave.
-  start <- cbind(stated, learned * is.null(pattern))
+  start <- if (is.null(pattern)) rotate_varimax(learned) else cbind(stated, 0 * learned)
   c(list(factors = ncol(start), is_auto = is_auto && count > 0L, start = t(start)),
     if (!is.null(pattern)) list(pattern = pattern, has_cross_loadings = has_cross_loadings))
 }
@@ -77,7 +77,7 @@ has_only_stated <- function(latent) {
 # and edges would stand in for those. So there is one more for so many `rows` to each variable.
 spare_factors <- c(share = 0.25, count = 3, rows = 4)
 
-# Rotated principal components: `count` of them, or if it `is_auto` as many of those as the data may
+# Principal components: `count` of them, or if it `is_auto` as many of those as the data may
 # need. The chains start with all, since they shed a factor far sooner than they grow one.
 learned_start <- function(rows, count, is_auto, df) {
   components <- principal_components(rows, count)
@@ -93,7 +93,7 @@ learned_start <- function(rows, count, is_auto, df) {
   }
   kept <- seq_len(count)
   sizes <- sqrt(pmax(components$values[kept] - noise[[count + 1L]], 0.01))
-  rotate_varimax(components$vectors[, kept, drop = FALSE] * rep(sizes, each = p))
+  components$vectors[, kept, drop = FALSE] * rep(sizes, each = p)
 }
 
 factor_settings <- function(latent, data) {

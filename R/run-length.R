@@ -25,9 +25,9 @@ should_double <- function(result) {
   !is_precise && doubled_work <= work_limits[["precise"]]
 }
 
-# The sweeps of each chain since its warm-up.
-sweep_count <- function(result) {
-  as.double(result$iter) * if (is_search(result)) 1L else result$thin
+# The sweeps in `iter`, which counts draws in a fit. By default, each chain's since its warm-up.
+sweep_count <- function(result, iter = result$iter) {
+  as.double(iter) * if (is_search(result)) 1L else result$thin
 }
 
 # A search keeps the `most` draws of each chain, or those that fit in `search_bytes`. But it keeps

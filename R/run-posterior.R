@@ -31,19 +31,19 @@ sample_posterior <- function(setup, request, job) {
 }
 
 run_until_precise <- function(setup, request, job) {
-  result <- first_run(setup, request, job)
+  model <- core_model(setup)
+  result <- first_run(setup, model, request, job)
   while (request$is_automatic && should_double(result)) {
     # Thinning comes first, which frees memory for the new draws.
     if (!is_search(result) || is.null(request$thin)) {
       result <- thinned(result, doubled_thin(result))
     }
-    result <- continued(result, sweep_count(result), job)
+    result <- continued(result, sweep_count(result), job, model = model)
   }
   with_summaries(result)
 }
 
-first_run <- function(setup, request, job) {
-  model <- core_model(setup)
+first_run <- function(setup, model, request, job) {
   run <- function(settings) run_chains(setup$graph, model, settings, job)
   settings <- request[c("chains", "warmup", "sweeps", "thin", "keep_draws", "allow_exact", "seed")]
   warm <- list(warmup = request$warmup)
@@ -69,7 +69,7 @@ search_schedule <- function(setup, settings, warmup) {
 }
 
 # Goes on from the chains' last states for so many `sweeps`, and keeps the draws so far.
-continued <- function(result, sweeps, job, seed = 0) {
+continued <- function(result, sweeps, job, seed = 0, model = core_model(result)) {
   settings <- list(
     chains = result$chains, warmup = 0L, thin = result$thin, sweeps = sweeps,
     state = if (is_search(result)) with_likely_pairs(result$state, result$tally) else result$state,
@@ -77,7 +77,7 @@ continued <- function(result, sweeps, job, seed = 0) {
     allow_exact = result[["allow_exact"]] %||% !identical(result[["method"]], "gibbs"),
     seed = derived_seed(result$seed[[1L]], sweep_count(result), seed)
   )
-  with_run(result, append_run(result, run_chains(result$graph, core_model(result), settings, job)))
+  with_run(result, append_run(result, run_chains(result$graph, model, settings, job)))
 }
 
 # A seed used before must not bring the same random numbers again.

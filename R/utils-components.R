@@ -36,7 +36,11 @@ principal_components <- function(rows, count) {
   list(values = values, vectors = vectors)
 }
 
+varimax_rotation <- function(loadings) {
+  if (ncol(loadings) < 2L) diag(ncol(loadings)) else
+    stats::varimax(loadings, normalize = FALSE, eps = 1e-4)$rotmat
+}
+
 rotate_varimax <- function(loadings) {
-  if (ncol(loadings) < 2L) loadings else
-    unclass(stats::varimax(loadings, normalize = FALSE, eps = 1e-4)$loadings)
+  loadings %*% varimax_rotation(loadings)
 }

@@ -15,6 +15,15 @@ sampled_module_loadings <- function(object, draw) {
   outer(modules, seq_len(max(modules)), `==`) * c(draw_rows(object$module_loading_draws, draw))
 }
 
+# The `chosen` draws, with the scores of the listed modules as further variables.
+sampled_module_draws <- function(object, chosen) {
+  loadings <- lapply(chosen, function(draw) {
+    own <- raw_loadings(object, draw)
+    rbind(own, t(sampled_module_weights(object, draw, own)))
+  })
+  with_scores(native_draws(object, chosen, is_residual = TRUE), loadings)
+}
+
 # For each listed module, a column that picks its factor among a draw's `loadings`, with its sign.
 sampled_module_weights <- function(object, draw, loadings) {
   module <- object$modules$module
