@@ -48,7 +48,7 @@ missing_edge_tests <- function(object) {
   draws <- if (is_latent) noise_draws(object, 20L)
   found <- if (is_latent) 0 else test(deviations_of(data))
   for (draw in draws) {
-    found <- found + test(noise_of(object, draw)$rows) / length(draws)
+    found <- found + test(noise_of(object, draw)) / length(draws)
   }
   data.frame(pairs, found, p_adjusted = stats::p.adjust(found[, "p_value"], "BH"), row.names = NULL)
 }

@@ -99,17 +99,18 @@ subset_rows <- function(rows, kept) {
   rows
 }
 
-# For each of the `draws`, the rows' "density", or the "means" or "draws" of their gaps in the
-# data's units.
-ask_rows <- function(object, draws, output, rows, seed = 0, job = new_job(progress = FALSE)) {
+# As `row_draws()`, for `rows` from `read_newdata()`. Gaps come back in the data's units.
+ask_rows <- function(object, draws, output, rows, estimate = "draw", seed = 0,
+                     job = new_job(progress = FALSE)) {
   data <- rows$data
   offset <- rows$design %*% chain_offset(data)
   # Without stored means the core draws coefficients with the covariance of one row.
-  design <- if (!is.null(draws[["mean"]])) rows$design else
+  design <- if (!is.null(draws$parameters[["mean"]])) rows$design else
     if (!inherits(object, "cgw_mle")) rows$design / sqrt(data$n)
-  values <- row_draws(draws, output, as_categories(rows$values, data) - offset, design = design,
-                      categories = category_counts(data), seed = seed, job = job)
-  if (output == "density") {
+  values <- row_draws(draws, output, as_categories(rows$values, data) - offset, estimate,
+                      design = design, settings = list(categories = category_counts(data)),
+                      seed = seed, job = job)
+  if (output != "gaps") {
     return(values)
   }
   gaps <- which(is.na(rows$values))

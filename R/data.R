@@ -183,14 +183,6 @@ observed_data <- function(x, center) {
   list(x = x, n = nrow(x), mean = mean, variance = variance)
 }
 
-centred <- function(x, mean) {
-  x - rep.int(mean, rep.int(nrow(x), length(mean)))
-}
-
-divided <- function(x, by) {
-  x / rep.int(by, rep.int(nrow(x), length(by)))
-}
-
 check_variances <- function(variance, labels, arg) {
   if (any(variance == 0)) {
     abort_cgw("data", c(

@@ -48,8 +48,7 @@ confirmed_correlation <- function(object) {
     object$data$S <- crossprod(deviations_of(data)) / data$df
   }
   for (index in noise_draws(object, 2L)) {
-    noise <- noise_of(object, index)
-    found <- unexplained(whiten(noise$draw, noise$rows), object$data)
+    found <- unexplained(noise_of(object, index, is_whitened = TRUE), object$data)
     if (is.null(found)) {
       break
     }

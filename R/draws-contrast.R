@@ -41,11 +41,11 @@ quantity_contrast <- function(a, b, prob) {
 
 contrast_table <- function(first, second, prob) {
   differences <- first - second
-  statistics <- draw_statistics(differences, prob)
+  found <- as.data.frame(t(draw_statistics(differences, prob)))
   data.frame(
-    a = colMeans(first), b = colMeans(second), difference = statistics[1L, ],
-    lower = statistics[3L, ], upper = statistics[4L, ],
-    probability = colMeans(differences * rep(sign(statistics[1L, ]), each = nrow(first)) > 0)
+    a = colMeans(first), b = colMeans(second), difference = found$mean,
+    lower = found$lower, upper = found$upper,
+    probability = colMeans(differences * rep(sign(found$mean), each = nrow(first)) > 0)
   )
 }
 

@@ -36,6 +36,12 @@ learned_reference <- function(object) {
   object$reference[, seq_len(object$factors) > stated_count(object$latent), drop = FALSE]
 }
 
+# What each draw's learned loadings are rotated towards. They are in the data's units, so this is
+# in the inverse units, and the fit of the two is that of standardised loadings.
+learned_target <- function(object) {
+  learned_reference(object) / sqrt(mean_variances(object))
+}
+
 # The learned factors' axes under a varimax rotation. Under "auto", only those that stand out from
 # the noise.
 rotated_axes <- function(object) {
@@ -64,7 +70,7 @@ variance_draws <- function(object, chosen) {
 # A matrix with a row for each of the `chosen` draws: its learned loadings, factor by factor, after
 # the orthogonal Procrustes rotation towards the reference.
 aligned_loadings <- function(object, chosen = seq_len(draw_count(object))) {
-  target <- learned_reference(object) / sqrt(mean_variances(object))
+  target <- learned_target(object)
   if (ncol(target) == 0L) {
     return(matrix(0, length(chosen), 0L))
   }

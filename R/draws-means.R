@@ -47,8 +47,8 @@ basis_draws <- function(object, chosen = NULL) {
     matrix(0, max(1L, length(chosen)), length(offset))
   } else {
     check_memory(2 * length(chosen) * length(offset), "The draws of the coefficients")
-    row_draws(native_draws(object, chosen), "draws", offset * NA,
-              seed = object$seed[[1L]] + 2^50) / sqrt(data$n)
+    row_draws(native_draws(object, chosen), "gaps", offset * NA,
+              seed = object$seed[[1L]] + seed_offsets[["means"]]) / sqrt(data$n)
   }
   centred(deviations, -offset)
 }

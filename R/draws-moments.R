@@ -39,8 +39,3 @@ entry_moments <- function(object) {
     entry_count(object$graph))
   list(mean = pooled$mean[entries], sd = sqrt(pooled$squares[entries] / (pooled$count - 1)))
 }
-
-# At most `most` of the numbers up to `count`, evenly spread and ending with the last.
-spaced <- function(count, most) {
-  rev(round(seq(count, 1L, length.out = min(count, most))))
-}

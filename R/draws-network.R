@@ -13,7 +13,7 @@ pair_summary <- function(object, pairs, what, prob = 0.95) {
       edge_correlations(object)
     return(data.frame(correlation, lower = NA * correlation, upper = NA * correlation))
   }
-  limits <- function(draws) draw_statistics(draws, prob)[c(1L, 3L, 4L), ]
+  limits <- function(draws) draw_statistics(draws, prob)[c("mean", "lower", "upper"), ]
   stats::setNames(as.data.frame(t(matrix(by_pair(object, what, pairs, limits), 3L))),
                   c("correlation", "lower", "upper"))
 }

@@ -1,5 +1,11 @@
-# The scores of factors and modules. A score is a variable that no row has, with a loading of one
-# and no residual, so the core predicts it as it does any missing value.
+# The scores of factors and modules.
+#
+# The core draws the scores `f` of a draw's independent factors. A factor that users see is `w'f`.
+# So each kind of score says, for each draw, what the `loadings` on `f` are, and has `weights` with
+# a column `w` for each of its factors.
+
+# Scores are averaged over as many draws as take so many `cells` of data, within these limits.
+score_draws <- c(cells = 5e6, least = 50, most = 1000)
 
 # Each of these gives the posterior mean (`fit`) of each score in the `rows`, and given `prob` also
 # `lower` and `upper`.
@@ -10,100 +16,88 @@ all_scores <- function(object, rows, prob, seed, job) {
 }
 
 factor_scores <- function(object, rows, prob, seed, job) {
-  target <- learned_reference(object) / sqrt(mean_variances(object))
+  target <- learned_target(object)
   draws_of <- function(chosen) {
-    loadings <- lapply(chosen, loadings_with_scores, object = object, target = target)
-    with_scores(native_draws(object, chosen, is_residual = TRUE), loadings)
+    with_weights(native_draws(object, chosen, is_residual = TRUE),
+                 lapply(chosen, factor_weights, object = object, target = target))
   }
   predicted_scores(object, rows, factor_names(object), draws_of, prob, seed, job)
 }
 
 module_scores <- function(object, rows, prob = NULL, seed = NULL, job = new_job(progress = FALSE)) {
-  reader <- if (is.null(object[["module_solution"]])) sampled_module_draws else solution_draws
+  draws_of <- function(chosen) {
+    draws <- native_draws(object, chosen, is_residual = TRUE)
+    if (is.null(object[["module_solution"]])) {
+      with_weights(draws, lapply(chosen, sampled_module_weights, object = object))
+    } else {
+      solution_draws(object, draws, variance_draws(object, chosen))
+    }
+  }
   count <- max(0L, object[["modules"]]$module, na.rm = TRUE)
-  predicted_scores(object, rows, sprintf("M%d", seq_len(count)),
-                   function(chosen) reader(object, chosen), prob, seed, job)
+  predicted_scores(object, rows, sprintf("M%d", seq_len(count)), draws_of, prob, seed, job)
 }
 
 # A module may be a factor in one draw and edges in another. So its scores are those of the factor
-# solution that the modules were read from, at each draw's means and variances.
-solution_draws <- function(object, chosen) {
+# solution that the modules were read from, at each draw's parameters and `variances`.
+solution_draws <- function(object, draws, variances) {
   solution <- object$module_solution
-  stored <- native_draws(object, chosen, is_residual = TRUE)
-  variances <- variance_draws(object, chosen)
-  draws <- c(native_graph(object$graph, has_edges = FALSE),
-             stored[intersect(c("mean", "thresholds", "nu"), names(stored))],
-             list(covariance = divided(variances, 1 / (1 - rowSums(solution$loadings^2)))))
-  with_scores(draws, lapply(asplit(variances, 1L), function(own) {
-    rbind(solution$loadings * sqrt(c(own)), t(solution$weights))
+  uniquenesses <- 1 - rowSums(solution$loadings^2)
+  draws <- c(native_graph(object$graph, has_edges = FALSE), draws["parameters"],
+             list(covariance = divided(variances, 1 / uniquenesses)))
+  with_weights(draws, lapply(asplit(variances, 1L), function(own) {
+    list(loadings = solution$loadings * sqrt(c(own)), weights = solution$weights)
   }))
 }
 
-# One draw's loadings on independent factors: of the variables, and below them of the factors that
-# users see. The learned ones are rotated towards the `target`.
-loadings_with_scores <- function(object, draw, target) {
+# The learned factors of one draw are rotated towards the `target`. The stated ones, whose
+# correlations are `R'R`, are `R'f`.
+factor_weights <- function(object, draw, target) {
+  loadings <- learned_loadings(object, draw)
+  weights <- rotation_to(loadings, target)
   count <- stated_count(object$latent)
-  learned <- learned_loadings(object, draw)
-  learned <- rbind(learned, matrix(0, count, ncol(learned)), t(rotation_to(learned, target)))
-  if (count == 0L) {
-    return(learned)
+  if (count > 0L) {
+    R <- chol(matrix(draw_rows(object$factor_correlation_draws, draw), count))
+    stated <- t(matrix(draw_rows(object$pattern_draws, draw), count))
+    loadings <- cbind(tcrossprod(stated, R), loadings)
+    weights <- rbind(cbind(R, matrix(0, count, ncol(weights))),
+                     cbind(matrix(0, nrow(weights), count), weights))
   }
-  root <- t(chol(matrix(draw_rows(object$factor_correlation_draws, draw), count)))
-  stated <- t(matrix(draw_rows(object$pattern_draws, draw), count)) %*% root
-  cbind(rbind(stated, root, matrix(0, ncol(target), count)), learned)
+  list(loadings = loadings, weights = weights)
 }
 
-# `draws_of()` gives some chosen draws with the scores as further variables.
+# Adds the `loadings` and `weights` of `each` draw to `draws` of the residuals, in the core's form.
+with_weights <- function(draws, each) {
+  width <- max(vapply(each, function(draw) ncol(draw$loadings), 1L))
+  # From a matrix with a row for each factor to a draw's values, with zeros for those it lacks.
+  padded <- function(own) c(rbind(own, matrix(0, width - nrow(own), ncol(own))))
+  by_draw <- function(pick) do.call(rbind, lapply(each, function(draw) padded(pick(draw))))
+  draws$loadings <- by_draw(function(draw) t(draw$loadings))
+  draws$parameters$score_weights <- by_draw(function(draw) draw$weights)
+  draws
+}
+
+# `draws_of()` gives some chosen draws with their weights.
 predicted_scores <- function(object, rows, names, draws_of, prob, seed, job) {
-  seed <- seed %||% object$seed[[1L]]
   n <- nrow(rows$values)
   fit <- matrix(0, n, length(names), dimnames = list(rownames(rows$values), names))
   result <- list(fit = fit, lower = fit, upper = fit)
   if (length(names) == 0L) {
     return(result)
   }
-  chosen <- spaced(draw_count(object), max(50L, min(1000L, 5e6 %/% length(rows$values))))
+  count <- clamp(score_draws[["cells"]] %/% length(rows$values), score_draws)
+  chosen <- spaced(draw_count(object), count)
   draws <- draws_of(chosen)
-  data <- rows$data
-  values <- cbind(as_categories(rows$values, data) - rows$design %*% chain_offset(data), fit * NA)
-  design <- if (is.null(draws[["mean"]])) rows$design / sqrt(data$n) else rows$design
-  counts <- if (!is.null(data$items)) c(category_counts(data), numeric(length(names)))
+  seed <- (seed %||% object$seed[[1L]]) + seed_offsets[["rows"]]
   for (batch in batches(n, length(chosen) * length(names))) {
-    ask <- function(output) {
-      gaps <- row_draws(draws, output, values[batch, , drop = FALSE], categories = counts,
-                        design = design[batch, , drop = FALSE], seed = seed + batch[[1L]] + 2^51,
-                        job = job)
-      gaps[, utils::tail(seq_len(ncol(gaps)), length(batch) * length(names)), drop = FALSE]
+    ask <- function(estimate) {
+      ask_rows(object, draws, "scores", subset_rows(rows, batch), estimate, seed + batch[[1L]], job)
     }
-    result$fit[batch, ] <- colMeans(ask("means"))
+    result$fit[batch, ] <- colMeans(ask("mean"))
     if (!is.null(prob)) {
-      limits <- draw_statistics(ask("draws"), prob)
-      result$lower[batch, ] <- limits[3L, ]
-      result$upper[batch, ] <- limits[4L, ]
+      limits <- draw_statistics(ask("draw"), prob)
+      result$lower[batch, ] <- limits["lower", ]
+      result$upper[batch, ] <- limits["upper", ]
     }
   }
   result
-}
-
-# Adds the scores to `draws` of the residuals, in the core's form. Each draw's `loadings` have a row
-# for each variable, and then for each score.
-with_scores <- function(draws, loadings) {
-  p <- draws$size
-  count <- nrow(loadings[[1L]]) - p
-  width <- max(vapply(loadings, ncol, 1L))
-  draws$loadings <- t(vapply(loadings, function(own) {
-    c(t(cbind(own, matrix(0, nrow(own), width - ncol(own)))))
-  }, numeric(width * (p + count))))
-  # A draw that lacks a module says nothing of its score, which keeps its prior variance.
-  # The factorisation needs a variance above zero, and this one is lost in rounding.
-  left <- vapply(loadings, function(own) 1 - rowSums(own[-seq_len(p), , drop = FALSE]^2),
-                 numeric(count))
-  draws$covariance <- cbind(matrix(draws$covariance, length(loadings)),
-                            t(matrix(pmax(left, 1e-12), count)))
-  for (part in intersect(c("mean", "thresholds"), names(draws))) {
-    own <- matrix(draws[[part]], length(loadings))
-    draws[[part]] <- cbind(own, matrix(0, length(loadings), count * ncol(own) / p))
-  }
-  draws[c("size", "order")] <- list(p + count, c(draws$order, p + seq_len(count)))
-  draws
 }

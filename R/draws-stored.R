@@ -46,18 +46,20 @@ draw_rows <- function(draws, chosen) {
 
 # What the core reads: all draws or the `chosen` ones, of the variables or only of the residuals.
 native_draws <- function(object, chosen = NULL, is_residual = FALSE) {
-  parts <- lapply(draw_fields, function(field) object[[field]])
-  parts$covariance <- kept_draws(object)
+  stored <- lapply(draw_fields, function(field) object[[field]])
+  stored$covariance <- kept_draws(object)
   unused <- c("strength", "pattern", "factor_correlations",
               if (is_residual) c("loadings", "modules", "module_loadings"))
-  parts <- Filter(length, parts[setdiff(names(parts), unused)])
+  stored <- Filter(length, stored[setdiff(names(stored), unused)])
   if (length(chosen) == draw_count(object) && !is.unsorted(chosen, strictly = TRUE)) {
     chosen <- NULL
   }
   if (!is.null(chosen)) {
-    parts <- lapply(parts, draw_rows, chosen)
+    stored <- lapply(stored, draw_rows, chosen)
   }
-  c(native_graph(object$graph, !is_search(object)), parts,
+  is_parameter <- !names(stored) %in% c("covariance", "loadings")
+  c(native_graph(object$graph, !is_search(object)), stored[!is_parameter],
+    list(parameters = stored[is_parameter]),
     if (is_search(object)) native_edges(object$edge_draws, chosen))
 }
 
@@ -81,9 +83,9 @@ edges_of_draws <- function(edges, chosen) {
 
 # What the core reads of a chain's last draw, which a fit has even if it kept no draws.
 last_draw <- function(object, chain) {
-  state <- object$state[[chain]]
-  c(native_graph(object$graph),
-    lapply(state[intersect(c("covariance", "mean"), names(state))], matrix, 1L))
+  state <- lapply(object$state[[chain]], matrix, nrow = 1L)
+  c(native_graph(object$graph), state["covariance"],
+    list(parameters = state[names(state) == "mean"]))
 }
 
 # The ordered variables' latent values in a chain's last draw.
@@ -121,11 +123,6 @@ matrix_draws <- function(object, what, output, pairs = NULL, chosen = NULL) {
          names = object$graph$vertices)
 }
 
-# Cuts `count` things of `size` numbers each into batches of about 100 MB.
-batches <- function(count, size) {
-  unname(split(seq_len(count), (seq_len(count) - 1L) %/% max(1, 1.25e7 %/% size)))
-}
-
 # One number for each pair, from the matrix of draws of a batch of them.
 by_pair <- function(object, what, pairs, statistic) {
   as.double(unlist(lapply(batches(nrow(pairs), draw_count(object)), function(batch) {
@@ -139,8 +136,11 @@ mean_matrix <- function(object, what, sparse = FALSE) {
   if (sparse) Matrix::Matrix(mean, sparse = TRUE, doDiag = FALSE) else mean
 }
 
-# `output` is the rows' "density", or the "means" or "draws" of their gaps.
-row_draws <- function(draws, output, rows, ..., seed = 0, job = new_job(progress = FALSE)) {
-  request <- list(output = output, rows = rows, particles = 16L, seed = seed, ...)
+# A matrix with a row for each of the `draws`. The `output` is the "density" of each of the `rows`,
+# their "gaps" or their "scores". The `estimate` of the last two is a "mean" or a "draw". `...` may
+# have the rows' `design`, and the `settings` of how they are observed.
+row_draws <- function(draws, output, rows, estimate = "draw", ..., seed = 0,
+                      job = new_job(progress = FALSE)) {
+  request <- list(output = output, rows = rows, estimate = estimate, seed = seed, ...)
   native("row_draws", draws, request, job = job, names = colnames(rows))
 }

@@ -64,10 +64,9 @@ log_lik.cgw_posterior <- function(object, newdata = NULL, ..., ndraws = NULL, me
   rows <- read_newdata(object, newdata, mean)
   check_memory(as.double(nrow(rows$values)) * length(chosen), "The log likelihood",
                "Lower {.arg ndraws}, or pass fewer rows at a time as {.arg newdata}.")
-  # Offset, so that the mean does not reuse the random numbers behind the covariance.
-  seed <- check_seed(seed %||% object$seed[[1L]]) + 2^52
-  values <- ask_rows(object, native_draws(object, chosen), "density", rows, seed,
-                     new_job(threads, progress))
+  seed <- check_seed(seed %||% object$seed[[1L]]) + seed_offsets[["density"]]
+  values <- ask_rows(object, native_draws(object, chosen), "density", rows, seed = seed,
+                     job = new_job(threads, progress))
   colnames(values) <- rownames(rows$values)
   values
 }

@@ -73,13 +73,13 @@ predicted_values <- function(object, rows, prob, seed, job) {
     part <- subset_rows(rows, batch)
     gaps <- which(is.na(part$values), arr.ind = TRUE)
     cells <- cbind(batch[gaps[, 1L]], gaps[, 2L])
-    result$fit[cells] <- colMeans(ask_rows(object, draws, "means", part, batch[[1L]], job))
+    result$fit[cells] <- colMeans(ask_rows(object, draws, "gaps", part, "mean", batch[[1L]], job))
     if (interval) {
-      # The offset keeps these random numbers apart from those of a fit with the same seed.
-      values <- ask_rows(object, draws, "draws", part, seed + batch[[1L]] + 2^51, job)
+      values <- ask_rows(object, draws, "gaps", part, "draw",
+                         seed + batch[[1L]] + seed_offsets[["rows"]], job)
       statistics <- draw_statistics(values, prob)
-      result$lower[cells] <- statistics[3L, ]
-      result$upper[cells] <- statistics[4L, ]
+      result$lower[cells] <- statistics["lower", ]
+      result$upper[cells] <- statistics["upper", ]
     }
   }
   result
@@ -102,7 +102,8 @@ category_probabilities <- function(object, rows, job) {
   for (batch in row_batches(seen, draw_count(object))) {
     part <- subset_rows(replace(rows, "values", list(seen)), batch)
     gaps <- which(is.na(part$values), arr.ind = TRUE)
-    values <- ask_rows(object, draws, "draws", part, batch[[1L]] + 2^51, job)
+    values <- ask_rows(object, draws, "gaps", part, "draw",
+                       batch[[1L]] + seed_offsets[["rows"]], job)
     for (i in which(items %in% gaps[, 2L])) {
       is_own <- gaps[, 2L] == items[[i]]
       share <- function(value) colMeans(values[, is_own, drop = FALSE] == value)
@@ -120,7 +121,7 @@ predict.cgw_mle <- predict.cgw_posterior
 row_batches <- function(rows, draws) {
   gaps <- rowSums(is.na(rows))
   check_memory(max(gaps) * draws, "The predictions for one row", "Use a fit with fewer draws.")
-  split(which(gaps > 0L), (cumsum(gaps[gaps > 0L]) * draws) %/% 1.25e7)
+  split(which(gaps > 0L), (cumsum(gaps[gaps > 0L]) * draws) %/% batch_numbers)
 }
 
 #' @rdname predict.cgw_fit
@@ -135,8 +136,8 @@ simulate.cgw_posterior <- function(object, nsim = 1, seed = NULL, ..., n = nobs(
   rows <- blank_rows(object, newdata, check_count(n), mean)
   check_simulation_memory(rows, check_count(nsim), "Lower {.arg nsim} or {.arg n}.")
   chosen <- with_own_seed(seed, sample.int(total, nsim, replace = nsim > total))
-  values <- ask_rows(object, native_draws(object, chosen), "draws", rows, seed + 2^51,
-                     new_job(threads, progress, "Simulating"))
+  values <- ask_rows(object, native_draws(object, chosen), "gaps", rows, "draw",
+                     seed + seed_offsets[["rows"]], new_job(threads, progress, "Simulating"))
   sets <- lapply(seq_len(nsim), function(i) {
     with_item_classes(array(values[i, ], dim(rows$values), dimnames(rows$values)), object$data)
   })
@@ -186,7 +187,8 @@ posterior_predict.cgw_posterior <- function(object, newdata = NULL, ..., ndraws 
   chosen <- choose_draws(object, ndraws, 100L)
   rows <- blank_rows(object, newdata, nobs(object), mean)
   check_simulation_memory(rows, length(chosen), "Lower {.arg ndraws}.")
-  values <- ask_rows(object, native_draws(object, chosen), "draws", rows, check_seed(seed) + 2^51,
+  values <- ask_rows(object, native_draws(object, chosen), "gaps", rows, "draw",
+                     check_seed(seed) + seed_offsets[["rows"]],
                      new_job(threads, progress, "Simulating"))
   array(values, c(length(chosen), dim(rows$values)), c(list(NULL), dimnames(rows$values)))
 }

@@ -91,20 +91,24 @@ summarise_posterior <- function(object, what, prob, diagnose = TRUE) {
   list(table = table, labels = draw_labels(quantity))
 }
 
+statistic_names <- c("mean", "sd", "lower", "upper", "rhat", "ess_bulk", "ess_tail")
+
 statistics_table <- function(statistics) {
-  rownames(statistics) <- c("mean", "sd", "lower", "upper", "rhat", "ess_bulk", "ess_tail")
+  rownames(statistics) <- statistic_names
   t(replace(statistics, is.nan(statistics), NA))
 }
 
-# Seven statistics of each parameter. The last three need the number of `chains`.
+# A column of statistics for each parameter. R-hat and the sample sizes need the number of `chains`.
 draw_statistics <- function(draws, prob, chains = NULL) {
   ranked <- 2 * (nrow(draws) %/% 2L) * (chains %||% 0L)
   ranks <- if (ranked > 0) seq(1, ranked, by = 0.5)
   request <- list(
     draws = draws, chains = chains %||% 1L, probabilities = (1 + c(-prob, prob)) / 2,
+    # Blom's normal scores, of each rank that ties can give.
     scores = stats::qnorm((ranks - 3 / 8) / (ranked + 1 / 4))
   )
-  native("summarise_draws", request, job = new_job(label = "Summarising"))
+  statistics <- native("summarise_draws", request, job = new_job(label = "Summarising"))
+  `rownames<-`(statistics, statistic_names)
 }
 
 #' @rdname summary.cgw_fit

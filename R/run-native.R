@@ -9,6 +9,7 @@ call_rust <- function(name, ...) {
     exact_mean = .Call(wrap__exact_mean, ..1, ..2, ..3),
     log_constant = .Call(wrap__log_constant, ..1, ..2, ..3, ..4),
     matrix_draws = .Call(wrap__matrix_draws, ..1, ..2, ..3),
+    noise_rows = .Call(wrap__noise_rows, ..1, ..2, ..3),
     point_estimate = .Call(wrap__point_estimate, ..1, ..2, ..3, ..4),
     project_draws = .Call(wrap__project_draws, ..1, ..2, ..3),
     row_draws = .Call(wrap__row_draws, ..1, ..2, ..3),
@@ -16,8 +17,7 @@ call_rust <- function(name, ...) {
     split_rhat = .Call(wrap__split_rhat, ..1),
     summarise_draws = .Call(wrap__summarise_draws, ..1, ..2),
     transformed_draws = .Call(wrap__transformed_draws, ..1, ..2, ..3),
-    triangulate = .Call(wrap__triangulate, ..1, ..2),
-    whiten_rows = .Call(wrap__whiten_rows, ..1, ..2, ..3)
+    triangulate = .Call(wrap__triangulate, ..1, ..2)
   )
 }
 

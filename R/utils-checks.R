@@ -91,3 +91,7 @@ with_own_seed <- function(seed, code) {
   withr::with_seed(seed %% .Machine$integer.max, code, .rng_kind = "Mersenne-Twister",
                    .rng_normal_kind = "Inversion", .rng_sample_kind = "Rejection")
 }
+
+# What is drawn from a result adds one of these to its seed, so that it cannot reuse the random
+# numbers of a fit with the same seed.
+seed_offsets <- c(means = 2^50, rows = 2^51, density = 2^52)

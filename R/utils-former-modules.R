@@ -15,17 +15,10 @@ sampled_module_loadings <- function(object, draw) {
   outer(modules, seq_len(max(modules)), `==`) * c(draw_rows(object$module_loading_draws, draw))
 }
 
-# The `chosen` draws, with the scores of the listed modules as further variables.
-sampled_module_draws <- function(object, chosen) {
-  loadings <- lapply(chosen, function(draw) {
-    own <- raw_loadings(object, draw)
-    rbind(own, t(sampled_module_weights(object, draw, own)))
-  })
-  with_scores(native_draws(object, chosen, is_residual = TRUE), loadings)
-}
-
-# For each listed module, a column that picks its factor among a draw's `loadings`, with its sign.
-sampled_module_weights <- function(object, draw, loadings) {
+# One draw's `loadings`, and for each listed module a column of `weights` that picks its factor among
+# those, with its sign. The column is zero if the draw lacks the module.
+sampled_module_weights <- function(object, draw) {
+  loadings <- raw_loadings(object, draw)
   module <- object$modules$module
   weights <- matrix(0, ncol(loadings), max(module, na.rm = TRUE))
   labels <- c(draw_rows(object$module_draws, draw))
@@ -33,7 +26,7 @@ sampled_module_weights <- function(object, draw, loadings) {
   factors <- cbind(object$latent$factors + labels[members], module[members])
   agreement <- loadings[cbind(members, factors[, 1L])] * object$modules$loading[members]
   weights[factors] <- sign(stats::ave(agreement, module[members]))
-  weights
+  list(loadings = loadings, weights = weights)
 }
 
 # A draw's module matches a listed one only if they share this much of their joint members.

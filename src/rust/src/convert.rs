@@ -35,6 +35,10 @@ impl Fields {
         self.get(name).as_bool().expect("a flag")
     }
 
+    pub fn text(&self, name: &str) -> &str {
+        self.get(name).as_str().expect("a string")
+    }
+
     /// A nested list.
     pub fn list(&self, name: &str) -> Self {
         self.optional(name).map_or(Self(Vec::new()), Self::of)

@@ -1,6 +1,8 @@
 //! Entry points that compute from stored draws.
 
-use cgw_core::derived::{self, Draws, Matrix, Query, SearchEdges, Transform, Transformer};
+use cgw_core::derived::{
+    self, Draws, Estimate, Matrix, Named, NoiseQuery, Query, SearchEdges, Transform, Transformer,
+};
 use cgw_core::mcmc::diagnostics::{self, Request, STATISTICS};
 use cgw_core::mcmc::Moments;
 use extendr_api::prelude::*;
@@ -8,24 +10,34 @@ use extendr_api::prelude::*;
 use crate::convert::{pairs, r_pairs, shaped, view, Fields, Output};
 use crate::session::{check_memory, respond, run};
 
-fn read_draws(given: &Fields) -> Draws<'_> {
-    let (graph, order) = given.ordered_graph();
-    let edges = given.optional("edge_starts").map(|_| SearchEdges {
-        starts: given.numbers("edge_starts").iter().map(|&start| start as usize).collect(),
-        ends: pairs(given.get("edge_ends")),
-        values: given.numbers("edge_values"),
-    });
-    Draws {
-        graph,
-        order,
-        covariance: given.matrix("covariance"),
-        edges,
-        loadings: given.matrix("loadings"),
-        modules: given.matrix("modules"),
-        module_loadings: given.matrix("module_loadings"),
-        mean: given.matrix("mean"),
-        thresholds: given.matrix("thresholds"),
-        nu: given.matrix("nu"),
+/// Holds the nested list that the draws borrow from.
+struct DrawFields {
+    given: Fields,
+    parameters: Fields,
+}
+
+impl DrawFields {
+    fn new(draws: &List) -> Self {
+        let given = Fields::new(draws);
+        Self { parameters: given.list("parameters"), given }
+    }
+
+    fn draws(&self) -> Draws<'_> {
+        let Self { given, parameters } = self;
+        let (graph, order) = given.ordered_graph();
+        let edges = given.optional("edge_starts").map(|_| SearchEdges {
+            starts: given.numbers("edge_starts").iter().map(|&start| start as usize).collect(),
+            ends: pairs(given.get("edge_ends")),
+            values: given.numbers("edge_values"),
+        });
+        Draws {
+            graph,
+            order,
+            covariance: given.matrix("covariance"),
+            edges,
+            loadings: given.matrix("loadings"),
+            parameters: Named(parameters.views().collect()),
+        }
     }
 }
 
@@ -33,8 +45,8 @@ fn read_draws(given: &Fields) -> Draws<'_> {
 #[extendr]
 fn matrix_draws(draws: List, request: List, job: List) -> List {
     respond(|| {
-        let (given, request) = (Fields::new(&draws), Fields::new(&request));
-        let (draws, form) = (read_draws(&given), request.get("output").as_str().expect("a string"));
+        let (given, request) = (DrawFields::new(&draws), Fields::new(&request));
+        let (draws, form) = (given.draws(), request.text("output"));
         let matrix =
             Matrix { is_inverse: request.flag("inverse"), is_scaled: request.flag("scaled") };
         let (p, pairs) =
@@ -48,7 +60,7 @@ fn matrix_draws(draws: List, request: List, job: List) -> List {
         run(&job, |control| match form {
             "mean" => derived::mean_matrix(&draws, matrix, values, control),
             "whole" => derived::whole_matrices(&draws, matrix, values, control),
-            _ => derived::pair_draws(&draws, (matrix, &pairs), values, control),
+            _ => derived::pair_draws(&draws, matrix, &pairs, values, control),
         })?;
         Ok(output.0)
     })
@@ -59,8 +71,8 @@ fn matrix_draws(draws: List, request: List, job: List) -> List {
 #[extendr]
 fn project_draws(draws: List, request: List, job: List) -> List {
     respond(|| {
-        let (given, request) = (Fields::new(&draws), Fields::new(&request));
-        let (draws, weights) = (read_draws(&given), request.matrix("weights"));
+        let (given, request) = (DrawFields::new(&draws), Fields::new(&request));
+        let (draws, weights) = (given.draws(), request.matrix("weights"));
         let thresholds = request.optional("thresholds").map(|_| request.numbers("thresholds"));
         let mut output = match thresholds {
             Some(_) => Output::new(&[draws.count(), weights.rows]),
@@ -78,8 +90,8 @@ fn project_draws(draws: List, request: List, job: List) -> List {
 #[extendr]
 fn transformed_draws(draws: List, what: &str, job: List) -> List {
     respond(|| {
-        let given = Fields::new(&draws);
-        let draws = read_draws(&given);
+        let given = DrawFields::new(&draws);
+        let draws = given.draws();
         let transform = match what {
             "precision" => Transform::Precision,
             "cholesky" => Transform::Cholesky,
@@ -95,40 +107,51 @@ fn transformed_draws(draws: List, what: &str, job: List) -> List {
     })
 }
 
-/// `output` is the rows' "density", or their gaps' "means" or "draws".
+/// `output` is the rows' "density", their "gaps" or their "scores". The `estimate` of the last two
+/// is a "mean" or a "draw".
 #[extendr]
 fn row_draws(draws: List, request: List, job: List) -> List {
     respond(|| {
-        let (given, request) = (Fields::new(&draws), Fields::new(&request));
-        let (draws, form) = (read_draws(&given), request.get("output").as_str().expect("a string"));
+        let (given, request) = (DrawFields::new(&draws), Fields::new(&request));
+        let (draws, form) = (given.draws(), request.text("output"));
+        let settings = request.list("settings");
         let query = Query {
             rows: request.matrix("rows"),
             design: request.matrix("design"),
-            categories: request.numbers("categories").iter().map(|&count| count as usize).collect(),
-            particles: request.count("particles"),
+            settings: Named(settings.views().collect()),
             seed: request.seed(),
         };
-        let gaps = query.rows.values.iter().filter(|x| x.is_nan()).count();
-        let mut output =
-            Output::new(&[draws.count(), if form == "density" { query.rows.rows } else { gaps }]);
+        let estimate =
+            if request.text("estimate") == "mean" { Estimate::Mean } else { Estimate::Draw };
+        let width = match form {
+            "density" => query.rows.rows,
+            "gaps" => query.rows.values.iter().filter(|x| x.is_nan()).count(),
+            _ => query.rows.rows * draws.score_count(),
+        };
+        let mut output = Output::new(&[draws.count(), width]);
         let values = output.values();
         run(&job, |control| match form {
             "density" => derived::log_likelihood(&draws, &query, values, control),
-            _ => derived::predict(&draws, &query, form == "draws", values, control),
+            "gaps" => derived::predict(&draws, &query, estimate, values, control),
+            _ => derived::scores(&draws, &query, estimate, values, control),
         })?;
         Ok(output.0)
     })
 }
 
 #[extendr]
-fn whiten_rows(draws: List, rows: Robj, job: List) -> List {
+fn noise_rows(draws: List, request: List, job: List) -> List {
     respond(|| {
-        let given = Fields::new(&draws);
-        let (draws, rows) = (read_draws(&given), view(&rows));
-        let mut output = Output::new(&[rows.rows, rows.columns()]);
-        let values = output.values();
-        run(&job, |control| derived::whiten(&draws, rows, values, control))?;
-        Ok(output.0)
+        let (given, request) = (DrawFields::new(&draws), Fields::new(&request));
+        let (draws, p) = (given.draws(), request.matrix("rows").columns());
+        let query = NoiseQuery {
+            rows: request.matrix("rows"),
+            count: request.count("count"),
+            is_whitened: request.flag("is_whitened"),
+            seed: request.seed(),
+        };
+        let noise = run(&job, |control| derived::noise_rows(&draws, &query, control))?;
+        Ok(shaped(&noise, &[noise.len() / p, p]))
     })
 }
 
@@ -169,7 +192,7 @@ extendr_module! {
     fn project_draws;
     fn transformed_draws;
     fn row_draws;
-    fn whiten_rows;
+    fn noise_rows;
     fn summarise_draws;
     fn split_rhat;
 }

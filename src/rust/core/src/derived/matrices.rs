@@ -21,13 +21,63 @@ pub struct Matrix {
     pub is_scaled: bool,
 }
 
-/// A symmetric matrix as `sign · (V'V + sparse + dense)`, with its diagonal apart.
-struct Terms {
-    low_rank: Columns,
-    sparse: Vec<f64>,
+/// A symmetric matrix as `sign · (V'V + sparse + dense)`. Its `diagonal` is also given apart.
+pub(super) struct Terms {
+    /// `V`.
+    pub(super) low_rank: Columns,
+    /// The values at the draw's entries.
+    pub(super) sparse: Vec<f64>,
     dense: Option<Columns>,
     diagonal: Vec<f64>,
     sign: f64,
+}
+
+impl Terms {
+    /// `A A' + Ψ`, before its diagonal is found.
+    fn of_covariance(draw: &Draw) -> Self {
+        let (low_rank, sparse) = (draw.loading_matrix(), draw.values.to_vec());
+        Self { low_rank, sparse, dense: None, diagonal: Vec::new(), sign: 1.0 }
+    }
+
+    pub(super) fn of_correlations(draw: &Draw) -> Self {
+        let mut terms = Self::of_covariance(draw);
+        terms.find_diagonal(draw);
+        terms.standardise(draw);
+        terms
+    }
+
+    fn dense_entry(&self, u: usize, v: usize) -> f64 {
+        self.dense.as_ref().map_or(0.0, |dense| dense.column(u)[v])
+    }
+
+    fn find_diagonal(&mut self, draw: &Draw) {
+        let squares = |v| dot(self.low_rank.column(v), self.low_rank.column(v));
+        self.diagonal =
+            (0..draw.size).map(|v| self.sign * (squares(v) + self.dense_entry(v, v))).collect();
+        for (&(u, v), value) in draw.entries.iter().zip(&self.sparse) {
+            if u == v {
+                self.diagonal[v] += value;
+            }
+        }
+    }
+
+    /// Divides each row and column by the root of its diagonal entry.
+    fn standardise(&mut self, draw: &Draw) {
+        let scales = Vec::from_iter(self.diagonal.iter().map(|x| x.sqrt().recip()));
+        for (&(u, v), value) in draw.entries.iter().zip(&mut self.sparse) {
+            *value *= scales[u] * scales[v];
+        }
+        for (v, scale) in scales.iter().enumerate() {
+            self.low_rank.column_mut(v).iter_mut().for_each(|x| *x *= scale);
+            if let Some(dense) = &mut self.dense {
+                let column = dense.column_mut(v).iter_mut().zip(&scales);
+                column.for_each(|(x, other)| *x *= scale * other);
+            }
+        }
+        self.diagonal.fill(1.0);
+        // Partial correlations are the negated entries of the scaled inverse.
+        self.sign = 1.0;
+    }
 }
 
 /// Finds the terms of draws, and keeps the symbolic work while their graph stays the same.
@@ -44,61 +94,30 @@ impl<'a> Reader<'a> {
     }
 
     fn terms(&mut self, draw: &Draw) -> Result<Terms> {
-        let (p, k) = (draw.size, draw.factors());
-        let low_rank = Columns::from_fn(k, p, |h, v| draw.loadings[v * k + h]);
-        let mut terms = Terms {
-            low_rank,
-            sparse: draw.values.to_vec(),
-            dense: None,
-            diagonal: Vec::new(),
-            sign: 1.0,
-        };
-        if self.matrix.is_inverse {
-            self.invert(draw, &mut terms)?;
-        }
-        let Terms { low_rank, sparse, dense, diagonal, sign } = &mut terms;
-        let own = |v| {
-            dot(low_rank.column(v), low_rank.column(v))
-                + dense.as_ref().map_or(0.0, |x| x.column(v)[v])
-        };
-        diagonal.extend((0..p).map(|v| *sign * own(v)));
-        draw.entries
-            .iter()
-            .zip(&*sparse)
-            .filter(|((u, v), _)| u == v)
-            .for_each(|(&(v, _), x)| diagonal[v] += x);
+        let mut terms =
+            if self.matrix.is_inverse { self.inverse(draw)? } else { Terms::of_covariance(draw) };
+        terms.find_diagonal(draw);
         if self.matrix.is_scaled {
-            let scales: Vec<_> = diagonal.iter().map(|x| x.sqrt().recip()).collect();
-            draw.entries.iter().zip(sparse).for_each(|(&(u, v), x)| *x *= scales[u] * scales[v]);
-            for (v, scale) in scales.iter().enumerate() {
-                low_rank.column_mut(v).iter_mut().for_each(|x| *x *= scale);
-                let column = dense.iter_mut().flat_map(|dense| dense.column_mut(v));
-                column.zip(&scales).for_each(|(x, other)| *x *= scale * other);
-            }
-            diagonal.fill(1.0);
-            // Partial correlations are the negated entries of the scaled inverse.
-            *sign = 1.0;
+            terms.standardise(draw);
         }
         Ok(terms)
     }
 
-    /// By the Woodbury identity, `Σ⁻¹ = Ω - Ω A (I + A' Ω A)⁻¹ A' Ω`.
-    fn invert(&mut self, draw: &Draw, terms: &mut Terms) -> Result<()> {
+    /// By the Woodbury identity, `Σ⁻¹ = -(V'V - Ω)`, where `V'V = Ω A (I + A' Ω A)⁻¹ A' Ω`.
+    fn inverse(&mut self, draw: &Draw) -> Result<Terms> {
         let structure = match self.structure.take().filter(|_| self.has_one_graph) {
             Some(structure) => structure,
             None => Arc::new(Structure::new(draw.size, draw.entries, self.control)?),
         };
         let psi = Factorised::new(Arc::clone(self.structure.insert(structure)), draw.values)?;
-        let weighted = LowRank::new(&psi, &terms.low_rank).into_inverse_terms();
-        let negated = psi.solve(Columns::from_fn(draw.size, draw.size, |u, v| -f64::from(u == v)));
-        *terms = Terms {
-            low_rank: weighted,
+        let minus_identity = Columns::from_fn(draw.size, draw.size, |u, v| -f64::from(u == v));
+        Ok(Terms {
+            low_rank: LowRank::new(&psi, &draw.loading_matrix()).into_inverse_terms(),
             sparse: Vec::new(),
-            dense: Some(negated),
+            dense: Some(psi.solve(minus_identity)),
             diagonal: Vec::new(),
             sign: -1.0,
-        };
-        Ok(())
+        })
     }
 }
 
@@ -126,7 +145,9 @@ impl Total {
             self.sum.column_mut(u)[v] += value;
             self.sum.column_mut(v)[u] += value;
         }
-        terms.dense.iter().for_each(|dense| axpy(1.0, dense.values(), self.sum.values_mut()));
+        if let Some(dense) = &terms.dense {
+            axpy(1.0, dense.values(), self.sum.values_mut());
+        }
         axpy(1.0, &terms.diagonal, &mut self.diagonal);
         self.sign = terms.sign;
         for h in 0..draw.factors() {
@@ -140,7 +161,8 @@ impl Total {
     fn flush(&mut self) {
         let p = self.diagonal.len();
         let terms = Columns::from_fn(p, self.waiting.len() / p, |v, h| self.waiting[h * p + v]);
-        add_product(&mut self.sum, 1.0, &terms, &terms.transposed());
+        let transposed = Columns::from_fn(terms.count(), p, |h, v| self.waiting[h * p + v]);
+        add_product(&mut self.sum, 1.0, &terms, &transposed);
         self.waiting.clear();
     }
 
@@ -149,6 +171,7 @@ impl Total {
         self.flush();
         for (v, column) in output.chunks_mut(self.diagonal.len()).enumerate() {
             for (u, value) in column.iter_mut().enumerate() {
+                // Adding zero turns -0 into 0.
                 *value = self.sign * self.sum.column(u.min(v))[u.max(v)] / count + 0.0;
             }
             column[v] = self.diagonal[v] / count;
@@ -197,34 +220,36 @@ pub fn whole_matrices(
 /// Writes a column for each pair. The covariance and the correlation form no `p × p` matrix.
 pub fn pair_draws(
     draws: &Draws,
-    (matrix, pairs): (Matrix, &[(usize, usize)]),
+    matrix: Matrix,
+    pairs: &[(usize, usize)],
     output: &mut [f64],
     control: &Control,
 ) -> Result<()> {
     let key = |&(u, v): &(usize, usize)| (u.min(v), u.max(v));
-    let places: &HashMap<_, _> = &pairs.iter().map(key).zip(0_usize..).collect();
+    let columns: &HashMap<_, _> = &pairs.iter().map(key).zip(0_usize..).collect();
     draws.map(output, 0, control, || {
-        let (mut reader, mut known) = (Reader::new(draws, matrix, control), Vec::new());
+        // By entry of `Ψ`, its column of the output if it is one of the pairs.
+        let (mut reader, mut entry_columns) = (Reader::new(draws, matrix, control), Vec::new());
         move |draw, row, _| {
-            let Terms { low_rank, sparse, dense, diagonal, sign } = reader.terms(draw)?;
+            let terms = reader.terms(draw)?;
             for (value, &(u, v)) in row.iter_mut().zip(pairs) {
-                let entry = dense.as_ref().map_or(0.0, |dense| dense.column(u)[v]);
                 *value = if u == v {
-                    diagonal[v]
+                    terms.diagonal[v]
                 } else {
-                    sign * (dot(low_rank.padded(u), low_rank.padded(v)) + entry)
+                    let low_rank = dot(terms.low_rank.padded(u), terms.low_rank.padded(v));
+                    terms.sign * (low_rank + terms.dense_entry(u, v))
                 };
             }
-            // The entries of the given graph keep their places from draw to draw.
-            known.truncate(draws.graph.entry_count());
-            let new = draw.entries[known.len()..].iter();
-            known.extend(
-                new.map(|pair| places.get(&key(pair)).copied().filter(|_| pair.0 != pair.1)),
-            );
-            known
-                .iter()
-                .zip(sparse)
-                .for_each(|(place, x)| place.iter().for_each(|&place| row[place] += x));
+            // The entries of a given graph keep their places. Only a search's edges change.
+            entry_columns.truncate(draws.graph.entry_count());
+            for pair @ (u, v) in &draw.entries[entry_columns.len()..] {
+                entry_columns.push(if u == v { None } else { columns.get(&key(pair)) });
+            }
+            for (column, value) in entry_columns.iter().zip(&terms.sparse) {
+                if let &Some(&column) = column {
+                    row[column] += value;
+                }
+            }
             Ok(())
         }
     })

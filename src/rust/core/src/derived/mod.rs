@@ -1,17 +1,20 @@
 //! Quantities computed from stored draws, one draw at a time.
 
+mod continuous;
 mod draws;
 mod matrices;
-mod normal;
+mod noise;
+mod observation;
 mod ordinal;
 mod predictive;
 mod projections;
+mod tails;
 mod transform;
-mod whiten;
 
-pub use draws::{Draws, SearchEdges};
+pub use draws::{Draws, Named, SearchEdges};
 pub use matrices::{mean_matrix, pair_draws, whole_matrices, Matrix};
-pub use predictive::{log_likelihood, predict, Query};
+pub use noise::{noise_rows, NoiseQuery};
+pub use observation::Estimate;
+pub use predictive::{log_likelihood, predict, scores, Query};
 pub use projections::{largest_projections, mean_projection};
 pub use transform::{Transform, Transformer};
-pub use whiten::whiten;

@@ -1,52 +1,142 @@
-//! Rows with ordered categories, whose density is the probability of a box.
+//! Rows in which some variables are ordered categories, counted from 1. A category says only that
+//! the latent value lies between two thresholds.
 //!
-//! That is estimated by the method of Geweke, Hajivassiliou and Keane: each latent value is drawn in
-//! its interval given those before it, and a particle's weight is the product of those intervals'
-//! probabilities.
+//! The probability of the categories is estimated by the simulator of Geweke, Hajivassiliou and
+//! Keane. Put the continuous variables first, then the ordered ones and then the gaps, and write
+//! the latent row as `mean + L z`, where `L L' = Σ`. The continuous values fix their part of `z`.
+//! A *particle* draws each further `z_i` in the interval that its category leaves, given those
+//! before it. Its weight is the product of those intervals' probabilities.
 
+use super::continuous::Continuous;
 use super::draws::Draw;
-use super::normal::{draw_spread, log_kernel};
+use super::observation::{Estimate, Observation, Scores};
+use super::tails::Tails;
 use crate::error::{positive, Result};
 use crate::linalg::{dot, Cholesky, Columns};
 use crate::random::{normal, uniform, Interval, Rng};
 
-pub(super) struct Boxes<'a> {
-    draw: &'a Draw<'a>,
-    /// By variable, the number of categories, or zero if it is continuous.
-    categories: &'a [usize],
+/// Results are averaged over many draws, so each draw needs only a few.
+const PARTICLES: usize = 16;
+
+pub(super) struct Ordinal<'a> {
+    /// By variable: the number of categories or zero, and room for the most thresholds of any.
+    categories: &'a [f64],
+    thresholds: &'a [f64],
+    tails: Tails,
     sigma: Columns,
-    /// The observed continuous variables, the observed ordered ones and the missing ones, with
-    /// where the first two groups end, and the factor of `Σ` in that order.
+    /// The variables in the order of `L`, and where its continuous and its observed ones end.
     order: Vec<usize>,
-    ends: [usize; 2],
+    continuous_end: usize,
+    observed_end: usize,
     factor: Cholesky,
+    /// The latent values of the last row, and their distribution.
+    latent_row: Vec<f64>,
+    latent: Continuous<'a>,
 }
 
-impl<'a> Boxes<'a> {
-    pub(super) fn new(draw: &'a Draw, categories: &'a [usize]) -> Self {
-        let mut sigma = Columns::from_fn(draw.size, draw.size, |u, v| {
-            dot(draw.loadings_of(u), draw.loadings_of(v))
-        });
+impl<'a> Ordinal<'a> {
+    pub(super) fn new(
+        mut latent: Continuous<'a>,
+        draw: &'a Draw,
+        categories: &'a [f64],
+    ) -> Result<Self> {
+        let p = draw.size;
+        let mut sigma =
+            Columns::from_fn(p, p, |u, v| dot(draw.loadings_of(u), draw.loadings_of(v)));
         for (&(u, v), value) in draw.entries.iter().zip(draw.values) {
             sigma.column_mut(u)[v] += value;
             sigma.column_mut(v)[u] = sigma.column(u)[v];
         }
-        Self {
-            draw,
+        latent.set_gaps(&[])?;
+        Ok(Self {
             categories,
+            thresholds: draw.parameter("thresholds"),
+            tails: Tails::of(draw),
             sigma,
             order: Vec::new(),
-            ends: [0; 2],
+            continuous_end: 0,
+            observed_end: 0,
             factor: Cholesky::default(),
-        }
+            latent_row: vec![0.0; p],
+            latent,
+        })
     }
 
-    /// Prepares for rows that lack these variables, which are in ascending order.
-    pub(super) fn mask(&mut self, gaps: &[usize]) -> Result<()> {
-        let seen = (0..self.draw.size).filter(|v| gaps.binary_search(v).is_err());
-        let (exact, ordered): (Vec<_>, Vec<_>) = seen.partition(|&v| self.categories[v] == 0);
-        self.ends = [exact.len(), exact.len() + ordered.len()];
-        self.order = [&exact[..], &ordered, gaps].concat();
+    fn is_ordered(&self, v: usize) -> bool {
+        self.categories[v] > 0.0
+    }
+
+    fn thresholds_of(&self, v: usize) -> &[f64] {
+        let room = self.thresholds.len() / self.categories.len();
+        &self.thresholds[v * room..][..self.categories[v] as usize - 1]
+    }
+
+    /// Extends `z` from the continuous variables to the ordered ones, and returns its log weight.
+    fn draw_particle(
+        &self,
+        row: &[f64],
+        mean: &[f64],
+        spread: f64,
+        z: &mut Vec<f64>,
+        rng: &mut Rng,
+    ) -> f64 {
+        let mut log_weight = 0.0;
+        z.truncate(self.continuous_end);
+        for i in self.continuous_end..self.observed_end {
+            let (v, l) = (self.order[i], self.factor.row(i));
+            let (centre, sd) = (mean[v] + dot(z, l), spread * l[i]);
+            let interval =
+                Interval::of_category(self.thresholds_of(v), row[v] as usize - 1, centre, sd);
+            log_weight += interval.log_probability();
+            z.push(spread * interval.sample(rng));
+        }
+        log_weight
+    }
+
+    /// Draws the whole latent row given the observed values, and returns their log density.
+    fn draw_latent(&mut self, row: &[f64], mean: &[f64], rng: &mut Rng) -> f64 {
+        let continuous = &self.order[..self.continuous_end];
+        let mut z = Vec::from_iter(continuous.iter().map(|&v| row[v] - mean[v]));
+        self.factor.forward(&mut z);
+        let (distance, count) = (dot(&z, &z), continuous.len() as f64);
+
+        // Reservoir sampling keeps one particle, with a chance in proportion to its weight.
+        let particles = if self.observed_end > self.continuous_end { PARTICLES } else { 1 };
+        let (mut kept, mut kept_spread, mut log_total) = (z.clone(), 1.0, f64::NEG_INFINITY);
+        for _ in 0..particles {
+            let spread = self.tails.draw_spread(distance, count, rng);
+            let log_weight = self.draw_particle(row, mean, spread, &mut z, rng);
+            log_total = log_sum(log_total, log_weight);
+            if uniform(rng) < (log_weight - log_total).exp() {
+                kept.clone_from(&z);
+                kept_spread = spread;
+            }
+        }
+
+        // No particle is kept if all have the weight zero.
+        kept.resize(self.observed_end, 0.0);
+        kept.resize_with(self.order.len(), || kept_spread * normal(rng));
+        for (i, &v) in self.order.iter().enumerate() {
+            self.latent_row[v] = mean[v] + dot(&kept[..=i], self.factor.row(i));
+        }
+        let of_continuous =
+            self.tails.log_kernel(distance, count) - 0.5 * self.factor.log_det(self.continuous_end);
+        of_continuous + log_total - (particles as f64).ln()
+    }
+}
+
+/// `log(exp(a) + exp(b))`.
+fn log_sum(a: f64, b: f64) -> f64 {
+    a.max(b) + (-(a - b).abs()).exp().ln_1p()
+}
+
+impl Observation for Ordinal<'_> {
+    fn set_gaps(&mut self, gaps: &[usize]) -> Result<()> {
+        let observed = (0..self.categories.len()).filter(|v| gaps.binary_search(v).is_err());
+        let (ordered, continuous): (Vec<_>, Vec<_>) = observed.partition(|&v| self.is_ordered(v));
+        self.continuous_end = continuous.len();
+        self.observed_end = continuous.len() + ordered.len();
+        self.order = [&continuous[..], &ordered, gaps].concat();
         self.factor.clear();
         for &v in &self.order {
             positive(self.factor.push(|j| self.sigma.column(v)[self.order[j]]), v)?;
@@ -54,56 +144,30 @@ impl<'a> Boxes<'a> {
         Ok(())
     }
 
-    fn thresholds(&self, v: usize) -> &[f64] {
-        let width = self.draw.thresholds.len() / self.draw.size;
-        &self.draw.thresholds[v * width..][..self.categories[v] - 1]
+    fn log_density(&mut self, row: &[f64], mean: &[f64], rng: &mut Rng) -> f64 {
+        self.draw_latent(row, mean, rng)
     }
 
-    /// Returns the log density of a row, in which categories count from 1, and fills its gaps with
-    /// a draw given the rest.
-    pub(super) fn weigh(
-        &self,
-        row: &mut [f64],
-        mean: &[f64],
-        particles: usize,
-        rng: &mut Rng,
-    ) -> f64 {
-        let ([exact, seen], nu) = (self.ends, self.draw.nu);
-        let mut noise: Vec<_> = self.order[..exact].iter().map(|&v| row[v] - mean[v]).collect();
-        self.factor.forward(&mut noise);
-        let distance = dot(&noise, &noise);
-        let (mut log_total, mut chosen) = (f64::NEG_INFINITY, (noise.clone(), 1.0));
-        let particles = if seen > exact { particles } else { 1 };
-        for _ in 0..particles {
-            let (spread, mut log_weight) = (draw_spread(distance, exact as f64, nu, rng), 0.0);
-            noise.truncate(exact);
-            for (i, &v) in self.order.iter().enumerate().take(seen).skip(exact) {
-                let (centre, sd) =
-                    (mean[v] + dot(&noise, self.factor.row(i)), spread * self.factor.row(i)[i]);
-                let interval =
-                    Interval::of_category(self.thresholds(v), row[v] as usize - 1, centre, sd);
-                log_weight += interval.log_probability();
-                noise.push(spread * interval.sample(rng));
-            }
-            log_total = log_total.max(log_weight) + (-(log_total - log_weight).abs()).exp().ln_1p();
-            if uniform(rng) < (log_weight - log_total).exp() {
-                chosen.0.clone_from(&noise);
-                chosen.1 = spread;
-            }
-        }
-        let (mut noise, spread) = chosen;
-        noise.resize(seen, 0.0);
-        for (i, &v) in self.order.iter().enumerate().skip(seen) {
-            noise.push(spread * normal(rng));
-            let latent = mean[v] + dot(&noise, self.factor.row(i));
-            let is_ordered = self.categories[v] > 0;
-            row[v] = if is_ordered {
-                1.0 + self.thresholds(v).partition_point(|&t| t < latent) as f64
+    fn fill_gaps(&mut self, row: &mut [f64], mean: &[f64], _: Estimate, rng: &mut Rng) {
+        self.draw_latent(row, mean, rng);
+        for &v in &self.order[self.observed_end..] {
+            let latent = self.latent_row[v];
+            row[v] = if self.is_ordered(v) {
+                1.0 + self.thresholds_of(v).partition_point(|&cut| cut < latent) as f64
             } else {
                 latent
             };
         }
-        log_kernel(distance, exact as f64, nu) - 0.5 * self.factor.log_det(exact) + log_total
-            - (particles as f64).ln()
+    }
+
+    fn scores(
+        &mut self,
+        row: &[f64],
+        mean: &[f64],
+        estimate: Estimate,
+        rng: &mut Rng,
+    ) -> Scores<'_> {
+        self.draw_latent(row, mean, rng);
+        self.latent.scores(&self.latent_row, mean, estimate, rng)
     }
 }

@@ -1,14 +1,15 @@
-//! What each draw says about rows of data: their missing values and their density.
+//! What each draw says about rows of data: their density, their missing values and their scores.
+//! Every output has a row for each draw.
 
 use std::collections::BTreeMap;
 
-use super::draws::{Draw, Draws};
-use super::normal::{log_kernel, Normal};
-use super::ordinal::Boxes;
+use super::continuous::Continuous;
+use super::draws::{Draw, Draws, Named};
+use super::observation::{self, Estimate, Observation, Scores};
 use crate::error::Result;
 use crate::graph::{Filled, Graph};
-use crate::linalg::{axpy, View};
-use crate::random::Rng;
+use crate::linalg::{axpy, dot, View};
+use crate::random::{normal, Rng};
 use crate::runner::Control;
 
 /// The rows to ask the draws about.
@@ -18,109 +19,171 @@ pub struct Query<'a> {
     /// A row's mean is its design times the stored coefficients. If none are stored, each row of
     /// coefficients is drawn with the covariance of the variables, as their posterior has it.
     pub design: View<'a>,
-    /// By variable, the number of categories or zero. Empty if all are continuous.
-    pub categories: Vec<usize>,
-    /// For the probability of a row's categories.
-    pub particles: usize,
+    /// Those of the family of observations.
+    pub settings: Named<'a>,
     pub seed: u64,
 }
 
-#[derive(Clone, Copy, PartialEq)]
-enum Wanted {
-    Density,
-    Means,
-    Draws,
+/// One of the rows, under one draw.
+struct Row<'a> {
+    index: usize,
+    values: &'a mut [f64],
+    mean: &'a [f64],
+    gaps: &'a [usize],
+    observation: &'a mut dyn Observation,
+    draw: &'a Draw<'a>,
+    rng: &'a mut Rng,
 }
 
-/// Writes a column for each NaN of the rows, in column-major order: under each draw, its
-/// conditional mean or, if `is_random`, a draw from its conditional distribution. With ordered
-/// variables it is always a draw.
-pub fn predict(
-    draws: &Draws,
-    query: &Query,
-    is_random: bool,
-    output: &mut [f64],
-    control: &Control,
-) -> Result<()> {
-    answer(draws, query, if is_random { Wanted::Draws } else { Wanted::Means }, output, control)
-}
-
-/// Writes a column for each row: the log density of its observed values under each draw.
+/// Writes a column for each row: the log density of its observed values.
 pub fn log_likelihood(
     draws: &Draws,
     query: &Query,
     output: &mut [f64],
     control: &Control,
 ) -> Result<()> {
-    answer(draws, query, Wanted::Density, output, control)
+    let walk = Walk::new(query, Estimate::Draw, |_| true);
+    walk.run(draws, output, control, |row, result| {
+        result[row.index] = row.observation.log_density(row.values, row.mean, row.rng);
+    })
 }
 
-fn answer(
+/// Writes a column for each NaN of the rows, in column-major order: an estimate of that value.
+pub fn predict(
     draws: &Draws,
     query: &Query,
-    wanted: Wanted,
+    estimate: Estimate,
     output: &mut [f64],
     control: &Control,
 ) -> Result<()> {
-    let (p, data, shared) = (draws.graph.size(), query.rows, &draws.shared_pattern(control)?);
-    // Rows with the same gaps share a factorisation.
-    let mut groups: BTreeMap<Vec<usize>, Vec<usize>> = BTreeMap::new();
-    let mut places = vec![Vec::new(); data.rows];
-    let gaps = (0..data.values.len()).filter(|&cell| data.values[cell].is_nan());
-    gaps.enumerate().for_each(|(place, cell)| places[cell % data.rows].push(place));
-    for i in (0..data.rows).filter(|&i| wanted == Wanted::Density || !places[i].is_empty()) {
-        groups.entry((0..p).filter(|&v| data.column(v)[i].is_nan()).collect()).or_default().push(i);
+    // By row, the column of the output for each of its gaps.
+    let View { values, rows } = query.rows;
+    let mut columns = vec![Vec::new(); rows];
+    let gaps = (0..values.len()).filter(|&cell| values[cell].is_nan());
+    gaps.enumerate().for_each(|(column, cell)| columns[cell % rows].push(column));
+
+    let walk = Walk::new(query, estimate, |gaps| !gaps.is_empty());
+    walk.run(draws, output, control, |row, result| {
+        row.observation.fill_gaps(row.values, row.mean, estimate, row.rng);
+        for (&column, &v) in columns[row.index].iter().zip(row.gaps) {
+            result[column] = row.values[v];
+        }
+    })
+}
+
+/// Writes a column for each row, and does so for one reported factor after another.
+///
+/// A reported factor has unit variance. It is `w'f`, for the draw's independent factors `f`, plus
+/// a part of variance `1 - w'w` that no variable measures. The draws' parameter `score_weights`
+/// has each one's `w` in turn.
+pub fn scores(
+    draws: &Draws,
+    query: &Query,
+    estimate: Estimate,
+    output: &mut [f64],
+    control: &Control,
+) -> Result<()> {
+    let (rows, stored_factors) = (query.rows.rows, draws.stored_factors());
+    Walk::new(query, estimate, |_| true).run(draws, output, control, |row, result| {
+        let Scores { values, spread } =
+            row.observation.scores(row.values, row.mean, estimate, row.rng);
+        for (h, weights) in row.draw.parameter("score_weights").chunks(stored_factors).enumerate() {
+            // The draw leaves out any last factors that have no loadings.
+            let weights = &weights[..values.len()];
+            let mut score = dot(weights, values);
+            if spread > 0.0 {
+                score += spread * (1.0 - dot(weights, weights)).max(0.0).sqrt() * normal(row.rng);
+            }
+            result[h * rows + row.index] = score;
+        }
+    })
+}
+
+impl Draws<'_> {
+    fn stored_factors(&self) -> usize {
+        self.loadings.columns() / self.graph.size()
     }
-    let by_row: Vec<_> =
-        (0..data.rows).flat_map(|i| (0..p).map(move |v| data.column(v)[i])).collect();
-    let each_draw = |draw: &Draw, result: &mut [f64], rng: &mut Rng| {
-        let own = shared.is_none().then(|| {
-            let entries = || draw.entries.iter().copied();
-            Filled::sparse(&Graph::new(p, entries()), (0..p).collect(), entries(), control)
-        });
-        let own = own.transpose()?;
-        let mut normal = Normal::new(shared.as_ref().or(own.as_ref()).expect("one of them"), draw)?;
-        let mut boxes = (!query.categories.is_empty()).then(|| Boxes::new(draw, &query.categories));
-        let q = query.design.columns();
-        let coefficients: Vec<Vec<f64>> = match draw.mean {
-            // The mean enters linearly, so its noise would only add Monte Carlo error.
-            [] if wanted == Wanted::Means => Vec::new(),
-            [] => (0..q).map(|_| normal.draw(rng)).collect(),
-            stored => (0..q).map(|h| stored[h..].iter().step_by(q).copied().collect()).collect(),
-        };
-        let (mut mean, mut row) = (vec![0.0; p], vec![0.0; p]);
-        for (gaps, members) in &groups {
-            let log_det = match &mut boxes {
-                Some(boxes) => boxes.mask(gaps).map(|()| 0.0),
-                None => normal.mask(gaps),
-            }?;
-            for &i in members {
-                control.check()?;
-                mean.fill(0.0);
-                coefficients
-                    .iter()
-                    .zip(0..)
-                    .for_each(|(b, h)| axpy(query.design.column(h)[i], b, &mut mean));
-                row.copy_from_slice(&by_row[i * p..][..p]);
-                let mut density = 0.0;
-                if let Some(boxes) = &boxes {
-                    density = boxes.weigh(&mut row, &mean, query.particles, rng);
-                } else if wanted == Wanted::Density {
-                    axpy(-1.0, &mean, &mut row);
-                    density = log_kernel(normal.observe(&row), (p - gaps.len()) as f64, draw.nu)
-                        - 0.5 * log_det;
-                } else {
-                    axpy(-1.0, &mean, &mut row);
-                    normal.complete(&mut row, (wanted == Wanted::Draws).then_some(&mut *rng));
-                    axpy(1.0, &mean, &mut row);
-                }
-                match wanted {
-                    Wanted::Density => result[i] = density,
-                    _ => places[i].iter().zip(gaps).for_each(|(&place, &v)| result[place] = row[v]),
-                }
+
+    /// The number of reported factors in [`scores`].
+    pub fn score_count(&self) -> usize {
+        self.parameters.get("score_weights").columns() / self.stored_factors()
+    }
+}
+
+/// A pass over the rows of a query, to be made under each draw.
+struct Walk<'a> {
+    query: &'a Query<'a>,
+    estimate: Estimate,
+    /// The rows that have each set of gaps, and so share a factorisation.
+    by_gaps: BTreeMap<Vec<usize>, Vec<usize>>,
+    /// The values, one row after another.
+    by_row: Vec<f64>,
+}
+
+impl<'a> Walk<'a> {
+    /// Visits only the rows whose gaps are wanted.
+    fn new(query: &'a Query, estimate: Estimate, is_wanted: impl Fn(&[usize]) -> bool) -> Self {
+        let (data, p) = (query.rows, query.rows.columns());
+        let (mut by_gaps, mut by_row) = (BTreeMap::<_, Vec<_>>::new(), Vec::new());
+        for i in 0..data.rows {
+            by_row.extend((0..p).map(|v| data.column(v)[i]));
+            let gaps = Vec::from_iter((0..p).filter(|&v| data.column(v)[i].is_nan()));
+            if is_wanted(&gaps) {
+                by_gaps.entry(gaps).or_default().push(i);
             }
         }
-        Ok(())
-    };
-    draws.map(output, query.seed, control, || &each_draw)
+        Self { query, estimate, by_gaps, by_row }
+    }
+
+    /// `visit` gets each row under each draw, with that draw's row of the output.
+    fn run(
+        &self,
+        draws: &Draws,
+        output: &mut [f64],
+        control: &Control,
+        visit: impl Fn(Row, &mut [f64]) + Sync,
+    ) -> Result<()> {
+        let (p, shared_pattern) = (draws.graph.size(), draws.shared_pattern(control)?);
+        let under_draw = |draw: &Draw, result: &mut [f64], rng: &mut Rng| {
+            let filled = match &shared_pattern {
+                Some(filled) => filled,
+                None => &own_pattern(draw, control)?,
+            };
+            let mut latent = Continuous::new(filled, draw)?;
+            let coefficients = self.coefficients(draw, &mut latent, rng);
+            let observation = &mut *observation::of_draw(latent, draw, &self.query.settings)?;
+            let (mean, values) = (&mut vec![0.0; p], &mut vec![0.0; p]);
+            for (gaps, members) in &self.by_gaps {
+                observation.set_gaps(gaps)?;
+                for &index in members {
+                    control.check()?;
+                    mean.fill(0.0);
+                    for (h, coefficients) in coefficients.iter().enumerate() {
+                        axpy(self.query.design.column(h)[index], coefficients, mean);
+                    }
+                    values.copy_from_slice(&self.by_row[index * p..][..p]);
+                    visit(Row { index, values, mean, gaps, observation, draw, rng }, result);
+                }
+            }
+            Ok(())
+        };
+        draws.map(output, self.query.seed, control, || &under_draw)
+    }
+
+    /// For each column of the design, its coefficient on every variable.
+    fn coefficients(&self, draw: &Draw, latent: &mut Continuous, rng: &mut Rng) -> Vec<Vec<f64>> {
+        let q = self.query.design.columns();
+        match draw.parameter("mean") {
+            // The mean enters linearly, so its noise would only add Monte Carlo error.
+            [] if self.estimate == Estimate::Mean => Vec::new(),
+            [] => (0..q).map(|_| latent.draw_normal(rng)).collect(),
+            stored => (0..q).map(|h| stored[h..].iter().step_by(q).copied().collect()).collect(),
+        }
+    }
+}
+
+/// The pattern of the factor of `Ψ` in one draw of a search.
+fn own_pattern(draw: &Draw, control: &Control) -> Result<Filled> {
+    let entries = || draw.entries.iter().copied();
+    Filled::sparse(&Graph::new(draw.size, entries()), (0..draw.size).collect(), entries(), control)
 }

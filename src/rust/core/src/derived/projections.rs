@@ -2,32 +2,24 @@
 //! reading the modules needs, and it forms no `p × p` matrix.
 
 use super::draws::{Draw, Draws};
+use super::matrices::Terms;
 use crate::error::Result;
-use crate::linalg::{add_product, axpy, dot, outer_product, Columns, View};
+use crate::linalg::{add_product, axpy, outer_product, Columns, View};
 use crate::runner::Control;
 
-/// `(R W)'`, from `W'`. With the standard deviations in `S`, `R = S⁻¹ (A A' + Ψ) S⁻¹`.
+/// `(R W)'`, from `W'`. With `R = V'V + sparse`, it is `(W'V') V + W' sparse`.
 fn correlation_times(draw: &Draw, weights: &Columns) -> Columns {
-    let (p, k) = (draw.size, draw.factors());
-    let mut loadings = Columns::zeros(k, p);
-    (0..p).for_each(|v| loadings.column_mut(v).copy_from_slice(draw.loadings_of(v)));
-    let mut variances = Vec::from_iter((0..p).map(|v| dot(loadings.column(v), loadings.column(v))));
-    let entries = draw.entries.iter().zip(draw.values);
-    entries.clone().filter(|((u, v), _)| u == v).for_each(|(&(v, _), x)| variances[v] += x);
-    let deviations = Vec::from_iter(variances.iter().map(|variance| variance.sqrt()));
-
-    let (mut scaled, mut product) = (weights.clone(), Columns::zeros(weights.rows(), p));
-    scaled.divide_columns(&deviations);
-    if k > 0 {
-        add_product(&mut product, 1.0, &outer_product(&scaled, &loadings), &loadings);
+    let Terms { low_rank, sparse, .. } = Terms::of_correlations(draw);
+    let mut product = Columns::zeros(weights.rows(), draw.size);
+    if draw.factors() > 0 {
+        add_product(&mut product, 1.0, &outer_product(weights, &low_rank), &low_rank);
     }
-    for (&(u, v), &value) in entries {
-        axpy(value, scaled.column(u), product.column_mut(v));
+    for (&(u, v), &value) in draw.entries.iter().zip(&sparse) {
+        axpy(value, weights.column(u), product.column_mut(v));
         if u != v {
-            axpy(value, scaled.column(v), product.column_mut(u));
+            axpy(value, weights.column(v), product.column_mut(u));
         }
     }
-    product.divide_columns(&deviations);
     product
 }
 

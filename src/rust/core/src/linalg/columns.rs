@@ -161,22 +161,6 @@ impl Columns {
         })
     }
 
-    pub(crate) fn transposed(&self) -> Self {
-        let (mut copy, stride) = (Self::zeros(self.count, self.rows), padded(self.count));
-        // A cache line of the copy at a time.
-        for first in (0..self.count).step_by(LINE) {
-            let sources: [&[f64]; LINE] =
-                std::array::from_fn(|i| self.column((first + i).min(self.count - 1)));
-            for (row, column) in copy.values_mut().chunks_exact_mut(stride).enumerate() {
-                column[first..self.count]
-                    .iter_mut()
-                    .zip(&sources)
-                    .for_each(|(x, source)| *x = source[row]);
-            }
-        }
-        copy
-    }
-
     /// A copy of some columns.
     pub(crate) fn select(&self, columns: &[usize]) -> Self {
         let mut copy = Self::zeros(self.rows, columns.len());

@@ -122,7 +122,8 @@ mod tests {
             add_product(&mut sum, -2.0, &left, &right);
             let cross =
                 cross_product(&Columns::from_fn(inner, rows, |i, j| left.column(i)[j]), &right);
-            let outer = outer_product(&left, &right.transposed());
+            let transposed = Columns::from_matrix(&right.to_matrix().transpose());
+            let outer = outer_product(&left, &transposed);
             for (i, j) in (0..rows).flat_map(|i| (0..count).map(move |j| (i, j))) {
                 let entry: f64 = (0..inner).map(|h| left.column(h)[i] * right.column(j)[h]).sum();
                 assert_eq!((sum.column(j)[i], cross.column(j)[i]), (1.0 - 2.0 * entry, entry));

@@ -45,7 +45,8 @@ impl<'a> Recorder<'a> {
     /// Expects `total` draws of `width` parameters, and finds the moments of the first `tracked`.
     pub(crate) fn new(
         columns: Vec<&'a mut [f64]>,
-        (width, tracked): (usize, usize),
+        width: usize,
+        tracked: usize,
         total: usize,
     ) -> Self {
         Self {

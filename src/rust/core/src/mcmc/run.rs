@@ -158,9 +158,11 @@ impl Plan<'_> {
             work: 0,
         });
         let edges = map_jobs(jobs, |(block, schedule, (index, rng), (places, columns))| {
-            let widths = (places.len(), block.0.entries().len());
-            let mut trace =
-                Trace::new(Recorder::new(columns, widths, schedule.draws()), self.is_search());
+            let (width, tracked) = (places.len(), block.0.entries().len());
+            let mut trace = Trace::new(
+                Recorder::new(columns, width, tracked, schedule.draws()),
+                self.is_search(),
+            );
             let mut chain = self.start(block, rng, control);
             let restore = |saved| chain.sampler.restore(saved, &mut chain.rng, control);
             let ran = resume.get(index).map_or(Ok(()), restore);

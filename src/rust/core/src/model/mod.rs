@@ -26,6 +26,7 @@ mod tails;
 mod thresholds;
 
 pub(crate) use block::{Block, Rows};
+pub(crate) use factors::ScoreNoise;
 pub(crate) use parts::Parts;
 pub(crate) use sample::Sample;
 pub(crate) use sampler::Sampler;

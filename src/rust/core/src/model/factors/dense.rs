@@ -8,7 +8,7 @@ use std::f64::consts::FRAC_PI_2;
 
 use nalgebra::DMatrix;
 
-use super::noise::Noise;
+use super::noise::ScoreNoise;
 use super::phi::Phi;
 use crate::covariance::LowRank;
 use crate::linalg::{add_product, cross_product, dot, outer_product, product, Cholesky, Columns};
@@ -55,7 +55,7 @@ impl Dense {
         rows: &mut Columns,
         df: f64,
         phi: Phi,
-        noise: &mut Noise,
+        noise: &mut ScoreNoise,
         rng: &mut Rng,
     ) -> Integrated {
         let k = self.variances.len();

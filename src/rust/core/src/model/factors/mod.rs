@@ -8,6 +8,7 @@ mod step;
 #[cfg(test)]
 mod tests;
 
+pub(crate) use noise::ScoreNoise;
 pub(super) use step::Factors;
 
 use super::settings::FactorSettings;

@@ -7,19 +7,19 @@ use crate::linalg::Columns;
 use crate::model::sample::Sample;
 use crate::random::{fill_normal, gamma, Rng};
 
-pub(super) struct Noise {
+pub(crate) struct ScoreNoise {
     rows: usize,
     /// The rows in which anything is yet other than zero.
     used: usize,
     df: f64,
 }
 
-impl Noise {
-    pub(super) fn new(sample: Sample, rows: usize) -> Self {
+impl ScoreNoise {
+    pub(crate) fn new(sample: Sample, rows: usize) -> Self {
         Self { rows, used: sample.rows.rows(), df: sample.df }
     }
 
-    pub(super) fn columns(&mut self, count: usize, rng: &mut Rng) -> Columns {
+    pub(crate) fn columns(&mut self, count: usize, rng: &mut Rng) -> Columns {
         let mut noise = Columns::zeros(self.rows, count);
         for h in 0..count {
             let (used, unused) = noise.column_mut(h).split_at_mut(self.used);

@@ -9,7 +9,7 @@ use std::f64::consts::TAU;
 
 use nalgebra::DMatrix;
 
-use super::noise::Noise;
+use super::noise::ScoreNoise;
 use crate::covariance::{Conditional, Factorised, LoadingPrior, LowRank, Saved, Slab};
 use crate::error::{Error, Result};
 use crate::linalg::{add_product, axpy, cross_product, product, Columns, View};
@@ -118,7 +118,7 @@ impl<'a> Stated<'a> {
         &self,
         rows: &mut Columns,
         psi: &Factorised,
-        noise: &mut Noise,
+        noise: &mut ScoreNoise,
         rng: &mut Rng,
     ) -> Columns {
         let noise = noise.columns(self.loadings.rows(), rng);

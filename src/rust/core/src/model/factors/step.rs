@@ -6,7 +6,7 @@
 use nalgebra::DMatrix;
 
 use super::dense::Dense;
-use super::noise::Noise;
+use super::noise::ScoreNoise;
 use super::phi::Phi;
 use super::stated::Stated;
 use crate::covariance::{Factorised, LoadingPrior, Loadings, LowRank, Saved};
@@ -115,7 +115,7 @@ impl<'a> Factors<'a> {
         draw_psi: DrawPsi,
         rng: &mut Rng,
     ) -> Result<Option<Factorised>> {
-        let (mut noise, df) = (Noise::new(sample, self.rows), sample.df);
+        let (mut noise, df) = (ScoreNoise::new(sample, self.rows), sample.df);
         let mut rows = sample.rows.with_rows(0..self.rows);
 
         // 1. Draw the dense scores, and integrate their loadings out. The rows then have covariance
