@@ -5,7 +5,7 @@ template:
 
 reference:
   - title: Start here
-    contents: [cgw, cgw_output, cgw_data, cgw_model, cgw-package]
+    contents: [cgw, cgw_output, cgw_warnings, cgw_data, cgw_model, cgw-package]
   - title: Read a result
     contents:
       [summary.cgw_fit, cgw_select, cgw_modules, plot.cgw_fit, cgw_draws, as.matrix.cgw_fit]

@@ -1,6 +1,6 @@
 #' Reading the output
 #'
-#' What [cgw()] prints, what its warnings mean, and how to describe the analysis.
+#' What [cgw()] prints, and how to describe the analysis. [cgw_warnings] explains its warnings.
 #'
 #' @section The lines of `print()`:
 #' | Line | Says |
@@ -40,21 +40,6 @@
 #' of edges, and chains pass slowly between the two. The warning then names those edges, and
 #' `spread` in `summary()` shows how far the chains differ on each. Correlations and modules are
 #' little affected.
-#'
-#' @section Warnings:
-#' Each has the class `cgw_warning_` and its kind. [cgw_data] has those on the data.
-#'
-#' | Kind | Means | Do |
-#' |---|---|---|
-#' | `convergence` | Another seed would change what it names | Use more `chains`, or omit `iter` |
-#' | `misfit` | The model leaves correlation unexplained | Use [cgw()], or see [cgw_check()] |
-#' | `tails` | The tails are not those of the family | Transform the columns that it names |
-#' | `factors` | There may be more factors than it had room for | Give `factors` a larger number |
-#' | `blocks` | Learned factors shrink clean blocks | State them: see [cgw_modules()] |
-#' | `identification` | Edges could stand in for a stated factor | Give it more indicators |
-#' | `prior` | The default prior misleads on this graph | Use `prior = "learned"` |
-#' | `residual` | A graph of residuals is used without factors | Use `cgw_fit(x, found)` |
-#' | `contrast` | Two results differ for other reasons | Use `cgw(x, group = )` |
 #'
 #' @section For a methods section:
 #' Adapt this, with the figures from `glance()`:

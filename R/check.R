@@ -30,25 +30,3 @@ cgw_check <- function(fit, fdr = 0.05) {
   rownames(pairs) <- NULL
   pairs
 }
-
-# All pairs without an edge, by position.
-missing_edge_tests <- function(object) {
-  data <- object$data
-  if (is.null(data[["S"]])) fitted_rows(object)
-  check_memory(10 * length(object$graph$vertices)^2, "Checking all pairs", "Fit fewer variables.")
-  absent <- unname(as.matrix(object$graph) == 0)
-  pairs <- which(absent & lower.tri(absent), arr.ind = TRUE)
-  df <- if (data$df > 1L) data$df - 1 else NA
-  test <- function(rows) {
-    correlation <- stats::cov2cor(crossprod(rows))[pairs]
-    cbind(correlation, p_value = stats::pbeta(correlation^2, 1 / 2, df / 2, lower.tail = FALSE))
-  }
-  is_latent <- !inherits(object, "cgw_mle") &&
-    (has_missing(data) || lacks_scale(data, object$latent))
-  draws <- if (is_latent) noise_draws(object, 20L)
-  found <- if (is_latent) 0 else test(deviations_of(data))
-  for (draw in draws) {
-    found <- found + test(noise_of(object, draw)) / length(draws)
-  }
-  data.frame(pairs, found, p_adjusted = stats::p.adjust(found[, "p_value"], "BH"), row.names = NULL)
-}

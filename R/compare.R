@@ -15,11 +15,11 @@ cgw_compare <- function(x = NULL, graphs = NULL, ..., U = NULL, alpha = NULL, de
   seed <- check_seed(seed)
   job <- new_job(threads, progress)
   problems <- read_problems(read_source(x, S, n, covariates, ordinal), graphs, labels, center, na)
+  report_on_data(problems[[1L]])
   check_no_latent("The evidence", factors, family, problems[[1L]]$data)
   problems <- lapply(problems, with_prior, prior, U, alpha, delta)
   models <- lapply(problems, evidence_model)
   lapply(graphs, warn_if_residual, 0L, problems[[1L]]$data)
-  warn_suspect_columns(problems[[1L]]$data, problems[[1L]]$graph$vertices)
   # A graph given twice is estimated once, so that its Bayes factor against itself is exactly 1.
   keys <- vapply(problems, function(problem) rlang::hash(native_graph(problem$graph)), "")
   found <- lapply(which(!duplicated(keys)), function(i) {
@@ -60,7 +60,7 @@ warn_if_reordered <- function(problems, keys, labels) {
 
 warn_if_scale_decides <- function(score, gain, labels) {
   best <- c(which.max(score), which.max(score + gain))
-  if (diff((score + gain)[best]) > 2) {
+  if (diff((score + gain)[best]) > decisive_lead) {
     warn_of_prior_scale("With a larger scale, {.val {best[2L]}} beats {.val {best[1L]}}.",
                         best = labels[best])
   }
@@ -97,9 +97,9 @@ read_problems <- function(source, graphs, labels, center, na) {
   if (length(unique(lapply(Filter(function(graph) graph$named, graphs), `[[`, "vertices"))) > 1L) {
     abort_cgw("names", "The graphs list different vertices, and the data have no names to match.")
   }
-  data <- read_data(source, columns, graphs[[1L]]$vertices, center, na)
+  read <- read_data(source, columns, graphs[[1L]]$vertices, center, na)
   frame <- list(columns = columns, size = ncol(source$table))
-  lapply(graphs, function(graph) list(graph = graph, data = data, frame = frame))
+  lapply(graphs, function(graph) c(list(graph = graph, frame = frame), read))
 }
 
 rank_graphs <- function(table, weights, keys) {

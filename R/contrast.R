@@ -59,20 +59,6 @@ cgw_contrast <- function(a, b = NULL, what = "correlation", ..., prob = 0.95) {
             any_difference = any_difference)
 }
 
-# Which side is subtracted, and what the probability is of.
-contrast_notes <- function(contrast) {
-  groups <- unique(paste(contrast[["group_a"]], "less", contrast[["group_b"]], recycle0 = TRUE))
-  sides <- attr(contrast, "sides")
-  any_difference <- attr(contrast, "any_difference")
-  c(
-    Difference = if (!is.null(sides)) paste(sides, collapse = " less ") else
-      if (length(groups) == 1L) groups else "a less b",
-    Probability = if (is.null(any_difference)) "that the difference has the sign shown" else
-      "that the pair differs at all",
-    "Any pair differs" = if (!is.null(any_difference)) sprintf("probability %.2f", any_difference)
-  )
-}
-
 #' @export
 print.cgw_contrast <- function(x, digits = 3L, ...) {
   if (!is.null(attr(x, "what"))) {

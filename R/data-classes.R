@@ -45,35 +45,7 @@ without_user_missing <- function(column) {
   replace(values, which(is_missing), NA)
 }
 
-# Stata files, and SPSS files without declarations, have only a label to say that a value is none.
-warn_if_labelled_missing <- function(table, names) {
-  doubtful <- lapply(table, function(column) {
-    labels <- attr(column, "labels", exact = TRUE)
-    if (is.numeric(labels)) {
-      labels[grepl(non_answers, as_utf8(names(labels)), ignore.case = TRUE) & !is.na(labels) &
-               labels %in% without_user_missing(column)]
-    }
-  })
-  found <- lengths(doubtful) > 0L
-  if (any(found)) {
-    warn_cgw("code", c(
-      "Values such as {first}, labelled {.val {names(first)}}, were read as numbers in
-       {some_of(names[found])}.",
-      i = "If they are missing, set them to {.code NA}."
-    ), first = doubtful[found][[1L]][1L])
-  }
-}
-
-result_classes <- c("cgw_fit", "cgw_search", "cgw_mle")
-
-check_not_result <- function(x, arg) {
-  if (inherits(x, result_classes)) {
-    abort_cgw("data", c(
-      "{.arg {arg}} must be data, not the result of {.fn {class(x)[1L]}}.",
-      i = "To fit the same data in another way, use {.fn update}. To fit a search's graph, use
-           {.code cgw_fit(data, search)}.",
-      i = "To compare fits, use {.fn loo::loo}, or for two groups {.fn cgw_contrast}.",
-      i = "To compare graphs, use {.code cgw_compare(data, list(a = graph, b = other))}."
-    ))
-  }
+# The columns by which dplyr has grouped a tibble.
+grouping_columns <- function(x) {
+  if (inherits(x, "grouped_df")) setdiff(names(attr(x, "groups")), ".rows")
 }

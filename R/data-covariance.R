@@ -87,20 +87,23 @@ matrix_root <- function(square, labels, arg) {
   structure(unname(root) * rep(unit, each = rank), dependent = rest)
 }
 
+covariance_advice <- "Pass it as {.arg S}, with variances or ones on its diagonal, and with the
+                      number of observations as {.arg n}."
+
 # Refuses a covariance or correlation matrix, which would pass for as many rows as columns.
 check_not_covariance <- function(table) {
-  advice <- "Pass it as {.arg S}, with variances or ones on its diagonal, and with the number of
-             observations as {.arg n}."
+  square <- numeric_square(table)
+  if (!is.null(square) && looks_like_covariance(square)) {
+    abort_cgw("data", c("{.arg x} looks like a correlation or covariance matrix, not observations:
+                         it is square, and symmetric or a triangle.", i = covariance_advice))
+  }
+}
+
+# The table as a square matrix of numbers, or NULL.
+numeric_square <- function(table) {
   is_square <- nrow(table) == ncol(table) || has_name_column(table)
   square <- if (is_square && nrow(table) > 1L) as_square_matrix(table)
-  if (is.numeric(square) && looks_like_covariance(square)) {
-    abort_cgw("data", c("{.arg x} looks like a correlation or covariance matrix, not observations:
-                         it is square, and symmetric or a triangle.", i = advice))
-  }
-  if (has_variables_in_rows(table) || is.numeric(square) && has_unit_diagonal(square)) {
-    warn_cgw("covariance", c("{.arg x} was read as observations, but it looks like a correlation
-                              or covariance matrix.", i = advice))
-  }
+  if (is.numeric(square)) square
 }
 
 # Published tables have anything on the diagonal: blanks, reliabilities or standard deviations.
@@ -115,20 +118,4 @@ looks_like_covariance <- function(square) {
   gap <- abs(above - below)
   is_symmetric <- isTRUE(all(gap <= 0.03 * diff(range(square, na.rm = TRUE))))
   is_symmetric || xor(all(above %in% c(0, NA)), all(below %in% c(0, NA)))
-}
-
-has_unit_diagonal <- function(square) {
-  nrow(square) > 2L && all(diag(square) %in% c(1, NA)) && !all(square %in% c(-1, 0, 1, NA)) &&
-    all(abs(square) <= 1, na.rm = TRUE)
-}
-
-# Such a table may have further columns, as for means and standard deviations.
-has_variables_in_rows <- function(table) {
-  if (nrow(table) < 3L || nrow(table) > ncol(table) || is.null(colnames(table))) {
-    return(FALSE)
-  }
-  rows <- if (is.data.frame(table) && !is.numeric(table[[1L]])) table[[1L]] else row_names(table)
-  rows <- as_utf8(rows)
-  length(rows) > 0L && !all(grepl("^[0-9]+$", rows)) &&
-    all(make.names(rows) %in% make.names(colnames(table)))
 }

@@ -1,19 +1,7 @@
-# Reading the values of covariates, with the checks that variables get.
+# Reading the values of covariates.
 
 # Up to this many distinct whole numbers in text are the names of groups.
 most_numbered_groups <- 12L
-
-read_covariate_columns <- function(frame) {
-  warn_if_labelled_missing(frame, names(frame))
-  frame[] <- Map(covariate_column, frame, names(frame))
-  numbers <- as.matrix(Filter(function(column) is.numeric(column) && is.null(dim(column)), frame))
-  if (ncol(numbers) > 0L && nrow(numbers) >= 8L && !any(is.infinite(numbers))) {
-    coded <- warn_if_coded(numbers, "covariates")
-    warn_if_outlying(numbers, setdiff(seq_len(ncol(numbers)), coded), seq_len(nrow(numbers)),
-                     "covariates")
-  }
-  frame
-}
 
 covariate_column <- function(column, name) {
   if (inherits(column, "haven_labelled")) {
@@ -30,25 +18,7 @@ covariate_column <- function(column, name) {
     inform_cgw("data", "Read the text in the covariate {.val {name}} as numbers.")
     return(numbers)
   }
-  column <- if (is.factor(column)) without_blank_levels(column) else plain_text(column)
-  warn_if_odd_labels(unique(as.character(column)), name)
-  warn_if_stray_label(table(column), name)
-  column
-}
-
-# One row whose label holds that of a whole group has probably been mistyped.
-warn_if_stray_label <- function(counts, name) {
-  common <- utils::head(names(counts)[counts >= 5L & nchar(names(counts)) > 2L], 100L)
-  single <- names(counts)[counts == 1L]
-  holds <- function(label) {
-    single[grepl(label, single, fixed = TRUE) & !grepl("[0-9]$", single)]
-  }
-  stray <- unlist(lapply(common, holds))
-  if (length(stray) > 0L) {
-    warn_cgw("levels", c("{.val {name}} has {some_of(stray)} in one row only, as a level of its
-                          own.",
-                         i = "If that is another level mistyped, spell them alike."))
-  }
+  if (is.factor(column)) without_blank_levels(column) else plain_text(column)
 }
 
 labelled_covariate <- function(column, name) {

@@ -1,30 +1,29 @@
 # Finding the covariates, and pairing their rows with the data's.
 
 # The `table` without the columns that are covariates, and the `covariates`' frame and formula.
-split_covariates <- function(table, covariates, annotations = NULL) {
-  if (is.null(covariates)) {
-    return(list(table = table))
-  }
+split_covariates <- function(table, covariates, annotations) {
   if (!inherits(covariates, "formula")) {
     frame <- covariate_sheet(covariates, table)
     # A covariate taken from `x` is no longer one of the variables.
     is_shared <- function(name) identical(c(as.data.frame(table)[[name]]), c(frame[[name]]))
     shared <- Filter(is_shared, intersect(names(frame), colnames(table)))
     return(list(table = without_columns(table, shared),
-                covariates = list(frame = read_covariate_columns(frame), formula = ~.)))
+                covariates = new_source_covariates(frame, ~.)))
   }
   check_covariate_formula(covariates)
-  available <- c(colnames(table), names(annotations))
-  formula <- with_outer_constants(covariates, available, nrow(table))
-  used <- all.vars(formula)
-  found <- available[match_names(used, available, "`covariates`", "`x`")]
-  columns <- Map(function(name, found) {
-    if (is.na(found)) outer_column(name, formula, table) else
-      named_column(found, table, annotations)
-  }, used, found)
-  frame <- structure(columns, class = "data.frame", row.names = seq_len(nrow(table)))
-  list(table = without_columns(table, intersect(found, colnames(table))),
-       covariates = list(frame = read_covariate_columns(frame), formula = formula))
+  formula <- with_outer_constants(covariates, c(colnames(table), names(annotations)), nrow(table))
+  found <- find_columns(all.vars(formula), table, annotations, "`covariates`", "`x`")
+  is_outer <- is.na(found$names)
+  found$columns[is_outer] <- lapply(all.vars(formula)[is_outer], outer_column, formula, table)
+  list(table = without_columns(table, intersect(found$names, colnames(table))),
+       covariates = new_source_covariates(frame_of(found$columns, nrow(table)), formula))
+}
+
+# The columns as they were `given` are kept for the checks.
+new_source_covariates <- function(given, formula) {
+  frame <- given
+  frame[] <- Map(covariate_column, given, names(given))
+  list(frame = frame, given = given, formula = formula)
 }
 
 check_covariate_formula <- function(formula) {
@@ -167,9 +166,6 @@ report_unmatched_rows <- function(own, keys, at) {
 
 # Which rows have all their covariates. Those that are `empty` need none.
 complete_covariates <- function(covariates, empty, na) {
-  if (length(covariates$frame) == 0L) {
-    return(rep(TRUE, length(empty)))
-  }
   is_complete <- stats::complete.cases(covariates$frame) | empty
   if (na != "omit" && !all(is_complete)) {
     abort_cgw("missing", c(

@@ -1,20 +1,4 @@
-# The labels of categories: blanks, refusals, two spellings of one, and an order that was not meant.
-
-# Labels that say that there is no answer.
-non_answers <- paste0("refus|(don.?t|not) know|missing|no (answer|response)|prefer not|",
-                      "not (appl|asked|answ)|^(n/?a|dk|#n/a|[-.?])$")
-
-# Common words of rating scales, from low to high.
-scale_words <- list(
-  c("(strongly|totally|completely|very) dis", "^dis|^moderately dis", "(somewhat|slightly) dis",
-    "neutral|neither|undecided", "(somewhat|slightly) (agree|sat)", "^(moderately )?(agree|sat)",
-    "(strongly|totally|completely|very) (agree|sat)"),
-  c("^never", "rarely|seldom", "sometimes|occasionally", "^(often|frequently|usually)",
-    "very often", "always"),
-  c("^no(ne)?$|^not at all", "very (low|poor|bad)", "^(low|poor|bad|mild|small|a little)",
-    "^(medium|middle|moderate|fair|average)", "^(high|good|severe|large|a lot)",
-    "very (high|good|severe)", "excellent|extreme")
-)
+# Reading the labels of categories: blanks, refusals, and numbers that were sorted as text.
 
 # Text without what no one can see: outer spaces, and two encodings of one accent. Blanks are NA.
 plain_text <- function(column) {
@@ -26,22 +10,6 @@ plain_text <- function(column) {
 without_blank_levels <- function(column) {
   is_blank <- is_blank(levels(column))
   if (any(is_blank)) factor(column, levels(column)[!is_blank]) else column
-}
-
-warn_if_odd_labels <- function(labels, name) {
-  labels <- as_utf8(labels[!is_blank(labels)])
-  keys <- squeezed(utf8::utf8_normalize(labels, map_compat = TRUE))
-  if (anyDuplicated(keys) > 0L) {
-    warn_cgw("levels", c(
-      "{.val {name}} has {some_of(labels[keys %in% keys[duplicated(keys)]])} as different levels.",
-      i = "They differ only in case or spaces. If they are the same, spell them alike."
-    ))
-  }
-  refusals <- labels[grepl(non_answers, trimws(labels), ignore.case = TRUE)]
-  if (length(refusals) > 0L) {
-    warn_cgw("code", c("{.val {name}} has {some_of(refusals)}, which was read as a level.",
-                       i = "If it marks a missing value, set it to {.code NA}."))
-  }
 }
 
 # The table with its ordered columns made ready to read. Text that is `ordinal` has no order of its
@@ -101,14 +69,10 @@ is_monotone <- function(x) {
   !is.unsorted(x) || !is.unsorted(rev(x))
 }
 
-# The order that the words of a known scale imply, or NULL.
-worded_order <- function(levels) {
-  for (words in scale_words) {
-    ranks <- vapply(tolower(trimws(levels)), function(level) {
-      max(0L, which(vapply(words, grepl, NA, level)))
-    }, 1L)
-    if (sum(ranks > 0L) >= max(3L, length(levels) - 1L)) {
-      return(if (is_monotone(ranks[ranks > 0L])) seq_along(levels) else order(ranks))
-    }
-  }
+# Labels that say that there is no answer.
+non_answers <- paste0("refus|(don.?t|not) know|missing|no (answer|response)|prefer not|",
+                      "not (appl|asked|answ)|^(n/?a|dk|#n/a|[-.?])$")
+
+is_non_answer <- function(labels) {
+  grepl(non_answers, trimws(as_utf8(labels)), ignore.case = TRUE)
 }

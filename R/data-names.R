@@ -1,18 +1,5 @@
 # Matching names that took different routes into R.
 
-# Text that is not valid UTF-8 nearly always comes from a Western European spreadsheet.
-as_utf8 <- function(text) {
-  text <- as.character(text)
-  foreign <- !validUTF8(text)
-  if (any(foreign)) {
-    text[foreign] <- iconv(text[foreign], "CP1252", "UTF-8", sub = "byte")
-  }
-  if (length(text) > 0L) {
-    Encoding(text)[Encoding(text) != "latin1"] <- "UTF-8"
-  }
-  enc2utf8(text)
-}
-
 # Drops what is never meant: a byte-order mark in any of its disguises, and outer spaces.
 bare_names <- function(names) {
   mark <- "^(\ufeff|X[.]U[.]FEFF[.]|\u00ef[.][.]|\u00ef\u00bb\u00bf|X[.][.][.])"

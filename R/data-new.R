@@ -22,7 +22,9 @@ read_newdata <- function(object, newdata, mean) {
     vertex_places(NULL, ncol(table), object$graph, NULL, "newdata")
   }
   values <- numeric_columns(with_fitted_levels(table, columns, data), columns, names, "newdata")
-  list(values = values, design = design_of(data, frame, nrow(values)), data = data)
+  design <- design_of(data, frame, nrow(values))
+  report_on_newdata(values, given_columns(table, columns, names), frame, data)
+  list(values = values, design = design, data = data)
 }
 
 fitted_rows <- function(object) {
@@ -37,18 +39,13 @@ new_covariate_frame <- function(data, table, annotations = NULL) {
   if (is.null(data$covariates)) {
     return(NULL)
   }
-  wanted <- names(data$covariates$frame)
-  available <- c(colnames(table), names(annotations))
-  found <- available[match_names(wanted, available, "the covariates", "`newdata`")]
-  if (anyNA(found)) {
+  fitted <- data$covariates$frame
+  found <- find_columns(names(fitted), table, annotations, "the covariates", "`newdata`")
+  if (anyNA(found$names)) {
     abort_cgw("covariates", "{.arg newdata} needs columns for the covariates
-                             {some_of(wanted[is.na(found)])}.")
+                             {some_of(names(fitted)[is.na(found$names)])}.")
   }
-  columns <- Map(function(name, found) {
-    column <- named_column(found, table, annotations)
-    as_fitted_covariate(column, data$covariates$frame[[name]], name)
-  }, wanted, found)
-  structure(columns, class = "data.frame", row.names = seq_len(nrow(table)))
+  frame_of(Map(as_fitted_covariate, found$columns, fitted, names(fitted)), nrow(table))
 }
 
 # The fitted column says whether a new one is numbers or groups.
@@ -99,20 +96,16 @@ subset_rows <- function(rows, kept) {
   rows
 }
 
-# As `row_draws()`, for `rows` from `read_newdata()`. Gaps come back in the data's units.
-ask_rows <- function(object, draws, output, rows, estimate = "draw", seed = 0,
-                     job = new_job(progress = FALSE)) {
-  data <- rows$data
-  offset <- rows$design %*% chain_offset(data)
-  # Without stored means the core draws coefficients with the covariance of one row.
-  design <- if (!is.null(draws$parameters[["mean"]])) rows$design else
-    if (!inherits(object, "cgw_mle")) rows$design / sqrt(data$n)
-  values <- row_draws(draws, output, as_categories(rows$values, data) - offset, estimate,
-                      design = design, settings = list(categories = category_counts(data)),
-                      seed = seed, job = job)
-  if (output != "gaps") {
-    return(values)
+# The data of a result that knows its means. One from `S` is told them.
+with_means <- function(object, mean) {
+  data <- object$data
+  if (is.null(mean) == is.null(data[["mean"]])) {
+    abort_cgw("argument", if (is.null(mean)) {
+      "A result from {.arg S} does not know the variables' means. Pass them as {.arg mean}."
+    } else {
+      "{.arg mean} is only for a result from {.arg S} with an unknown mean."
+    })
   }
-  gaps <- which(is.na(rows$values))
-  from_categories(centred(values, -offset[gaps]), data, col(offset)[gaps])
+  data$mean <- data[["mean"]] %||% by_vertex(mean, object$graph, NULL, "mean")
+  data
 }

@@ -1,37 +1,16 @@
 # Bringing data and graph together, in the data's column order.
 
-# Returns the `graph`, the `data`, and the `frame` by which the prior's arguments are read.
-read_problem <- function(source, graph, center, na, na_options = c("fail", "omit"), stated = NULL) {
-  if (!is.null(stated)) {
-    both <- with_stated_graph(source, graph, stated)
-    return(read_problem(both$source, both$graph, center, na, na_options))
-  }
+# Returns the `graph`, the `frame` by which the prior's arguments are read, and what `read_data()`
+# does.
+read_problem <- function(source, graph, center, na, na_options = c("fail", "omit")) {
   if (is.null(graph)) {
     abort_cgw("argument", c("{.arg graph} is missing.", i = "To learn one, use {.fn cgw}."))
   }
   placed <- place_graph(graph, source)
   report_left_out(source, placed$columns)
   graph <- arrange_graph(placed, source, placed$columns)
-  list(
-    graph = graph,
-    data = read_data(source, placed$columns, graph$vertices, center, na, na_options),
-    frame = list(columns = placed$columns, size = ncol(source$table))
-  )
-}
-
-# The source and the graph on the variables that either names, with the edges of both.
-with_stated_graph <- function(source, graph, stated) {
-  if (stated$is_alone && (is.null(graph) || rlang::is_string(graph, c("empty", "complete")))) {
-    source <- narrowed(source, stated$columns)
-  }
-  placed <- place_graph(graph %||% "empty", source)
-  given <- arrange_graph(placed, source, placed$columns)
-  source <- narrowed(source, which(source$names %in% c(given$vertices, stated$variables)))
-  stated$edges <- rbind(stated$edges, matrix(given$vertices[given$edges], ncol = 2L))
-  joined <- new_graph(raw_graph(length(source$names), stated_edges(stated, source$names),
-                                source$names))
-  list(source = source, graph = if (identical(joined$edges, given$edges) &&
-                                      identical(joined$vertices, given$vertices)) given else joined)
+  c(list(graph = graph, frame = list(columns = placed$columns, size = ncol(source$table))),
+    read_data(source, placed$columns, graph$vertices, center, na, na_options))
 }
 
 # Finds the data's column for each vertex (`places`), and the `columns` that take part.
@@ -127,7 +106,7 @@ read_bare_graph <- function(graph, ...) {
     }
     graph <- new_graph(raw)
   }
-  p <- length(check_format(graph)$vertices)
+  p <- length(check_version(graph)$vertices)
   names <- Find(function(names) length(names) == p, lapply(given, vector_names))
   if (is.null(names) || graph$named && !is_numbering(graph$vertices, names)) {
     return(graph)

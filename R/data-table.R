@@ -31,14 +31,6 @@ as_table <- function(x, arg = "x") {
   x
 }
 
-is_blank <- function(column) {
-  if (is.character(column) || is.factor(column)) {
-    is.na(column) | grepl("^\\h*$", as_utf8(column), perl = TRUE)
-  } else {
-    is.na(column)
-  }
-}
-
 empty_columns <- function(table) {
   if (is.data.frame(table)) {
     vapply(table, function(column) all(is_blank(column)), NA, USE.NAMES = FALSE)
@@ -63,7 +55,6 @@ numeric_columns <- function(table, columns, labels, arg = "x") {
   if (!is.numeric(table)) {
     table <- as.data.frame(table, stringsAsFactors = FALSE)
     is_text <- vapply(table, is.character, NA)
-    warn_if_labelled_missing(table, labels)
     values <- unlist(Map(numeric_column, table, labels, arg), use.names = FALSE)
     if (any(is_text)) {
       inform_cgw("data", "Read the text in {some_of(labels[is_text])} as numbers.")
@@ -87,6 +78,11 @@ check_finite <- function(values, arg) {
       i = "Values must be finite. Set those that are missing to {.code NA}."
     ))
   }
+}
+
+is_item <- function(column) {
+  is.ordered(column) || is.factor(column) && sum(!is_blank(levels(column))) <= 2L ||
+    is.logical(column) && !all(is.na(column))
 }
 
 numeric_column <- function(column, name, arg) {
@@ -124,7 +120,17 @@ layout_hint <- function(table, wanted) {
   }
 }
 
-# A column of the table, or else of the samples' annotations that came with it.
-named_column <- function(name, table, annotations) {
-  if (name %in% colnames(table)) table[, name] else annotations[[name]]
+# Looks for the `wanted` names in the table, and then in the samples' annotations that came with it.
+# Returns the `names` that they have there or NA, and the `columns` or NULL. `...` has the labels of
+# `match_names()`.
+find_columns <- function(wanted, table, annotations, ...) {
+  available <- c(colnames(table), setdiff(names(annotations), colnames(table)))
+  names <- available[match_names(wanted, available, ...)]
+  column <- function(name) if (name %in% colnames(table)) table[, name] else annotations[[name]]
+  list(names = names, columns = stats::setNames(lapply(names, column), wanted))
+}
+
+# Unlike `data.frame()`, this leaves names and matrix columns as they are.
+frame_of <- function(columns, n) {
+  structure(columns, class = "data.frame", row.names = seq_len(n))
 }

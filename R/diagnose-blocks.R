@@ -11,8 +11,9 @@ most_block_misfit <- 1.03
 # With fewer variables in modules, neither can be told from chance.
 fewest_in_blocks <- 20L
 
-# The check reads at most so many variables.
+# The check reads at most so many variables and draws.
 most_in_block_check <- 400L
+block_check_draws <- 50L
 
 # The mean correlation within the modules, in the `sample` and in the `posterior`, if they are clean
 # blocks that are shrunk. Otherwise NULL.
@@ -31,7 +32,7 @@ shrunk_blocks <- function(object) {
   pairs <- which(is_within & upper.tri(diag(length(at))), arr.ind = TRUE)
   signs <- sign(modules$loading[pairs[, 1L]] * modules$loading[pairs[, 2L]])
   draws <- matrix_draws(object, "correlation", "pairs", matrix(at[pairs], ncol = 2L),
-                        spaced(draw_count(object), 50L))
+                        spaced(draw_count(object), block_check_draws))
   means <- c(sample = mean(signs * crossprod(rows)[pairs]),
              posterior = mean(signs * colMeans(draws)))
   if (means[["sample"]] - means[["posterior"]] > least_block_shrinkage) means
@@ -44,7 +45,9 @@ are_clean_blocks <- function(object, rows, module, is_within) {
     vectors <- principal_components(own, count)$vectors
     own - tcrossprod(own %*% vectors, vectors)
   }
-  general <- -diff(dim(object$module_solution$weights))
+  # The solution has a weight for each of its factors, in each of those that are modules.
+  weights <- object$module_solution$weights
+  general <- nrow(weights) - ncol(weights)
   if (general > 0L) {
     rows <- without_components(rows, general)
   }

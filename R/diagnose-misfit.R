@@ -1,50 +1,76 @@
 # The checks that follow every fit and search, and set the model against the data.
 
-warn_if_misfit <- function(object) {
-  if (object$data$df >= 5L) {
-    is_bare_search <- is_search(object) && object$latent$factors == 0L
-    if (is_bare_search) warn_if_contradicted(object) else warn_if_correlated(object)
-    warn_if_wrong_tails(object)
-  }
-}
+# With fewer degrees of freedom, no misfit can be told from chance.
+least_df_for_checks <- 5L
+
+# So many variables, evenly spread, stand for all. That bounds the time.
+most_in_misfit_check <- 400L
+
+# A correlation is understated if the estimate is nearer to zero than the sample's by this `gap`, and
+# by a test at this `level`. The model is contradicted if those are a `multiple` of the number that
+# chance would give, and so many standard `errors` beyond.
+understatement <- c(gap = 0.1, level = 0.05, multiple = 1.5, errors = 3)
+
+# Correlations are multiplied by this, which keeps Fisher's transformation finite.
+finite_shrinkage <- 0.999
 
 # A search without factors erases what many variables share. This sets its posterior mean against
-# the sample's correlations, so it takes no random draw. Only understatement counts, since gaps,
-# categories and clipped tails all weaken the sample's.
+# the sample's correlations, so it takes no random draw.
 warn_if_contradicted <- function(search) {
   data <- search$data
-  at <- spaced(length(data$variance), 400L)
+  if (data$df < least_df_for_checks) {
+    return(invisible())
+  }
+  at <- spaced(length(data$variance), most_in_misfit_check)
   rows <- standardised_rows(data, is_robust = TRUE)[, at, drop = FALSE]
-  ends <- matrix(match(search$tally$ends, at), ncol = 2L)
-  is_inside <- !is.na(rowSums(ends))
-  means <- mean_correlations(search, search$tally$ends[is_inside, , drop = FALSE])
-  estimate <- entries_to_matrix(means, ends[is_inside, , drop = FALSE], at) + diag(length(at))
-  sample <- stats::cov2cor(crossprod(rows))
-  sample <- (0.999 * sample)[lower.tri(sample)]
-  own <- sign(sample) * 0.999 * estimate[lower.tri(estimate)]
-  gaps <- abs(sample) - own
-  is_missed <- gaps > 0.1 & (atanh(abs(sample)) - atanh(own)) * sqrt(data$df - 2) > 1.96
-  expected <- 0.05 * length(gaps)
-  found <- if (sum(is_missed) > 1.5 * expected + 3 * sqrt(expected)) {
-    paste(big(sum(is_missed)), "of", counted(length(gaps), "correlation"))
-  } else if (length(at) > 1L && !needs_rows(data, search$latent)) {
-    unexplained(t(backsolve(chol(estimate), t(rows), transpose = TRUE)), data)
+  estimate <- mean_correlation_matrix(search, at)
+  understated <- understated_correlations(estimate, rows, data$df)
+  found <- understated$words
+  if (is.null(found) && length(at) > 1L && !needs_rows(search)) {
+    found <- unexplained(t(backsolve(chol(estimate), t(rows), transpose = TRUE)), data)
   }
   if (!is.null(found)) {
     warn_cgw("misfit", c(
       "The estimate contradicts the data: it leaves {found} unexplained.",
-      x = "Correlations are understated, by up to {round(max(gaps), 2L)}, and so are the intervals
-           of sums such as a portfolio's risk.",
+      x = "Correlations are understated, by up to {round(understated$largest, 2L)}, and so are the
+           intervals of sums such as a portfolio's risk.",
       i = "Use {.code cgw(x)}, which adds factors for what many variables share."
     ))
   }
 }
 
+# Of a search without factors, among the variables `at`.
+mean_correlation_matrix <- function(search, at) {
+  ends <- matrix(match(search$tally$ends, at), ncol = 2L)
+  is_inside <- !is.na(rowSums(ends))
+  means <- mean_correlations(search, search$tally$ends[is_inside, , drop = FALSE])
+  entries_to_matrix(means, ends[is_inside, , drop = FALSE], at) + diag(length(at))
+}
+
+# The `largest` understatement, and in `words` how many there are, unless they are few. The opposite
+# error does not count, since gaps, categories and clipped tails all weaken the sample's correlations.
+understated_correlations <- function(estimate, rows, df) {
+  below <- lower.tri(estimate)
+  sample <- finite_shrinkage * stats::cov2cor(crossprod(rows))[below]
+  own <- sign(sample) * finite_shrinkage * estimate[below]
+  gaps <- abs(sample) - own
+  z <- (atanh(abs(sample)) - atanh(own)) * sqrt(df - 2)
+  count <- sum(gaps > understatement[["gap"]] & z > stats::qnorm(1 - understatement[["level"]] / 2))
+  expected <- understatement[["level"]] * length(gaps)
+  is_many <- count > understatement[["multiple"]] * expected +
+    understatement[["errors"]] * sqrt(expected)
+  list(largest = max(gaps, 0),
+       words = if (is_many) paste(big(count), "of", counted(length(gaps), "correlation")))
+}
+
+# With these `rows`, and so many more `per_variable`, the check is faster on their scatter.
+rows_for_scatter <- c(rows = 10000L, per_variable = 4L)
+
 # Whitened noise should be uncorrelated. A second draw must confirm what the first one shows.
 confirmed_correlation <- function(object) {
   data <- object$data
-  if (data$n > 10000L + 4L * length(data$variance) && !needs_rows(data, object$latent)) {
-    # The check then needs only the scatter.
+  many <- rows_for_scatter[["rows"]] + rows_for_scatter[["per_variable"]] * length(data$variance)
+  if (data$n > many && !needs_rows(object)) {
     object$data$S <- crossprod(deviations_of(data)) / data$df
   }
   for (index in noise_draws(object, 2L)) {
@@ -57,59 +83,70 @@ confirmed_correlation <- function(object) {
 }
 
 warn_if_correlated <- function(object) {
-  found <- if (nrow(object$graph$edges) < choose(length(object$graph$vertices), 2L)) {
-    confirmed_correlation(object)
-  }
+  has_zeros <- nrow(object$graph$edges) < choose(length(object$graph$vertices), 2L)
+  found <- if (has_zeros && object$data$df >= least_df_for_checks) confirmed_correlation(object)
   if (is.null(found)) {
     return(invisible())
   }
-  has_factors <- object$latent$factors > 0L
+  advice <- if (has_factors(object)) {
+    c(i = "See which pairs are at fault with {.fn cgw_check}.",
+      i = if (!object$latent$is_auto) "Add those edges, or more factors.")
+  } else {
+    c(i = "Use {.code factors = \"auto\"}, or see which pairs are at fault with {.fn cgw_check}.")
+  }
   warn_cgw("misfit", c(
     "The model does not fit the data: it leaves {found} unexplained.",
     x = "Correlations that the graph omits are understated, and so are the intervals of sums such as
          a portfolio's risk.",
-    i = if (!has_factors) "Use {.code factors = \"auto\"}, or see which pairs are at fault with
-                           {.fn cgw_check}.",
-    i = if (has_factors) "See which pairs are at fault with {.fn cgw_check}.",
-    i = if (has_factors && !object$latent$is_auto) "Add those edges, or more factors."
+    advice
   ))
 }
 
-# What the correlations of whitened rows show beyond chance, in words, or NULL. Both tests also ask
-# for a size that matters, since with enough rows every model is slightly wrong.
+# Both tests of whitened rows also ask for a size that matters, since with enough rows every model is
+# slightly wrong.
+whiteness_limits <- list(
+  # The largest eigenvalue has the law of Tracy and Widom, which passes this once in a thousand. It
+  # must also be beyond the edge of the noise by this ratio and this gap.
+  tracy_widom = 3.5, edge_ratio = 1.1, edge_gap = 0.25,
+  # A variable's sum of squared correlations must exceed what chance gives by so many standard
+  # errors and this share of it, and by the least that matters.
+  errors = 5, share = 0.05, least_excess = 0.08,
+  # Among fewer variables, rows cannot be scaled to one length, nor a factor told from edges.
+  least_variables = 5L
+)
+
+# What the correlations of whitened rows show beyond chance, in words, or NULL.
 unexplained <- function(white, data) {
+  limits <- whiteness_limits
+  if (min(dim(white)) > most_in_misfit_check) {
+    white <- white[, spaced(ncol(white), most_in_misfit_check)]
+  }
   n <- data$df
-  if (min(dim(white)) > 400L) {
-    white <- white[, spaced(ncol(white), 400L)]
-  }
   p <- ncol(white)
+  length_of <- function(squares) sqrt(pmax(squares, .Machine$double.xmin))
   # Rows of one length, so that heavy tails do not pass for correlation.
-  if (is.null(data[["S"]]) && p >= 5L) {
-    white <- white / sqrt(pmax(rowSums(white^2), 1e-300))
+  if (is.null(data[["S"]]) && p >= limits$least_variables) {
+    white <- white / length_of(rowSums(white^2))
   }
-  white <- divided(white, sqrt(pmax(colSums(white^2), 1e-300)))
+  white <- divided(white, length_of(colSums(white^2)))
+  # This has the eigenvalues of the correlation matrix.
   gram <- if (nrow(white) < p) tcrossprod(white) else crossprod(white)
-  # The largest eigenvalue has the law of Tracy and Widom, which passes 3.5 once in a thousand.
+
+  # The centre and the scale of the largest eigenvalue (Johnstone 2001).
   edge <- (1 + sqrt(p / n))^2
-  spread <- sqrt(edge / n) * (1 / sqrt(n) + 1 / sqrt(p))^(1 / 3)
-  limit <- max(edge + 3.5 * spread, 1.1 * edge, edge + 0.25)
-  # The sum of squared correlations (Schott 2005).
+  scale <- sqrt(edge / n) * (1 / sqrt(n) + 1 / sqrt(p))^(1 / 3)
+  limit <- max(edge + limits$tracy_widom * scale, limits$edge_ratio * edge, edge + limits$edge_gap)
+  if (has_eigenvalue_above(gram, limit)) {
+    return(paste0(if (p >= limits$least_variables) "a common factor or ", "strong correlations"))
+  }
+  # Chance gives each squared correlation `1 / n`, and this the standard error `2 / n` (Schott 2005).
   excess <- (sum(gram^2) - p - p * (p - 1) / n) / p
-  # The factor exists if no eigenvalue is above the limit, and costs far less than they do.
-  if (is.null(tryCatch(chol(diag(limit, nrow(gram)) - gram), error = function(error) NULL))) {
-    if (p > 4L) "a common factor or strong correlations" else "strong correlations"
-  } else if (excess > max(0.08, 5 * 2 / n + 0.05 * p / n)) {
+  if (excess > max(limits$least_excess, limits$errors * 2 / n + limits$share * p / n)) {
     "many correlations"
   }
 }
 
-warn_if_out_of_factors <- function(object) {
-  carried <- learned_count(object$latent)
-  if (isTRUE(object$latent$is_auto) && object$factors == object$latent$factors &&
-        carried < most_factors(object$data)) {
-    warn_cgw("factors", c(
-      "All {carried} factors that {.code factors = \"auto\"} started with are in use.",
-      i = "There may be more. Try {.code factors = {min(2L * carried, most_factors(object$data))}}."
-    ))
-  }
+# The Cholesky factor of `limit I - square` then fails, and costs far less than the eigenvalues.
+has_eigenvalue_above <- function(square, limit) {
+  is.null(tryCatch(chol(diag(limit, nrow(square)) - square), error = function(error) NULL))
 }

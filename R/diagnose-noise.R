@@ -4,7 +4,8 @@
 # The draws whose noise can be found. Latent values behind categories are kept only for each chain's
 # last draw, and so is everything if the draws were not.
 noise_draws <- function(object, most) {
-  if (!is.null(object[["draws"]]) && is.null(object$data$items) || inherits(object, "cgw_mle")) {
+  if (!is.null(object[["draws"]]) && length(latent_columns(object$data)) == 0L ||
+        inherits(object, "cgw_mle")) {
     return(spaced(draw_count(object), most))
   }
   utils::head(seq_len(object$chains), most) * (nrow(object[["draws"]]) %||% 1L)
@@ -25,14 +26,10 @@ noise_of <- function(object, index, is_whitened = FALSE) {
 
 completed_rows <- function(object, draw, index) {
   data <- object$data
-  if (!needs_rows(data, object$latent)) {
+  if (!needs_rows(object)) {
     return(deviations_of(data))
   }
-  x <- data$x
-  items <- item_columns(data)
-  if (length(items) > 0L) {
-    x[, items] <- last_latent_values(object, index / nrow(object$draws))
-  }
+  x <- through_parts(data$x, object, "latent_rows", chain = index / nrow(object$draws))
   design <- design_of(data)
   rows <- x - design %*% chain_offset(data)
   if (anyNA(rows)) {

@@ -27,13 +27,16 @@ module_precision <- function(object) {
 }
 
 # Each of the `kinds` has `errors`, the variables at their `places`, and perhaps which `is_split`.
+#
+# The kind of graph says whether errors are held to the limits (`has_limits`), whether R-hat counts
+# (`has_rhat`), and that `one_in` so many values may be imprecise without a warning.
 precision_table <- function(object, kinds) {
   kinds <- Filter(function(kind) length(kind$errors) > 0L, kinds)
   kinds <- kinds[intersect(names(mcse_targets), names(kinds))]
+  has_limits <- precision_rules(object)$has_limits
   rows <- unname(Map(function(kind, what) {
-    # A fit that was asked for few draws is not at fault for being rough.
-    is_judged <- is_search(object) || object$is_automatic
-    is_imprecise <- is_judged & kind$errors > mcse_limits[[what]] | (kind$is_split %||% FALSE)
+    is_imprecise <- has_limits & kind$errors > mcse_limits[[what]] | (kind$is_split %||% FALSE)
+    # Errors are below 1, so this is the largest among the imprecise, if there are any.
     worst <- kind$places[which.max(kind$errors + is_imprecise), ]
     list(what = what, error = max(kind$errors), checked = length(kind$errors),
          imprecise = sum(is_imprecise), where = some_of(unique(object$graph$vertices[worst])))
@@ -41,29 +44,25 @@ precision_table <- function(object, kinds) {
   if (length(rows) > 0L) list2DF(do.call(Map, c(list(c), rows)))
 }
 
-# Standard errors from estimates by independent batches, which are the rows.
-batch_errors <- function(estimates) {
-  count <- nrow(estimates)
-  sqrt(colSums(centred(estimates, colMeans(estimates))^2) / (count * (count - 1L)))
+precision_rules <- function(object) {
+  kind_of_graph(object)$precision(object)
 }
 
-# The means of batches of `draws`, a matrix with one chain after another. A batch is a piece of a
-# chain, and there are at least eight.
-batch_means_of <- function(draws, object) {
-  count <- min(nrow(draws), object$chains * max(start_count(object), ceiling(8 / object$chains)))
-  batch <- ceiling(seq_len(nrow(draws)) * count / nrow(draws))
-  rowsum(draws, batch) / tabulate(batch)
-}
+# Chains can disagree within a narrow posterior, which spoils its intervals. They are split if R-hat
+# is above the `least`. But the largest of many R-hats exceeds any fixed limit by chance. So it must
+# also be above what a fit passes at the rate of `false_alarms`, if each draw has this `worth` in
+# independent ones.
+split_limits <- c(least = 1.1, false_alarms = 0.001, worth = 0.25)
 
-# Chains can disagree within a narrow posterior, which spoils its intervals. The largest of many
-# R-hats exceeds any fixed limit by chance. This one is passed in one fit of a thousand whose draws
-# are each worth a quarter of an independent one.
+# For independent draws, `R-hat^2` is about `1 + F / n`, where `F` is the ratio of an analysis of
+# variance and `n` the length of a half chain.
 are_split <- function(moments) {
   rhat <- moment_rhat(moments)
   count <- moments$count
-  ratio <- stats::qf(0.001 / max(1L, length(rhat)), length(count) - 1L, sum(count - 1L),
-                     lower.tail = FALSE)
-  rhat > max(1.1, sqrt(1 + 4 * ratio / mean(count))) & !is.na(rhat)
+  ratio <- stats::qf(split_limits[["false_alarms"]] / max(1L, length(rhat)), length(count) - 1L,
+                     sum(count - 1L), lower.tail = FALSE)
+  by_chance <- sqrt(1 + ratio / (split_limits[["worth"]] * mean(count)))
+  rhat > max(split_limits[["least"]], by_chance) & !is.na(rhat)
 }
 
 # On one graph the moments of half chains are enough, so this needs no draws.
@@ -76,31 +75,31 @@ graph_errors <- function(object) {
        is_split = is_split & object$algorithm[places[, 1L]] != "exact")
 }
 
-# At most `most` of the edges that are not unlikely.
-watched_edges <- function(object, most = 500L) {
-  ends <- if (is_search(object)) ranked_edges(object$tally, 0.02)$ends else object$graph$edges
-  ends[spaced(nrow(ends), most)[nrow(ends) > 0L], , drop = FALSE]
+# What is watched, which bounds the time and the memory: the draws of each chain, the edges for the
+# correlations and for the residuals, and the other pairs that stand for the rest.
+most_watched <- c(draws = 2000L, edges = 500L, residual_edges = 2000L, pairs = 1000L)
+
+watched_edges <- function(object, most) {
+  ends <- kind_of_graph(object)$likely_edges(object)
+  ends[spaced(nrow(ends), most), , drop = FALSE]
 }
 
-# Up to 2,000 draws of each chain, which bounds the memory.
 watched_draws <- function(object, what, places) {
   count <- nrow(object$draws)
-  chosen <- outer(spaced(count, 2000L), count * (seq_len(object$chains) - 1), `+`)
+  chosen <- outer(spaced(count, most_watched[["draws"]]), count * (seq_len(object$chains) - 1), `+`)
   matrix_draws(object, what, "pairs", places, c(chosen))
 }
 
-# Up to 1,000 other pairs stand for the rest.
 correlation_errors <- function(object) {
   p <- length(object$graph$vertices)
-  others <- if (p <= 45L) all_pairs(p) else
-    with_own_seed(1L, t(replicate(1000L, sort(sample.int(p, 2L)))))
-  places <- distinct_pairs(rbind(watched_edges(object), others))
+  others <- if (choose(p, 2L) <= most_watched[["pairs"]]) all_pairs(p) else
+    with_own_seed(1L, t(replicate(most_watched[["pairs"]], sort(sample.int(p, 2L)))))
+  places <- distinct_pairs(rbind(watched_edges(object, most_watched[["edges"]]), others))
   draw_errors(watched_draws(object, "correlation", places), object, places)
 }
 
 draw_errors <- function(draws, object, places) {
-  # A search's doubtful edges jump between two values, so R-hat says little of them.
-  is_split <- if (!is_search(object) && ncol(draws) > 0L) {
+  is_split <- if (precision_rules(object)$has_rhat && ncol(draws) > 0L) {
     dim <- c(nrow(draws) / object$chains, object$chains, ncol(draws))
     are_split(moments_of(array(draws, dim)))
   }
@@ -108,16 +107,16 @@ draw_errors <- function(draws, object, places) {
 }
 
 residual_errors <- function(object) {
-  places <- watched_edges(object, 2000L)
+  places <- watched_edges(object, most_watched[["residual_edges"]])
   draws <- watched_draws(object, "residual_correlation", places)
-  list(edge = if (is_search(object)) draw_errors(1 * (draws != 0), object, places),
-       residual_correlation = if (object$latent$factors > 0L) draw_errors(draws, object, places))
+  list(edge = if (!has_fixed_zeros(object, "residual")) draw_errors(1 * (draws != 0), object, places),
+       residual_correlation = if (has_factors(object)) draw_errors(draws, object, places))
 }
 
-# By row of `mcse`. In a large graph, a few imprecise edges are no failure: they are in `spread`.
+# By row of `mcse`.
 are_unusable <- function(object) {
   mcse <- object[["mcse"]]
-  mcse$imprecise > if (is_search(object)) mcse$checked %/% 100L else 0L
+  mcse$imprecise > mcse$checked %/% precision_rules(object)$one_in
 }
 
 # Returns the object.
@@ -140,19 +139,13 @@ warn_if_unconverged <- function(object) {
 }
 
 precision_advice <- function(object) {
-  if (!object$is_automatic) {
-    "Leave out {.arg iter}, {.arg warmup} and {.arg thin}, so that the run goes on until it is
-     precise."
-  } else if (is_search(object) && has_only_stated(object$latent)) {
-    "Chains split when many edges must make up for the stated factors. Let learned factors do that:
-     {.code cgw(x, model, factors = \"auto\")}. Or use more {.arg chains}."
-  } else if (object$latent$factors > 0L) {
-    "Four times the chains halve the error: {.code update(result, chains = {4L * object$chains})}."
-  } else if (is_search(object)) {
-    "Chains split between graphs when the variables share common causes. Use {.code cgw(x)}."
-  } else {
-    "Chains split between modes when the zeros fight strong correlations, and longer runs seldom
-     help. Try {.code factors = \"auto\"}, or join the variables that are near copies of each
-     other."
+  if (object$is_automatic) {
+    return(kind_of_graph(object)$precision_advice(object))
   }
+  "Leave out {.arg iter}, {.arg warmup} and {.arg thin}, so that the run goes on until it is precise."
+}
+
+more_chains_advice <- function(object) {
+  paste0("Four times the chains halve the error: {.code update(result, chains = ",
+         4L * object$chains, ")}.")
 }

@@ -63,9 +63,12 @@ shared_variables <- function(a, b) {
   places
 }
 
+# Priors shrink two results about alike while their numbers of rows are within this ratio.
+largest_row_ratio <- 1.5
+
 are_shrunk_unequally <- function(a, b) {
   is_shrunk <- vapply(list(a, b), function(one) is_search(one) || one$prior$kind == "learned", NA)
-  any(is_shrunk) && (abs(log(nobs(a) / nobs(b))) > log(1.5) || !all(is_shrunk))
+  any(is_shrunk) && (abs(log(nobs(a) / nobs(b))) > log(largest_row_ratio) || !all(is_shrunk))
 }
 
 warn_if_unlike <- function(a, b, places, what) {
@@ -95,4 +98,18 @@ warn_if_unlike <- function(a, b, places, what) {
       i = "Put both in one table, and use {.code cgw_contrast(cgw(x, group = ))}."
     ))
   }
+}
+
+# Which side is subtracted, and what the probability is of.
+contrast_notes <- function(contrast) {
+  groups <- unique(paste(contrast[["group_a"]], "less", contrast[["group_b"]], recycle0 = TRUE))
+  sides <- attr(contrast, "sides")
+  any_difference <- attr(contrast, "any_difference")
+  c(
+    Difference = if (!is.null(sides)) paste(sides, collapse = " less ") else
+      if (length(groups) == 1L) groups else "a less b",
+    Probability = if (is.null(any_difference)) "that the difference has the sign shown" else
+      "that the pair differs at all",
+    "Any pair differs" = if (!is.null(any_difference)) sprintf("probability %.2f", any_difference)
+  )
 }

@@ -1,11 +1,8 @@
-# The quantities of factors, as `part_draws()` gives them.
+# The quantities of factors, in the form of `array_draws()`.
 
-factor_part <- function(object, what, chosen) {
-  names <- factor_names(object)
-  if (what %in% c("loadings", "standardized_loadings")) {
-    return(loadings_part(object, chosen, what == "standardized_loadings"))
-  }
-  if (is.null(object$latent$pattern)) {
+# Refuses a quantity that only stated factors have, and only without learned ones.
+check_only_stated <- function(object, what) {
+  if (stated_count(object$latent) == 0L) {
     abort_cgw("argument", c(
       "{.code what = \"{what}\"} needs a stated measurement model. See {.code ?cgw_measurement}.",
       i = if (what == "factor_correlation") "For learned factors, use
@@ -19,40 +16,50 @@ factor_part <- function(object, what, chosen) {
            {.code update(result, factors = 0)}."
     ))
   }
-  if (what == "reliability") {
-    return(list(draws = omega_draws(object, chosen), dimnames = list(names, NULL)))
-  }
+}
+
+factor_correlation_array <- function(object, chosen) {
+  check_only_stated(object, "factor_correlation")
+  names <- factor_names(object)
   list(draws = draw_rows(object$factor_correlation_draws, chosen), dimnames = list(names, names),
        varies = lower.tri(diag(length(names))))
 }
 
-loadings_part <- function(object, chosen, is_standardized) {
+loadings_array <- function(object, chosen) {
   pattern <- object$latent$pattern
+  # The core stores them variable by variable.
   stated <- if (!is.null(pattern)) {
-    draw_rows(object$pattern_draws, chosen)[, t(matrix(seq_along(pattern), ncol(pattern))),
-                                            drop = FALSE]
+    by_factor <- t(matrix(seq_along(pattern), ncol(pattern)))
+    draw_rows(object$pattern_draws, chosen)[, by_factor, drop = FALSE]
   }
   draws <- cbind(stated, aligned_loadings(object, chosen))
-  if (is_standardized) {
-    draws <- draws / c(sqrt(variance_draws(object, chosen)))
-  }
   list(draws = draws, dimnames = list(object$graph$vertices, factor_names(object)),
        varies = colSums(draws != 0) > 0L)
 }
 
-# McDonald's omega of each factor.
-omega_draws <- function(object, chosen) {
+standardised_loadings_array <- function(object, chosen) {
+  loadings <- loadings_array(object, chosen)
+  loadings$draws <- loadings$draws / c(sqrt(variance_draws(object, chosen)))
+  loadings
+}
+
+# McDonald's omega of each factor: `(k'l)^2 / k'Sigma k`, where `l` has the loadings of its items and
+# the keys `k` reverse those that load negatively.
+reliability_array <- function(object, chosen) {
+  check_only_stated(object, "reliability")
   pattern <- object$latent$pattern
-  loadings <- loadings_part(object, chosen, FALSE)$draws
-  matrix(vapply(seq_len(ncol(pattern)), function(h) {
+  loadings <- loadings_array(object, chosen)$draws
+  omegas <- vapply(seq_len(ncol(pattern)), function(h) {
     items <- which(pattern[, h] > 0)
     own <- loadings[, (h - 1L) * nrow(pattern) + items, drop = FALSE]
     keys <- sign(colMeans(own))
     at <- which(lower.tri(diag(length(items)), diag = TRUE), arr.ind = TRUE)
-    weights <- keys[at[, 1L]] * keys[at[, 2L]] * (2 - (at[, 1L] == at[, 2L]))
+    # An entry below the diagonal stands for two.
+    weights <- keys[at[, 1L]] * keys[at[, 2L]] * ifelse(at[, 1L] == at[, 2L], 1, 2)
     covariances <- matrix_draws(object, "covariance", "pairs", matrix(items[at], ncol = 2L), chosen)
     c((own %*% keys)^2 / covariances %*% weights)
-  }, numeric(length(chosen))), length(chosen))
+  }, numeric(length(chosen)))
+  list(draws = matrix(omegas, length(chosen)), dimnames = list(factor_names(object), NULL))
 }
 
 # Learned loadings under the oblimin rotation, with their `factor_correlation`.

@@ -13,23 +13,36 @@ learned_loadings <- function(object, draw) {
   loadings[, seq_len(ncol(loadings)) > stated_count(object$latent), drop = FALSE]
 }
 
-# The principal axes of the mean of `A A'`, on the correlation scale. `loadings_of()` gives `A`.
+# Summaries of the loadings read so many draws: for their axes, and for the variances. Among `many`
+# variables each draw costs much, and says much.
+summary_draws <- list(many = 500L, axes = c(few = 48L, many = 8L),
+                      variances = c(few = 100L, many = 16L))
+
+draws_for_summary <- function(object, of) {
+  size <- if (length(object$graph$vertices) > summary_draws$many) "many" else "few"
+  spaced(draw_count(object), summary_draws[[of]][[size]])
+}
+
+# The first principal axes of the mean of `A A'`, on the correlation scale. `loadings_of()` gives a
+# draw's `A`. The draws' factors differ, so that mean can need more axes than each of them has.
 mean_loadings_root <- function(object, count = 2L * object$latent$factors,
-                               loadings_of = raw_loadings) {
-  chosen <- spaced(draw_count(object), if (length(object$graph$vertices) > 500L) 8L else 48L)
+                               loadings_of = raw_loadings, variances = mean_variances(object)) {
+  chosen <- draws_for_summary(object, "axes")
   stacked <- do.call(cbind, lapply(chosen, loadings_of, object = object))
+  # Factors that are not in use are left out, but one column must remain.
   stacked <- stacked[, colSums(stacked != 0) > 0L | seq_len(ncol(stacked)) == 1L, drop = FALSE]
-  axes <- principal_components(t(stacked / sqrt(mean_variances(object) * length(chosen))), count)
+  axes <- principal_components(t(stacked / sqrt(variances * length(chosen))), count)
   axes$vectors * rep(sqrt(axes$values), each = nrow(stacked))
 }
 
 # The standardised loadings of the factors that users see: the stated ones, and then the learned.
 reference_loadings <- function(object) {
+  variances <- mean_variances(object)
   stated <- if (stated_count(object$latent) > 0L) {
     means <- t(matrix(colMeans(object$pattern_draws, dims = 2L), stated_count(object$latent)))
-    means / sqrt(mean_variances(object))
+    means / sqrt(variances)
   }
-  cbind(stated, if (learned_count(object$latent) > 0L) rotated_axes(object))
+  cbind(stated, if (learned_count(object$latent) > 0L) rotated_axes(object, variances))
 }
 
 learned_reference <- function(object) {
@@ -42,24 +55,27 @@ learned_target <- function(object) {
   learned_reference(object) / sqrt(mean_variances(object))
 }
 
-# The learned factors' axes under a varimax rotation. Under "auto", only those that stand out from
-# the noise.
-rotated_axes <- function(object) {
-  axes <- mean_loadings_root(object, learned_count(object$latent), learned_loadings)
-  kept <- !object$latent$is_auto | colSums(axes^2) > max(0.3, sqrt(nrow(axes) / object$data$df))
-  axes <- rotate_varimax(axes[, kept, drop = FALSE])
+# Under "auto", a factor is shown if its squared loadings add up to this, and to `sqrt(p / df)`.
+# Below that, a principal component cannot be told from noise (Baik, Ben Arous and Peche 2005).
+least_factor_size <- 0.3
+
+# The learned factors' axes under a varimax rotation, the largest first. Each is turned so that its
+# large loadings are positive.
+rotated_axes <- function(object, variances) {
+  axes <- mean_loadings_root(object, learned_count(object$latent), learned_loadings, variances)
+  least <- max(least_factor_size, sqrt(nrow(axes) / object$data$df))
+  axes <- rotate_varimax(axes[, !object$latent$is_auto | colSums(axes^2) > least, drop = FALSE])
   axes <- axes[, order(colSums(axes^2), decreasing = TRUE), drop = FALSE]
   unname(divided(axes, ifelse(colSums(axes^3) < 0, -1, 1)))
 }
 
 # The posterior means of the variables' variances.
 mean_variances <- function(object) {
-  if (object$latent$factors == 0L) {
-    positions <- if (is_search(object)) cbind(1L, 1L) else entry_positions(object$graph)
-    return(entry_moments(object)$mean[positions[, 1L] == positions[, 2L]])
+  if (has_factors(object)) {
+    return(colMeans(variance_draws(object, draws_for_summary(object, "variances"))))
   }
-  most <- if (length(object$graph$vertices) > 500L) 16L else 100L
-  colMeans(variance_draws(object, spaced(draw_count(object), most)))
+  positions <- entry_positions(stored_graph(object))
+  entry_moments(object)$mean[positions[, 1L] == positions[, 2L]]
 }
 
 variance_draws <- function(object, chosen) {

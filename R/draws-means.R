@@ -3,27 +3,6 @@
 # Chains store its draws, about the least-squares value and in the core's basis, only where rows are
 # incomplete, weighted or latent. Otherwise it is normal given the covariance, and drawn on demand.
 
-# The least-squares coefficients. An ordered variable's latent mean starts at zero instead.
-chain_offset <- function(data) {
-  offset <- offset_coefficients(data)
-  offset[, item_columns(data)] <- 0
-  offset
-}
-
-# The data of a result that knows its means. One from `S` is told them.
-with_means <- function(object, mean) {
-  data <- object$data
-  if (is.null(mean) == is.null(data[["mean"]])) {
-    abort_cgw("argument", if (is.null(mean)) {
-      "A result from {.arg S} does not know the variables' means. Pass them as {.arg mean}."
-    } else {
-      "{.arg mean} is only for a result from {.arg S} with an unknown mean."
-    })
-  }
-  data$mean <- data[["mean"]] %||% by_vertex(mean, object$graph, NULL, "mean")
-  data
-}
-
 check_has_means <- function(data) {
   if (is.null(data[["mean"]])) {
     abort_cgw("argument", "This needs the variables' means, which a result from {.arg S} lacks.")
@@ -62,8 +41,8 @@ mapped_draws <- function(object, chosen, map) {
   draws <- basis_draws(object, chosen)
   data <- object$data
   p <- length(data$variance)
-  # An ordered variable's thresholds take the place of its mean.
-  draws[, (item_columns(data) - 1L) * ncol(map) + 1L] <- 0
+  # A latent variable's thresholds take the place of its mean.
+  draws[, (latent_columns(data) - 1L) * ncol(map) + 1L] <- 0
   t(matrix(map %*% matrix(t(draws), ncol(map), p * nrow(draws)), ncol = nrow(draws)))
 }
 

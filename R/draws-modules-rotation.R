@@ -9,6 +9,9 @@
 # `count` such variables to tell.
 general_factor <- c(member = 0.4, median = 0.17, count = 10)
 
+# A lone factor with a larger share of the variables sets none apart, and is no module.
+largest_module_share <- 0.8
+
 # Kaiser's normalisation gives variables equal weight in a rotation. Those with less communality
 # than this are noise, and get less.
 least_communality <- 0.1

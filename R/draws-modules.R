@@ -5,12 +5,6 @@
 # 2. Rotate them by promax, after taking out any general factor.
 # 3. Project each draw's correlations on them, and give each variable to its largest loading.
 
-# Three variables are the fewest that identify a factor.
-smallest_module <- 3L
-
-# A lone factor with a larger share of the variables sets none apart, and is no module.
-largest_module_share <- 0.8
-
 # The draws that are read: as many as take so many multiply-adds, within these limits.
 module_draws <- c(work = 3e8, least = 200, most = 2000)
 
@@ -21,11 +15,6 @@ least_loading <- c(size = 0.25, errors = 2.5)
 # Up to this many variables, the components are exact. Beyond, they are sought among the sample's.
 most_for_exact_components <- 200L
 most_sample_components <- 100L
-
-# The `modules` and `module_solution` of a new result. Only learned factors have them.
-default_modules <- function(object) {
-  if (isTRUE(object$latent$is_auto)) read_modules(object) else list(NULL, NULL)
-}
 
 # Returns a data frame of each variable's `module`, the `probability` of that, its Monte Carlo
 # `error` and its `loading`, and then the factor solution behind the modules. That has standardised
@@ -83,7 +72,7 @@ majority <- function(labels) {
 # Rotating a lone factor together with noise would split it. So a result needs two factors or edges
 # to have more than one module.
 most_modules <- function(object) {
-  edges <- if (is_search(object)) round(mean(object$sizes)) else nrow(object$graph$edges)
+  edges <- kind_of_graph(object)$edge_count(object)
   min(length(object$graph$vertices) %/% smallest_module,
       if (object$factors + edges <= 1L) object$factors)
 }

@@ -3,16 +3,15 @@
 # A quantity has `draws` (iterations by chains by parameters), the `positions` of its parameters in
 # a matrix with the names `dimnames`, and `what` it is.
 
-quantity_symbols <- c(
-  covariance = "Sigma", correlation = "Rho", precision = "Omega", partial = "Partial",
-  residual = "Psi", residual_correlation = "ResidualRho", cholesky = "L", regression = "beta",
-  loadings = "A", mean = "mu", coefficients = "B", thresholds = "threshold", nu = "nu",
-  strength = "strength", standardized_loadings = "StandardA", factor_correlation = "Phi",
-  reliability = "omega"
-)
+# By `what`, the name of its draws.
+quantity_symbols <- function() {
+  c(covariance = "Sigma", correlation = "Rho", precision = "Omega", partial = "Partial",
+    residual = "Psi", residual_correlation = "ResidualRho", cholesky = "L", regression = "beta",
+    vapply(array_quantities(), `[[`, "", "symbol"))
+}
 
 check_what <- function(what, standardized = FALSE) {
-  what <- check_option(what, names(quantity_symbols))
+  what <- check_option(what, names(quantity_symbols()))
   if (check_flag(standardized) && !endsWith(what, "loadings")) {
     abort_cgw("argument", "{.arg standardized} is for {.code what = \"loadings\"}.")
   }
@@ -38,7 +37,7 @@ quantity_of <- function(object, what) {
   } else if (is_triangular(what)) {
     triangular_quantity(object, what)
   } else {
-    part_quantity(object, what)
+    array_quantity(object, what)
   }
   if (!identical(dim(quantity$draws), c(shape, nrow(quantity$positions)))) {
     dim(quantity$draws) <- c(shape, nrow(quantity$positions))
@@ -49,9 +48,7 @@ quantity_of <- function(object, what) {
 
 matrix_quantity <- function(object, what) {
   positions <- parameter_positions(object, what)
-  is_stored <- !is_search(object) && (what == "residual" || what == "covariance" &&
-                                        is_on_graph(object))
-  draws <- if (is_stored) {
+  draws <- if (what %in% c("covariance", "residual") && has_fixed_zeros(object, what)) {
     kept_draws(object)
   } else if (what == "precision" && is_on_graph(object)) {
     transformed_draws(object, what)$draws
@@ -65,23 +62,22 @@ matrix_quantity <- function(object, what) {
 parameter_positions <- function(object, what) {
   p <- length(object$graph$vertices)
   kind <- matrix_quantities[[what]]
-  has_factors <- !is.null(object[["loading_draws"]]) && !kind[["residual"]]
+  is_dense <- has_factors(object) && !kind[["residual"]]
   edges <- if (p > most_for_all_pairs) {
     object$graph$edges
-  } else if (has_factors) {
+  } else if (is_dense) {
     all_pairs(p)
-  } else if (is_search(object)) {
-    drawn <- distinct_pairs(do.call(rbind, lapply(object$edge_draws, `[[`, "ends")))
-    if (kind[["inverse"]]) connected_pairs(p, drawn) else drawn
-  } else if (what == "partial") {
-    connected_pairs(p, object$graph$edges)
   } else {
-    object$graph$edges
+    drawn <- kind_of_graph(object)$drawn_edges(object)
+    # An inverse has no zeros within a component. A fit's precision is given on its graph alone.
+    is_filled <- kind[["inverse"]] && !(what == "precision" && is_on_graph(object))
+    if (is_filled) connected_pairs(p, drawn) else drawn
   }
   positions <- entry_positions(list(vertices = seq_len(p), edges = edges))
-  is_unit <- kind[["scaled"]] | what == "covariance" & has_factors &
-    positions[, 1L] %in% item_columns(object$data)
-  positions[positions[, 1L] != positions[, 2L] | !is_unit, , drop = FALSE]
+  unit_variances <- if (kind[["scaled"]]) seq_len(p) else
+    if (what == "covariance" && is_dense) latent_columns(object$data)
+  positions[positions[, 1L] != positions[, 2L] | !positions[, 1L] %in% unit_variances, ,
+            drop = FALSE]
 }
 
 transformed_draws <- function(object, what) {
@@ -115,7 +111,7 @@ parameter_names <- function(quantity, clean = identity) {
 # Other packages read brackets and commas as indices.
 draw_labels <- function(quantity) {
   names <- parameter_names(quantity, function(names) make.unique(chartr("[],", "();", names)))
-  symbol <- quantity_symbols[[quantity$what]]
+  symbol <- quantity_symbols()[[quantity$what]]
   if (is.null(quantity$dimnames[[1L]])) {
     return(symbol)
   }

@@ -28,7 +28,10 @@ module_scores <- function(object, rows, prob = NULL, seed = NULL, job = new_job(
   draws_of <- function(chosen) {
     draws <- native_draws(object, chosen, is_residual = TRUE)
     if (is.null(object[["module_solution"]])) {
-      with_weights(draws, lapply(chosen, sampled_module_weights, object = object))
+      with_weights(draws, lapply(chosen, function(draw) {
+        loadings <- raw_loadings(object, draw)
+        list(loadings = loadings, weights = sampled_module_weights(object, draw, loadings))
+      }))
     } else {
       solution_draws(object, draws, variance_draws(object, chosen))
     }

@@ -1,13 +1,20 @@
 # The stored draws of a fit or a search, and the matrices that the core computes from them. An
 # estimate of maximum likelihood counts as a single draw.
 
-is_search <- function(object) {
-  inherits(object, "cgw_search")
-}
-
 # Whether the covariance of the variables has the zeros of one graph.
 is_on_graph <- function(object) {
-  !is_search(object) && is.null(object[["loading_draws"]])
+  !is_search(object) && !has_factors(object)
+}
+
+# Whether one of the `matrix_quantities` has the zeros of one graph, in every draw.
+has_fixed_zeros <- function(object, what) {
+  kind <- matrix_quantities[[what]]
+  !is_search(object) && !kind[["inverse"]] && (kind[["residual"]] || !has_factors(object))
+}
+
+# The graph whose entries every draw stores.
+stored_graph <- function(object) {
+  list(vertices = object$graph$vertices, edges = kind_of_graph(object)$fixed_edges(object))
 }
 
 kept_draws <- function(object) {
@@ -46,7 +53,7 @@ draw_rows <- function(draws, chosen) {
 
 # What the core reads: all draws or the `chosen` ones, of the variables or only of the residuals.
 native_draws <- function(object, chosen = NULL, is_residual = FALSE) {
-  stored <- lapply(draw_fields, function(field) object[[field]])
+  stored <- lapply(draw_fields(), function(field) object[[field]])
   stored$covariance <- kept_draws(object)
   unused <- c("strength", "pattern", "factor_correlations",
               if (is_residual) c("loadings", "modules", "module_loadings"))
@@ -72,29 +79,11 @@ native_edges <- function(chains, chosen) {
        edge_values = edges$values)
 }
 
-# The `edges` of a search's draws lie one draw after another. This keeps those of the `chosen` ones.
-edges_of_draws <- function(edges, chosen) {
-  lengths <- edges$lengths
-  kept <- sequence(lengths[chosen], (cumsum(lengths) - lengths + 1)[chosen])
-  edges[c("lengths", "ends", "values")] <- list(lengths[chosen], edges$ends[kept, , drop = FALSE],
-                                                edges$values[kept])
-  edges
-}
-
 # What the core reads of a chain's last draw, which a fit has even if it kept no draws.
 last_draw <- function(object, chain) {
   state <- lapply(object$state[[chain]], matrix, nrow = 1L)
   c(native_graph(object$graph), state["covariance"],
     list(parameters = state[names(state) == "mean"]))
-}
-
-# The ordered variables' latent values in a chain's last draw.
-last_latent_values <- function(object, chain) {
-  state <- object$state[[chain]]
-  items <- item_columns(object$data)
-  values <- matrix(state$latent, ncol = length(state$units))[seq_len(object$data$n), items,
-                                                             drop = FALSE]
-  replace(divided(values, 1 / state$units[items]), is.na(object$data$x[, items]), NA)
 }
 
 # The quantities that are symmetric matrices, by whether they invert, scale and keep the factors.
@@ -112,8 +101,9 @@ matrix_draws <- function(object, what, output, pairs = NULL, chosen = NULL) {
   kind <- matrix_quantities[[what]]
   job <- new_job(label = "Transforming draws")
   p <- length(object$graph$vertices)
-  count <- length(chosen) + is.null(chosen) * draw_count(object)
-  dense <- p^2 * (2 * (output != "pairs") + 3 * kind[["inverse"]])
+  count <- if (is.null(chosen)) draw_count(object) else length(chosen)
+  # The core works in two whole matrices for a sum, and in three for an inverse.
+  dense <- p^2 * sum(if (output != "pairs") 2, if (kind[["inverse"]]) 3)
   check_memory(dense + count * switch(output, mean = 0, whole = p^2, pairs = nrow(pairs)),
                paste("The", chartr("_", " ", what)),
                if (output == "mean") "{.fn summary} gives its entries on the graph." else
@@ -134,6 +124,13 @@ mean_matrix <- function(object, what, sparse = FALSE) {
   mean <- matrix_draws(object, what, "mean")
   dimnames(mean) <- rep(list(object$graph$vertices), 2L)
   if (sparse) Matrix::Matrix(mean, sparse = TRUE, doDiag = FALSE) else mean
+}
+
+# The posterior means and standard deviations of the entries of the `stored_graph()`.
+entry_moments <- function(object) {
+  pooled <- pool_moments(object$moments)
+  entries <- seq_len(entry_count(stored_graph(object)))
+  list(mean = pooled$mean[entries], sd = sqrt(pooled$squares[entries] / (pooled$count - 1)))
 }
 
 # A matrix with a row for each of the `draws`. The `output` is the "density" of each of the `rows`,

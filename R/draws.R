@@ -59,29 +59,6 @@ simplify_draws <- function(values) {
           c(dimnames(as.array(first)), list(NULL)[length(dimnames(as.array(first))) > 0L]))
 }
 
-drawn_values <- function(object, what, chosen) {
-  names <- object$graph$vertices
-  if (what %in% names(matrix_quantities)) {
-    draws <- matrix_draws(object, what, "whole", chosen = chosen)
-    dimnames(draws) <- list(names, names, NULL)
-    return(draws)
-  }
-  if (is_triangular(what)) {
-    quantity <- quantity_of(object, what)
-    check_memory(2 * length(names)^2 * length(chosen), "Whole matrices for all draws")
-    values <- lapply(chosen, function(draw) {
-      entries_to_matrix(draw_rows(quantity$draws, draw), quantity$positions, names,
-                        symmetric = FALSE)
-    })
-  } else {
-    part <- part_draws(object, what, chosen)
-    values <- lapply(seq_along(chosen), function(draw) part_value(part, part$draws[draw, ]))
-  }
-  first <- as.array(values[[1L]])
-  if (what %in% c("nu", "strength")) unlist(values) else
-    array(unlist(values), c(dim(first), length(values)), c(dimnames(first), list(NULL)))
-}
-
 # Iterations by chains by values.
 chained_draws <- function(x) {
   shape <- utils::head(dim(x), -1L)

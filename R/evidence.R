@@ -46,38 +46,16 @@ cgw_evidence <- function(x = NULL, graph = NULL, U = NULL, alpha = NULL, ..., de
   seed <- check_seed(seed)
   job <- new_job(threads, progress)
   problem <- read_problem(read_source(x, S, n, covariates, ordinal), graph, center, na)
+  report_on_data(problem)
   check_no_latent("The evidence", factors, family, problem$data)
   problem <- with_prior(problem, prior, U, alpha, delta)
   model <- evidence_model(problem)
   warn_if_residual(graph, 0L, problem$data)
-  warn_suspect_columns(problem$data, problem$graph$vertices)
   evidence <- log_constant(problem$graph, model, tol, budget, seed, job, evidence = TRUE)
   gain <- rescaling_gain(problem, model, evidence, seed, job)
-  if (gain > 10) {
+  if (gain > decisive_gain) {
     warn_of_prior_scale("A larger scale alone raises the log evidence by {round(gain)}.",
                         gain = gain)
   }
   evidence
-}
-
-with_prior <- function(problem, prior, U, alpha, delta) {
-  latent <- list(family = "normal", factors = 0L)
-  c(problem, list(latent = latent, prior = choose_prior(prior, problem, latent, U, alpha, delta)))
-}
-
-evidence_model <- function(problem) {
-  graph <- problem$graph
-  prior <- problem$prior
-  low <- which(prior$shape <= graph$index$bound)[1L]
-  flat <- which((if (is.matrix(prior$U)) diag(prior$U) else prior$U) == 0)[1L]
-  if (!is.na(low) || !is.na(flat)) {
-    abort_cgw("improper", c(
-      "The evidence needs a proper prior.",
-      x = if (!is.na(flat)) "{.arg U} is zero at {.val {graph$vertices[flat]}}.",
-      x = if (!is.na(low)) "At {.val {graph$vertices[low]}}, the shape must be above
-                            {graph$index$bound[low]}.",
-      i = "Use the default, or see {.code ?cgw_prior}."
-    ))
-  }
-  core_model(c(problem, list(model = resolve_model(problem))))
 }

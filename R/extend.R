@@ -30,7 +30,7 @@ cgw_extend <- function(fit, iter = 1000, ..., seed = NULL, threads = NULL, progr
   if (has_former_factors(fit)) {
     return(rerun_former_factors(fit, iter, check_seed(seed), job))
   }
-  check_memory(2 * sum(lengths(unclass(fit)[draw_fields])) * (1 + iter / fit$iter),
+  check_memory(2 * sum(lengths(unclass(fit)[draw_fields()])) * (1 + iter / fit$iter),
                "The longer fit", "Add fewer draws.")
   fit$model <- fit[["model"]] %||% former_model(fit)
   fit$is_automatic <- FALSE
@@ -49,7 +49,7 @@ cgw_combine <- function(...) {
   }
   fits <- lapply(unname(fits), check_class, posterior_classes, arg = "...")
   lapply(Filter(is_search, fits), kept_draws)
-  check_same(fits, fit_signature)
+  check_same(fits, posterior_signature)
   seeds <- unlist(lapply(fits, `[[`, "seed"))
   if (anyDuplicated(seeds) > 0L) {
     abort_cgw("combine", "The fits share random numbers. Give each its own {.arg seed}.")
@@ -65,8 +65,12 @@ cgw_combine <- function(...) {
 }
 
 check_same <- function(fits, signature) {
-  for (fit in fits) {
-    same <- mapply(is_close, signature(fit), signature(fits[[1L]]))
+  first <- signature(fits[[1L]])
+  for (fit in fits[-1L]) {
+    own <- signature(fit)
+    same <- vapply(union(names(first), names(own)), function(name) {
+      is_close(own[[name]], first[[name]])
+    }, NA)
     if (!all(same)) {
       abort_cgw("combine", c(
         "The fits differ in {.field {names(same)[!same]}}.",
@@ -88,7 +92,9 @@ with_equal_lengths <- function(fits) {
   sweeps <- vapply(fits, sweep_count, 0)
   missing <- max(sweeps) - sweeps
   # A stretch must keep at least one draw.
-  missing <- missing + thin * any(missing > 0 & missing < thin)
+  if (any(missing > 0 & missing < thin)) {
+    missing <- missing + thin
+  }
   fits[missing > 0] <- Map(continued, fits[missing > 0], missing[missing > 0],
                            list(new_job(label = "Sampling")))
   if (!has_draws) {
@@ -107,28 +113,20 @@ least_common_multiple <- function(counts) {
   multiple
 }
 
-# What fits must share to be chains of one posterior.
-fit_signature <- function(fit) {
+# What results must share to be chains of one posterior.
+posterior_signature <- function(fit) {
   data <- fit$data
-  list(
-    class = class(fit),
-    graph = unclass(fit$graph)[c("vertices", if (!is_search(fit)) c("edges", "order"))],
-    data = c(data[["x"]], data[["S"]], data$df),
-    covariates = c(data$covariates$matrix, 0),
-    ordinal = item_columns(data),
-    family = fit$latent$family,
-    factors = list(fit$latent$factors, isTRUE(fit$latent$is_auto), has_former_factors(fit),
-                   fit$latent$pattern, fit$latent$has_cross_loadings),
-    prior = c(fit$prior[["U"]], fit$prior$shape, fit[["edge_prob"]], fit$prior$is_fixed,
-              fit$prior$include, 0, fit$prior$exclude, fit$prior$kind == "learned"),
-    method = fit[["method"]], keep_draws = is.null(fit[["draws"]])
-  )
+  c(list(class = class(fit), data = c(data[["x"]], data[["S"]], data$df),
+         keep_draws = is.null(fit[["draws"]])),
+    ask_parts(fit, "signature"))
 }
 
-# Machines may round a default prior differently. `all.equal()` would pass any small numbers.
-is_close <- function(a, b) {
-  if (!is.double(a)) {
-    return(identical(a, b))
-  }
-  identical(is.na(a), is.na(b)) && all(abs(a - b) <= 1e-12 * abs(a), na.rm = TRUE)
+rerun_former_factors <- function(object, iter, seed, job) {
+  inform_cgw("rerun", c(
+    "This result has the factor model of an earlier version of cgw, whose draws cannot be joined to
+     today's.",
+    i = "Running it again under today's model, at the new length."
+  ))
+  update(object, iter = object$iter + iter, thin = object$thin, seed = seed, threads = job$threads,
+         progress = job$progress, backend = job$backend)
 }

@@ -107,20 +107,22 @@ cgw_fit <- function(x = NULL, graph = NULL, U = NULL, alpha = NULL, ..., delta =
     keep_draws = check_flag(keep_draws), allow_exact = method != "gibbs", seed = check_seed(seed)
   )
   job <- new_job(threads, progress, "Sampling", backend)
-  parts <- list(model = model, factors = factors, covariates = covariates, family = family,
+  asked <- list(model = model, factors = factors, covariates = covariates, family = family,
                 ordinal = ordinal)
   is_default <- c(missing(model), missing(factors), missing(covariates), missing(family),
                   missing(ordinal))
   if (is_search(graph)) {
-    found <- with_changed_factors(search_parts(check_format(graph), x), parts[!is_default], FALSE)
-    parts[is_default] <- found[names(parts)[is_default]]
+    found <- with_changed_factors(found_model(check_format(graph), x), asked[!is_default], FALSE)
+    asked[is_default] <- found[names(asked)[is_default]]
   }
-  source <- read_source(x, S, n, parts$covariates, parts$ordinal, parts$family)
-  source <- named_for_modules(source, parts$model %||% parts$factors)
-  factors <- split_factors(parts$model, parts$factors, source$names)
-  problem <- read_problem(source, graph, center, na, c("impute", "omit", "fail"), factors$stated)
-  latent <- c(list(family = source$family),
-              read_factors(factors, problem$data, problem$graph$edges))
+  source <- read_source(x, S, n, asked$covariates, asked$ordinal, asked$family)
+  source <- named_for_modules(source, asked$model %||% asked$factors)
+  factors <- split_factors(asked$model, asked$factors, source$names)
+  joined <- with_stated_graph(source, graph, factors$stated)
+  problem <- read_problem(joined$source, joined$graph, center, na, c("impute", "omit", "fail"))
+  report_on_data(problem, problem$graph$edges)
+  problem$reading <- NULL
+  latent <- read_latent(source$family, factors, problem$data, problem$graph$edges)
   prior <- halved_if_complete(choose_prior(prior, problem, latent, U, alpha, delta), problem$graph,
                               problem$data)
   setup <- new_setup("cgw_fit", problem$graph, problem$data, latent, prior)
@@ -130,8 +132,10 @@ cgw_fit <- function(x = NULL, graph = NULL, U = NULL, alpha = NULL, ..., delta =
 }
 
 # The model of a search, as the arguments that would fit it to `x`.
-search_parts <- function(search, x) {
-  arguments <- if (!is.null(x)) data_arguments(search, "x")
+found_model <- function(search, x) {
+  arguments <- if (!is.null(x)) {
+    result_arguments(replace(search, "group", list(NULL)), changed = "x")
+  }
   has_columns <- all(search$graph$covariates %in% c(colnames(x), names(sample_annotations(x))))
   c(factor_arguments(search, is_found = TRUE),
     list(covariates = if (has_columns) arguments$covariates, family = search$latent$family,
@@ -139,7 +143,7 @@ search_parts <- function(search, x) {
 }
 
 check_settings <- function(setup, method, keep_draws) {
-  is_latent <- lacks_scale(setup$data, setup$latent) || setup$prior$kind == "learned"
+  is_latent <- lacks_scale(setup) || setup$prior$kind == "learned"
   if (method == "exact") {
     check_hasse(setup$graph, "`method = \"exact\"`", "Use {.code method = \"auto\"}.")
     if (has_missing(setup$data)) {
@@ -153,41 +157,10 @@ check_settings <- function(setup, method, keep_draws) {
       ))
     }
   }
-  if (!keep_draws && (setup$latent$factors > 0L || !is.null(setup$data$items))) {
+  if (!keep_draws && any(ask_parts(setup, "needs_draws"))) {
     abort_cgw("latent", c(
       "Factors and ordered columns are summarised from their draws, so those must be kept.",
       i = "To save memory, lower {.arg iter} and raise {.arg thin}."
     ))
   }
-}
-
-# A learned graph holds only after the factors and covariates of its search.
-warn_if_residual <- function(graph, factors, data) {
-  graph <- own_graph(graph)
-  if (!inherits(graph, "cgw_graph")) {
-    return(invisible())
-  }
-  if (isTRUE(graph$residual) && factors == 0L) {
-    warn_cgw("residual", c(
-      "This is a graph of residuals, but the model has no factors.",
-      x = "Its zeros hold only after the factors are taken out. Alone, they erase real
-           correlation.",
-      i = "Use {.code cgw_fit(x, graph, factors = \"auto\")}."
-    ))
-  }
-  if (!is.null(graph$covariates) && is.null(data$covariates)) {
-    warn_cgw("covariates", c(
-      "This graph was learned after adjusting for {some_of(graph$covariates)}, but the model has no
-       covariates.",
-      i = "Pass them as {.arg covariates}."
-    ))
-  }
-}
-
-# The fields that only a fit has.
-fit_fields <- function(fit) {
-  is_exact <- fit$algorithm == "exact"
-  list(method = if (all(is_exact)) "exact" else if (any(is_exact)) "mixed" else "gibbs",
-       iter = sum(fit$moments$count[1:2]),
-       algorithm = stats::setNames(fit$algorithm, fit$graph$vertices))
 }

@@ -27,11 +27,6 @@ read_edge_list <- function(table, columns, arg) {
   raw
 }
 
-# The names that spreadsheets, igraph and reshaped matrices give to a column of weights.
-is_weight_name <- function(names) {
-  tolower(names) %in% c("weight", "weights", "value", "freq", "v3", "x3")
-}
-
 # Which rows are edges, given the columns other than the `ends`.
 weighty_rows <- function(extra, ends, size, arg) {
   at <- which(is_weight_name(names(extra)))[1L]

@@ -6,7 +6,7 @@
 read_graph <- function(graph, columns = NULL, size = NULL, arg = "graph") {
   graph <- own_graph(graph)
   if (inherits(graph, "cgw_graph")) {
-    check_format(graph)
+    check_version(graph)
     return(raw_graph(length(graph$vertices), graph$edges, if (graph$named) graph$vertices))
   }
   if (inherits(graph, "Matrix")) {
@@ -27,46 +27,7 @@ read_graph <- function(graph, columns = NULL, size = NULL, arg = "graph") {
 
 # A result stands for its graph.
 own_graph <- function(graph) {
-  if (inherits(graph, result_classes)) check_format(graph)$graph else graph
-}
-
-raw_graph <- function(size, edges, names, form = "ordered") {
-  list(size = size, edges = matrix(as.integer(edges), ncol = 2L), names = names, form = form)
-}
-
-# Which edges stay: as in an adjacency matrix, a weight of zero is no edge. There are `size`
-# vertices.
-is_weighty <- function(weights, count, size, arg) {
-  if (is.character(weights) || is.factor(weights)) {
-    weights <- parse_numbers(as.character(weights), "weight", arg)
-  }
-  if (!is.numeric(weights) && !is.logical(weights)) {
-    return(rep(TRUE, count))
-  }
-  if (anyNA(weights)) {
-    abort_cgw("graph", "{.arg {arg}} has missing weights. Give a weight or drop those edges.")
-  }
-  inform_cgw("graph", c(
-    "The weights in {.arg {arg}} are not used: a graph says only which covariances are zero.",
-    i = if (any(weights == 0)) "Left out {sum(weights == 0)} edge{?s} of weight 0."
-  ))
-  warn_if_unthresholded(weights[weights != 0], size, arg)
-  weights != 0
-}
-
-# Correlations or probabilities are seldom exactly zero, so they give far more edges than is meant.
-warn_if_unthresholded <- function(weights, size, arg) {
-  distinct <- length(unique(weights))
-  is_dense <- length(weights) >= max(3, 0.75 * choose(size, 2L)) && distinct > 1L
-  has_trifles <- distinct > 2L && max(abs(weights)) <= 1 && mean(abs(weights) < 0.05) > 0.2
-  if (is_dense || has_trifles) {
-    warn_cgw("weights", c(
-      "Every weight in {.arg {arg}} that is not exactly 0 is an edge, however small.",
-      x = if (is_dense) "That joins almost every pair, as in the complete graph.",
-      i = "If the weights are correlations or probabilities, cut them first, as in
-           {.code abs(weights) > 0.5}. If all are edges, pass {.code weights != 0}."
-    ))
-  }
+  if (inherits(graph, result_classes)) check_version(graph)$graph else graph
 }
 
 # A square table could also be a short list of numbered edges.
@@ -132,4 +93,19 @@ check_blank_cells <- function(cells, p, arg) {
       i = "If a blank means no edge, use {.code {arg}[is.na({arg})] <- 0}."
     ))
   }
+}
+
+# The same edges among `size` vertices. `places` says where the graph's own vertices went.
+with_vertices <- function(raw, names, size) {
+  if (raw$form == "complete") {
+    raw$edges <- complete_edges(size)
+  } else if (!is.null(raw$names) && !is.null(names) && !is_numbering(raw$names, names)) {
+    raw$places <- match_all_names(raw$names, names, "the graph", "`vertices`")
+    raw$edges[] <- raw$places[raw$edges]
+  } else if (raw$size > size || raw$form != "positions" && raw$size != size) {
+    abort_cgw("size", "The graph has {raw$size} vertices, and {.arg vertices} has {size}.")
+  }
+  raw$names <- names %||% raw$names
+  raw$size <- size
+  raw
 }

@@ -12,8 +12,8 @@ distinct_pairs <- function(pairs) {
   cbind(as.integer(keys %/% 2^26), as.integer(keys %% 2^26))
 }
 
-connected_pairs <- function(p, edges) {
-  component <- new_graph(raw_graph(p, edges, NULL))$index$component
-  pairs <- all_pairs(p)
-  pairs[component[pairs[, 1L]] == component[pairs[, 2L]], , drop = FALSE]
+complete_edges <- function(size) {
+  check_memory(20 * choose(size, 2L), paste("The complete graph on", big(size), "variables"),
+               "Use {.code factors} on a sparse graph instead.")
+  all_pairs(size)
 }

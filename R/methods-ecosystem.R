@@ -56,10 +56,23 @@ to_draws_list <- function(x, ...) {
 
 to_draws_rvars <- function(x, what = "covariance", ...) {
   check_dots(...)
-  check_memory(3 * length(x$graph$vertices)^2 * draw_count(check_format(x)),
+  x <- check_format(x)
+  check_memory(3 * length(x$graph$vertices)^2 * draw_count(x),
                "Whole matrices for all draws", "Use {.fn as_draws_array}.")
-  whole <- as.array(cgw_draws(x, what = what))
+  whole <- as.array(drawn_values(x, check_what(what), seq_len(draw_count(x))))
   rank <- length(dim(whole))
   whole <- posterior::rvar(aperm(whole, c(rank, seq_len(rank - 1L))), nchains = x$chains)
-  do.call(posterior::draws_rvars, stats::setNames(list(whole), quantity_symbols[[what]]))
+  do.call(posterior::draws_rvars, stats::setNames(list(whole), quantity_symbols()[[what]]))
+}
+
+# Before format 3 results lacked the parent class, so its methods must answer to their own too.
+#' @evalNamespace former_class_methods()
+NULL
+
+former_class_methods <- function() {
+  own <- ls(environment(former_class_methods), pattern = "[.]cgw_posterior$")
+  methods <- c(stats::setNames(own, sub("[.]cgw_posterior$", "", own)), foreign_methods)
+  classes <- c(rep(list(posterior_classes), length(own)),
+               rep(list(c(posterior_classes, "cgw_posterior")), length(foreign_methods)))
+  unlist(Map(sprintf, "S3method(%s, %s, %s)", names(methods), classes, methods), use.names = FALSE)
 }

@@ -20,19 +20,7 @@ fitted.cgw_posterior <- function(object, ...) {
   x <- fitted_rows(object)
   design <- design_of(object$data)
   x[] <- design %*% matrix(basis_draws(object), ncol(design), ncol(x))
-  items <- item_columns(object$data)
-  if (length(items) > 0L) {
-    cuts <- posterior_mean(object, "thresholds")
-    nu <- if (is.null(object$nu_draws)) Inf else mean(object$nu_draws)
-    for (i in seq_along(items)) {
-      values <- object$data$items[[items[[i]]]]$values
-      latent <- x[, items[[i]]] - mean(x[, items[[i]]])
-      gaps <- outer(latent, cuts[i, seq_along(diff(values))], `-`)
-      above <- stats::pt(gaps / sqrt(1 - 2 / nu), nu)
-      x[, items[[i]]] <- values[[1L]] + above %*% diff(values)
-    }
-  }
-  x
+  through_parts(x, object, "expected_rows")
 }
 
 #' @export

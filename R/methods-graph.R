@@ -65,5 +65,5 @@ graph_as_igraph <- function(x, ...) {
 #' @rawNamespace S3method(igraph::as.igraph, cgw_mle, result_as_igraph)
 result_as_igraph <- function(x, ...) {
   x <- check_format(x)
-  graph_as_igraph(with_estimates(x$graph, x, if (is_search(x)) x$inclusion[x$graph$edges]))
+  graph_as_igraph(with_estimates(x$graph, x, x[["inclusion"]][x$graph$edges]))
 }

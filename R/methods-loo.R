@@ -22,17 +22,20 @@ cross_validate <- function(arguments, call, criterion, newdata, mean, ndraws) {
   }
   found <- lapply(arguments[is_result], function(object) {
     object <- check_format(object)
+    if (is.null(newdata)) fitted_rows(object)
     each <- min(nrow(kept_draws(object)), (ndraws %||% Inf) %/% object$chains)
     if (each < 10L) {
       abort_cgw("argument", "Cross-validation needs far more than {each} draw{?s} a chain.")
     }
-    evaluate <- function(seed = NULL) {
-      log_lik(object, newdata, mean = mean, ndraws = each * object$chains, seed = seed)
-    }
-    values <- if (is.null(object$data$items)) evaluate() else
-      without_simulation_noise(evaluate(), evaluate(object$seed[[1L]] + 1))
     rows <- read_newdata(object, newdata, mean)
     check_fitted_rows(rows, object$data)
+    evaluate <- function(seed) {
+      row_densities(object, rows, spaced(draw_count(object), each * object$chains), seed, new_job())
+    }
+    values <- evaluate(object$seed[[1L]])
+    if (length(latent_columns(object$data)) > 0L) {
+      values <- without_simulation_noise(values, evaluate(object$seed[[1L]] + 1))
+    }
     result <- do.call(criterion, c(list(values, object$chains), arguments[!is_result]))
     structure(result, yhash = rows_hash(rows$values, object))
   })
@@ -77,7 +80,7 @@ check_fitted_rows <- function(rows, data) {
 # columns are ordered counts too.
 rows_hash <- function(values, object) {
   columns <- vapply(seq_len(ncol(values)), function(at) {
-    rlang::hash(list(signif(unname(values[, at]), 10L) + 0, at %in% item_columns(object$data)))
+    rlang::hash(list(signif(unname(values[, at]), 10L) + 0, at %in% latent_columns(object$data)))
   }, "")
   rlang::hash(sort(columns, method = "radix"))
 }

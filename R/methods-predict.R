@@ -55,7 +55,7 @@ predict.cgw_posterior <- function(object, newdata = NULL, ...,
   if (type == "probabilities") {
     return(category_probabilities(object, rows, job))
   }
-  if (type == "scores" && is.null(object[["loading_draws"]])) {
+  if (type == "scores" && !has_factors(object)) {
     abort_cgw("argument", "{.code type = \"scores\"} needs a model with {.arg factors}.")
   }
   predictor <- if (type == "scores") all_scores else predicted_values
@@ -63,66 +63,8 @@ predict.cgw_posterior <- function(object, newdata = NULL, ...,
   if (interval) result else result$fit
 }
 
-# The rows with their gaps' posterior means (`fit`), and given `prob` also `lower` and `upper`.
-predicted_values <- function(object, rows, prob, seed, job) {
-  interval <- !is.null(prob)
-  draws <- native_draws(object, if (inherits(object, "cgw_mle") && interval) rep(1L, 4000L))
-  count <- length(draws$covariance) / utils::tail(dim(draws$covariance), 1L)
-  result <- list(fit = rows$values, lower = rows$values, upper = rows$values)
-  for (batch in row_batches(rows$values, count)) {
-    part <- subset_rows(rows, batch)
-    gaps <- which(is.na(part$values), arr.ind = TRUE)
-    cells <- cbind(batch[gaps[, 1L]], gaps[, 2L])
-    result$fit[cells] <- colMeans(ask_rows(object, draws, "gaps", part, "mean", batch[[1L]], job))
-    if (interval) {
-      values <- ask_rows(object, draws, "gaps", part, "draw",
-                         seed + batch[[1L]] + seed_offsets[["rows"]], job)
-      statistics <- draw_statistics(values, prob)
-      result$lower[cells] <- statistics["lower", ]
-      result$upper[cells] <- statistics["upper", ]
-    }
-  }
-  result
-}
-
-# For each ordered variable, a matrix of rows by categories.
-category_probabilities <- function(object, rows, job) {
-  data <- rows$data
-  items <- item_columns(data)
-  if (length(items) == 0L) {
-    abort_cgw("argument", "{.code type = \"probabilities\"} needs ordered columns.")
-  }
-  seen <- from_categories(as_categories(rows$values, data), data)
-  shares <- lapply(items, function(at) {
-    item <- data$items[[at]]
-    matrix(1 * outer(seen[, at], item$values, `==`), nrow(seen),
-           dimnames = list(rownames(seen), category_labels(item)))
-  })
-  draws <- native_draws(object)
-  for (batch in row_batches(seen, draw_count(object))) {
-    part <- subset_rows(replace(rows, "values", list(seen)), batch)
-    gaps <- which(is.na(part$values), arr.ind = TRUE)
-    values <- ask_rows(object, draws, "gaps", part, "draw",
-                       batch[[1L]] + seed_offsets[["rows"]], job)
-    for (i in which(items %in% gaps[, 2L])) {
-      is_own <- gaps[, 2L] == items[[i]]
-      share <- function(value) colMeans(values[, is_own, drop = FALSE] == value)
-      shares[[i]][batch[gaps[is_own, 1L]], ] <-
-        vapply(data$items[[items[[i]]]]$values, share, numeric(sum(is_own)))
-    }
-  }
-  stats::setNames(shares, object$graph$vertices[items])
-}
-
 #' @export
 predict.cgw_mle <- predict.cgw_posterior
-
-# The rows with gaps, in batches whose draws take about 100 MB.
-row_batches <- function(rows, draws) {
-  gaps <- rowSums(is.na(rows))
-  check_memory(max(gaps) * draws, "The predictions for one row", "Use a fit with fewer draws.")
-  split(which(gaps > 0L), (cumsum(gaps[gaps > 0L]) * draws) %/% batch_numbers)
-}
 
 #' @rdname predict.cgw_fit
 #' @importFrom stats simulate
@@ -139,7 +81,7 @@ simulate.cgw_posterior <- function(object, nsim = 1, seed = NULL, ..., n = nobs(
   values <- ask_rows(object, native_draws(object, chosen), "gaps", rows, "draw",
                      seed + seed_offsets[["rows"]], new_job(threads, progress, "Simulating"))
   sets <- lapply(seq_len(nsim), function(i) {
-    with_item_classes(array(values[i, ], dim(rows$values), dimnames(rows$values)), object$data)
+    through_parts(array(values[i, ], dim(rows$values), dimnames(rows$values)), object, "as_given")
   })
   structure(sets, names = paste0("sim_", seq_len(nsim)), seed = seed)
 }

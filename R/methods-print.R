@@ -1,80 +1,17 @@
-# What the print methods share.
+# Printing fits and searches.
 
-# Prints lines of the form "Label: text" with the texts aligned.
-print_fields <- function(title, ...) {
-  fields <- c(...)
-  writeLines(c(title, paste(format(paste0(names(fields), ":")), fields)))
-}
-
-describe_data <- function(data) {
+describe_data <- function(object) {
+  data <- object$data
   toString(c(
     paste(counted(data$n, "observation"), "of", counted(length(data$variance), "variable")),
-    if (!is.null(data$items)) paste(big(length(item_columns(data))), "ordered"),
-    if (!data$center) if (is.null(data$covariates)) "mean zero" else "no intercept",
-    if (has_missing(data)) paste(counted(sum(is.na(data$x)), "missing value"), "imputed")
+    if (!data$center) if (design_size(data) == 0L) "mean zero" else "no intercept",
+    ask_parts(object, "describe_data")
   ))
 }
 
-# The fields on the data and on the model's latent parts.
+# The lines on the data and on the model's parts.
 describe_model <- function(object) {
-  terms <- attr(object$data$covariates$terms, "term.labels")
-  c(
-    Data = describe_data(object$data),
-    Covariates = if (length(terms) > 0L) cli::ansi_strtrim(toString(terms), 70L),
-    Groups = if (!is.null(object[["group"]])) describe_groups(object),
-    Tails = if (identical(object$latent$family, "student")) {
-      paste0("Student's t", if (!is.null(object$nu_draws)) {
-        sprintf(", with %.1f degrees of freedom", stats::median(object$nu_draws))
-      })
-    },
-    if (!is.null(object[["loading_draws"]])) describe_factors(object),
-    "Cross-loadings" = describe_cross_loadings(object),
-    Modules = describe_modules(object[["modules"]])
-  )
-}
-
-describe_cross_loadings <- function(search) {
-  if (!isTRUE(search$latent$has_cross_loadings)) {
-    return(NULL)
-  }
-  pattern <- search$latent$pattern
-  probability <- loading_probabilities(search)
-  at <- which(pattern == 0 & probability > 0.5, arr.ind = TRUE)
-  found <- sprintf("%s =~ %s (probability %.2f)", colnames(pattern)[at[, 2L]],
-                   rownames(pattern)[at[, 1L]], probability[at])
-  if (length(found) == 0L) "none" else
-    paste0(toString(utils::head(found, 2L)),
-           if (nrow(at) > 2L) paste(" and", nrow(at) - 2L, "more"))
-}
-
-describe_stated <- function(pattern) {
-  cli::ansi_strtrim(paste(ncol(pattern), "stated:", toString(colnames(pattern))), 70L)
-}
-
-describe_learned <- function(object) {
-  shares <- 100 * colMeans(learned_reference(object)^2)
-  each <- c(sprintf("%.0f%%", utils::head(shares, 6L)), if (length(shares) > 6L) "...")
-  paste0(
-    length(shares), if (object$latent$is_auto) " (learned)",
-    if (length(shares) > 0L) sprintf(", with %.0f%% of the variance", sum(shares)),
-    if (length(shares) > 1L) paste(":", toString(each))
-  )
-}
-
-describe_factors <- function(object) {
-  pattern <- object$latent$pattern
-  texts <- c(if (!is.null(pattern)) describe_stated(pattern),
-             if (learned_count(object$latent) > 0L) describe_learned(object))
-  stats::setNames(texts, c("Factors", "Other factors")[seq_along(texts)])
-}
-
-describe_modules <- function(modules) {
-  if (!all(is.na(modules$module))) {
-    sizes <- tabulate(modules$module)
-    paste0(length(sizes), ", of ",
-           toString(c(utils::head(sizes, 8L), if (length(sizes) > 8L) "...")),
-           " variables")
-  }
+  c(Data = describe_data(object), ask_parts(object, "describe"))
 }
 
 # The members of the largest modules, each from its hub outwards.
@@ -178,7 +115,7 @@ print.cgw_search <- function(x, digits = 3L, ...) {
     writeLines(c("", paste(if (nrow(edges) > 10L) "The 10 most probable" else "The", kind)))
     best <- order(-edges$probability, -abs(edges$residual_correlation %||% edges$correlation))
     shown <- c("from", "to", "probability", "correlation",
-               if (search$latent$factors == 0L) c("lower", "upper") else
+               if (!has_factors(search)) c("lower", "upper") else
                  c("residual_correlation", "residual_lower", "residual_upper"))
     table <- utils::head(edges[best, shown], 10L)
     table[-(1:2)] <- round(table[-(1:2)], digits - 1L)

@@ -49,7 +49,7 @@ cgw_select <- function(search, ..., fdr = NULL, threshold = 0.5, min_correlation
     abort_cgw("argument", "Give {.arg fdr} or {.arg threshold}, not both.")
   }
   tally <- search$tally
-  is_of_variables <- what == "correlation" && search$latent$factors > 0L
+  is_of_variables <- what == "correlation" && has_factors(search)
   if (check_share(min_correlation) == 0 && is_of_variables) {
     min_correlation <- 0.1
     inform_cgw("select", "With factors no correlation is exactly zero, so those above 0.1 in size
@@ -68,40 +68,6 @@ cgw_select <- function(search, ..., fdr = NULL, threshold = 0.5, min_correlation
   selected_graph(search, edges, is_residual = !is_of_variables)
 }
 
-# The pairs whose correlation may well be above `size`: all of few variables, and of many the edges
-# and those that the factors bring near it. No matrix of all pairs is formed.
-correlated_pairs <- function(search, size) {
-  p <- length(search$graph$vertices)
-  if (p <= most_for_all_pairs) {
-    return(all_pairs(p))
-  }
-  loadings <- mean_loadings_root(search)
-  found <- lapply(batches(p, p), function(batch) {
-    at <- which(abs(tcrossprod(loadings, loadings[batch, , drop = FALSE])) > size - 0.05, TRUE)
-    cbind(at[, 1L], batch[at[, 2L]])[at[, 1L] < batch[at[, 2L]], , drop = FALSE]
-  })
-  distinct_pairs(do.call(rbind, c(found, list(search$tally$ends %||% search$graph$edges))))
-}
-
-selected_graph <- function(search, edges, is_residual = TRUE) {
-  names <- search$graph$vertices
-  graph <- new_graph(raw_graph(length(names), edges$ends, if (search$named) names))
-  graph$residual <- if (search$factors > 0L && is_residual) TRUE
-  graph$covariates <- names(search$data$covariates$frame)
-  at <- match(pair_keys(graph$edges), pair_keys(edges$ends))
-  with_estimates(graph, search, edges$probability[at], is_residual)
-}
-
-# The edges above a probability, best first.
-ranked_edges <- function(tally, threshold) {
-  at <- which(tally$probability > threshold)
-  at <- at[order(-tally$probability[at], tally$ends[at, 2L], tally$ends[at, 1L])]
-  probability <- tally$probability[at]
-  last_tied <- rank(-probability, ties.method = "max")
-  list(ends = tally$ends[at, , drop = FALSE], probability = probability, spread = tally$spread[at],
-       fdr = cumsum(1 - probability)[last_tied] / last_tied)
-}
-
 #' @rdname cgw_select
 #' @export
 summary.cgw_search <- function(object, threshold = 0, ..., what = "edges", prob = 0.95,
@@ -112,7 +78,7 @@ summary.cgw_search <- function(object, threshold = 0, ..., what = "edges", prob 
   if (is.character(threshold) && missing(what)) {
     what <- threshold
   }
-  if (check_option(what, c("edges", names(quantity_symbols))) != "edges") {
+  if (check_option(what, c("edges", names(quantity_symbols()))) != "edges") {
     return(summary.cgw_fit(object, what, prob, standardized = standardized))
   }
   edges <- ranked_edges(object$tally, check_share(threshold))
@@ -122,7 +88,7 @@ summary.cgw_search <- function(object, threshold = 0, ..., what = "edges", prob 
     from = names[edges$ends[, 1L]], to = names[edges$ends[, 2L]], probability = edges$probability,
     spread = edges$spread, correlation = total$correlation, fdr = edges$fdr
   )
-  if (object$latent$factors == 0L) {
+  if (!has_factors(object)) {
     return(cbind(table, total[-1L]))
   }
   own <- pair_summary(object, edges$ends, "residual_correlation", prob)

@@ -68,49 +68,6 @@ summary.cgw_fit <- function(object, what = "covariance", prob = 0.95, ..., stand
   summarise_posterior(check_format(object), what, check_number(prob, 0, 1))$table
 }
 
-# The summary `table`, with the draws' `labels`.
-summarise_posterior <- function(object, what, prob, diagnose = TRUE) {
-  if (is.null(object[["draws"]]) && is_on_graph(object) && check_what(what) == "covariance") {
-    quantity <- entry_quantity(object$graph)
-    moments <- entry_moments(object)
-    rhat <- moment_rhat(object$moments)[seq_along(moments$mean)]
-    statistics <- rbind(moments$mean, moments$sd, NA, NA, rhat, NA, NA, deparse.level = 0L)
-  } else {
-    quantity <- quantity_of(object, what)
-    # Each start of a chain is a Markov chain of its own.
-    chains <- object$chains * start_count(object)
-    dim(quantity$draws) <- c(draw_count(object) / chains, chains, dim(quantity$draws)[[3L]])
-    statistics <- draw_statistics(quantity$draws, prob, if (diagnose) chains)
-  }
-  table <- data.frame(parameter_names(quantity), statistics_table(statistics))
-  if (isTRUE(object$latent$has_cross_loadings) && endsWith(what, "loadings")) {
-    # A learned factor loads on every variable.
-    learned <- matrix(1, length(object$graph$vertices), ncol(learned_reference(object)))
-    table$probability <- cbind(loading_probabilities(object), learned)[quantity$positions]
-  }
-  list(table = table, labels = draw_labels(quantity))
-}
-
-statistic_names <- c("mean", "sd", "lower", "upper", "rhat", "ess_bulk", "ess_tail")
-
-statistics_table <- function(statistics) {
-  rownames(statistics) <- statistic_names
-  t(replace(statistics, is.nan(statistics), NA))
-}
-
-# A column of statistics for each parameter. R-hat and the sample sizes need the number of `chains`.
-draw_statistics <- function(draws, prob, chains = NULL) {
-  ranked <- 2 * (nrow(draws) %/% 2L) * (chains %||% 0L)
-  ranks <- if (ranked > 0) seq(1, ranked, by = 0.5)
-  request <- list(
-    draws = draws, chains = chains %||% 1L, probabilities = (1 + c(-prob, prob)) / 2,
-    # Blom's normal scores, of each rank that ties can give.
-    scores = stats::qnorm((ranks - 3 / 8) / (ranked + 1 / 4))
-  )
-  statistics <- native("summarise_draws", request, job = new_job(label = "Summarising"))
-  `rownames<-`(statistics, statistic_names)
-}
-
 #' @rdname summary.cgw_fit
 #' @export
 coef.cgw_posterior <- function(object, what = "covariance", sparse = FALSE, ...,
@@ -124,39 +81,6 @@ coef.cgw_posterior <- function(object, what = "covariance", sparse = FALSE, ...,
   }
   mean <- former_mean(object, what, check_flag(sparse)) %||% posterior_mean(object, what, sparse)
   if (is_oblique) oblique_loadings(mean, object) else mean
-}
-
-posterior_mean <- function(object, what, sparse = FALSE) {
-  kind <- matrix_quantities[[what]]
-  if (is.null(kind) && !is_triangular(what)) {
-    return(part_mean(object, what))
-  }
-  has_zeros <- is_triangular(what) ||
-    !kind[["inverse"]] && (is_on_graph(object) || kind[["residual"]] && !is_search(object))
-  if (!has_zeros) {
-    return(mean_matrix(object, what, sparse))
-  }
-  names <- object$graph$vertices
-  if (what %in% c("covariance", "residual")) {
-    entries <- object[["entries"]] %||% entry_moments(object)$mean
-    return(entries_to_matrix(entries, entry_positions(object$graph), names, sparse))
-  }
-  quantity <- quantity_of(object, what)
-  ones <- if (is_scaled(what)) seq_along(names) else integer()
-  entries_to_matrix(
-    c(colMeans(quantity$draws, dims = 2L), rep(1, length(ones))),
-    rbind(quantity$positions, cbind(ones, ones)), names, sparse, !is_triangular(what)
-  )
-}
-
-part_mean <- function(object, what) {
-  # The mean and the coefficients need no draws. For aligned loadings, a thousand are plenty.
-  is_aligned <- endsWith(what, "loadings") && learned_count(object$latent) > 0L
-  chosen <- if (is_aligned) spaced(draw_count(object), 1000L) else
-    if (!what %in% c("mean", "coefficients")) seq_len(draw_count(object))
-  part <- part_draws(object, what, chosen)
-  structure(part_value(part, colMeans(part$draws)),
-            share = if (is_aligned) factor_shares(object))
 }
 
 #' @rdname summary.cgw_fit
@@ -177,7 +101,7 @@ confint.cgw_posterior <- function(object, parm, level = 0.95, what = "covariance
 
 # The quantity that the names of parameters such as "Rho[a,b]" belong to.
 quantity_named <- function(parm) {
-  what <- names(quantity_symbols)[quantity_symbols %in% sub("[[].*", "", parm)]
+  what <- names(quantity_symbols())[quantity_symbols() %in% sub("[[].*", "", parm)]
   if (length(what) > 1L) {
     abort_cgw("argument", "{.arg parm} mixes {some_of(what)}. Ask for one quantity at a time.")
   }
@@ -200,7 +124,7 @@ select_parameters <- function(parm, labels) {
     abort_cgw("argument", c(
       "{.arg parm} must pick parameters of the fit, unlike {some_of(parm[is.na(at)])}.",
       i = "They are {some_of(labels)}.",
-      i = if (any(parm %in% names(quantity_symbols))) "For a whole quantity, use {.arg what}."
+      i = if (any(parm %in% names(quantity_symbols()))) "For a whole quantity, use {.arg what}."
     ))
   }
   at

@@ -57,17 +57,19 @@ cgw_mle <- function(x = NULL, graph = NULL, ..., method = c("icf", "dual"), cova
   graph$residual <- NULL
   data <- problem$data
   p <- length(graph$vertices)
-  check_memory(12 * max(tabulate(graph$index$component))^2 + (data$df >= p) * 3 * p^2, "The fit")
+  # The core holds a dozen matrices on one component, and R three copies of a regular scatter.
+  check_memory(sum(12 * max(tabulate(graph$index$component))^2, if (data$df >= p) 3 * p^2),
+               "The fit")
   # Without a prior the shape plays no part, but the core asks for a proper one.
   model <- new_model(graph, list(U = numeric(p), shape = graph$index$bound), data_model(data))
   factor <- scatter_factor(model$rows, data)
+  report_on_data(problem, is_regular = !is.null(factor))
   if (method == "dual") {
     settings$inverse <- chol2inv(factor %||% abort_no_maximum(NULL))
   }
   found <- native("point_estimate", native_graph(graph), model, settings,
                   job = new_job(threads, FALSE), names = graph$vertices,
                   failures = list(singular = abort_no_maximum, breakdown = abort_no_maximum))
-  warn_suspect_columns(data, graph$vertices, model$rows, is_regular = !is.null(factor))
   if (found$change > tol) {
     warn_cgw("convergence", c(
       "The estimate was not reached in {max_iter} cycle{?s}: the last changed it by

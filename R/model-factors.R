@@ -16,9 +16,12 @@ check_factors <- function(factors, data) {
   as.integer(factors)
 }
 
+# The time and memory of a sweep grow with the factors, and few data show more than this.
+most_learned_factors <- 60L
+
 # With more than half as many factors as variables, they could stand in for any graph.
 most_factors <- function(data) {
-  min(length(data$variance) %/% 2L, data$df %/% 2L, 60L)
+  min(length(data$variance) %/% 2L, data$df %/% 2L, most_learned_factors)
 }
 
 # The user's `model` and `factors` as the `stated` factors of `read_stated()`, and the number of
@@ -40,36 +43,23 @@ split_factors <- function(model, factors, names) {
   list(stated = if (!is.null(model)) read_stated(model, names, is_alone), learned = factors)
 }
 
-# The factors' part of a result's `latent`: the number of `factors` that the chains have room for,
-# whether the number of learned ones `is_auto`, loadings to `start` from, and any stated `pattern`.
-# Stated factors come first.
-read_factors <- function(parts, data, edges, has_cross_loadings = FALSE) {
-  is_auto <- identical(check_factors(parts$learned, data), "auto")
-  count <- if (is_auto) most_factors(data) else as.integer(parts$learned)
-  if (count == 0L && is.null(parts$stated)) {
-    return(list(factors = 0L))
+# A result's `latent`: its `family`, the number of `factors` that the chains have room for, whether
+# the number of learned ones `is_auto`, loadings to `start` from, and any stated `pattern`. Stated
+# factors come first. `asked` is from `split_factors()`.
+read_latent <- function(family, asked, data, edges, has_cross_loadings = FALSE) {
+  is_auto <- identical(check_factors(asked$learned, data), "auto")
+  count <- if (is_auto) most_factors(data) else as.integer(asked$learned)
+  if (count == 0L && is.null(asked$stated)) {
+    return(list(family = family, factors = 0L))
   }
   rows <- standardised_rows(data, is_robust = TRUE)
-  pattern <- if (!is.null(parts$stated)) stated_pattern(parts$stated, data, edges, count == 0L)
+  pattern <- if (!is.null(asked$stated)) stated_pattern(asked$stated, data, edges, count == 0L)
   stated <- if (!is.null(pattern)) stated_start(pattern, rows)
   learned <- if (count > 0L) learned_start(rows, count, is_auto, data$df)
   # Beside stated factors the learned ones start at nothing, and so take only what those leave.
   start <- if (is.null(pattern)) rotate_varimax(learned) else cbind(stated, 0 * learned)
-  c(list(factors = ncol(start), is_auto = is_auto && count > 0L, start = t(start)),
+  c(list(family = family, factors = ncol(start), is_auto = is_auto && count > 0L, start = t(start)),
     if (!is.null(pattern)) list(pattern = pattern, has_cross_loadings = has_cross_loadings))
-}
-
-stated_count <- function(latent) {
-  ncol(latent$pattern) %||% 0L
-}
-
-# The learned factors that the chains have room for.
-learned_count <- function(latent) {
-  latent$factors - stated_count(latent)
-}
-
-has_only_stated <- function(latent) {
-  stated_count(latent) > 0L && learned_count(latent) == 0L
 }
 
 # The room for learned factors is that of the components that stand out from the noise, a `share`
@@ -77,11 +67,15 @@ has_only_stated <- function(latent) {
 # and edges would stand in for those. So there is one more for so many `rows` to each variable.
 spare_factors <- c(share = 0.25, count = 3, rows = 4)
 
+# A component that is within the noise still starts as a factor, with this variance in all.
+least_starting_variance <- 0.01
+
 # Principal components: `count` of them, or if it `is_auto` as many of those as the data may
 # need. The chains start with all, since they shed a factor far sooner than they grow one.
 learned_start <- function(rows, count, is_auto, df) {
   components <- principal_components(rows, count)
   p <- ncol(rows)
+  # The mean of the eigenvalues that are left after none, one, and so on.
   noise <- (sum(rows^2) - c(0, cumsum(components$values))) / (p - 0:count)
   if (is_auto) {
     # The Marchenko-Pastur edge of what the earlier components leave.
@@ -92,14 +86,11 @@ learned_start <- function(rows, count, is_auto, df) {
     count <- min(count, clear + spare)
   }
   kept <- seq_len(count)
-  sizes <- sqrt(pmax(components$values[kept] - noise[[count + 1L]], 0.01))
+  sizes <- sqrt(pmax(components$values[kept] - noise[[count + 1L]], least_starting_variance))
   components$vectors[, kept, drop = FALSE] * rep(sizes, each = p)
 }
 
 factor_settings <- function(latent, data) {
-  if (latent$factors == 0L) {
-    return(NULL)
-  }
   is_stated <- seq_len(latent$factors) <= stated_count(latent)
   list(
     stated_start = if (any(is_stated)) latent$start[is_stated, , drop = FALSE],
@@ -110,4 +101,18 @@ factor_settings <- function(latent, data) {
     # update takes longer than the sweeps that it saves.
     is_collapsed = getOption("cgw.internal.collapsed", data$df > length(data$variance))
   )
+}
+
+# The `model` and `factors` of a result. A model that `is_found` has the likely cross-loadings too.
+factor_arguments <- function(object, is_found = FALSE) {
+  latent <- object$latent
+  model <- if (!is.null(latent$pattern)) {
+    model_argument(if (is_found) found_pattern(object) else latent$pattern)
+  }
+  list(model = model, factors = if (isTRUE(latent$is_auto)) "auto" else learned_count(latent))
+}
+
+# Each factor's indicators. An attribute keeps the variables that have no factor.
+model_argument <- function(pattern) {
+  structure(indicators_of(pattern), cgw_variables = rownames(pattern))
 }

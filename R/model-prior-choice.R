@@ -5,7 +5,7 @@ choose_prior <- function(chosen, problem, latent, U, alpha, delta) {
   is_given <- !is.null(U) || !is.null(alpha) || !is.null(delta)
   kind <- if (!is.null(chosen)) {
     check_option(chosen, c("conjugate", "learned"), "prior")
-  } else if (!is_given && lacks_scale(problem$data, latent)) {
+  } else if (!is_given && lacks_scale(list(data = problem$data, latent = latent))) {
     "learned"
   } else {
     "conjugate"
@@ -44,35 +44,4 @@ prior_load <- function(graph) {
 
 is_too_dense <- function(prior, graph, data) {
   is_default_prior(prior) && max(prior_load(graph)) >= max(5, data$df / 5)
-}
-
-warn_if_prior_misleads <- function(prior, graph, data) {
-  if (is_too_dense(prior, graph, data) && is.null(prior$is_halved)) {
-    warn_cgw("prior", c(
-      "The default prior does not suit a graph this dense for {data$n} rows:
-       {.val {graph$vertices[worst]}} has {degrees(graph)[worst]} neighbours.",
-      x = "Estimates will be biased, and intervals too narrow.",
-      i = "Use {.code prior = \"learned\"}. See {.code ?cgw_prior}."
-    ), worst = which.max(prior_load(graph)))
-  }
-}
-
-# What the evidence gains under a scale that grows with the degree, as a learned one does. The
-# default scale expects well connected variables to determine each other, and loses if they do not.
-rescaling_gain <- function(problem, model, evidence, seed, job) {
-  graph <- problem$graph
-  if (!is_default_prior(problem$prior) || max(degrees(graph)) < 4L) {
-    return(0)
-  }
-  model$diagonal <- pmax(model$diagonal, problem$data$variance * (1 + degrees(graph) / 2))
-  other <- suppressWarnings(log_constant(graph, model, 1, 1, seed, job, evidence = TRUE))
-  max(0, c(other) - c(evidence) - 3 * sqrt(attr(other, "se")^2 + attr(evidence, "se")^2))
-}
-
-warn_of_prior_scale <- function(problem, ...) {
-  warn_cgw("prior", c(
-    "The default prior's scale, more than the data, decides this result.",
-    x = problem,
-    i = "Use {.code prior = \"learned\"}. See {.code ?cgw_prior}."
-  ), ...)
 }

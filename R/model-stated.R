@@ -142,13 +142,20 @@ indicators_of <- function(pattern) {
   lapply(asplit(pattern, 2L), function(places) names(sort(places[places > 0])))
 }
 
-warn_if_unidentified <- function(search) {
-  reason <- unidentified(found_pattern(search), search$graph$edges, has_only_stated(search$latent))
-  if (!is.null(reason)) {
-    warn_cgw("identification", c(
-      "The data do not identify the model that was found.", x = "{reason}",
-      i = "Only the prior keeps that factor apart from the edges among its indicators. Give it more
-           indicators, or rule those edges out with {.arg exclude}."
-    ))
+# The source and the graph on the variables that either names, with the edges of both.
+with_stated_graph <- function(source, graph, stated) {
+  if (is.null(stated)) {
+    return(list(source = source, graph = graph))
   }
+  if (stated$is_alone && (is.null(graph) || rlang::is_string(graph, c("empty", "complete")))) {
+    source <- narrowed(source, stated$columns)
+  }
+  placed <- place_graph(graph %||% "empty", source)
+  given <- arrange_graph(placed, source, placed$columns)
+  source <- narrowed(source, which(source$names %in% c(given$vertices, stated$variables)))
+  stated$edges <- rbind(stated$edges, matrix(given$vertices[given$edges], ncol = 2L))
+  joined <- new_graph(raw_graph(length(source$names), stated_edges(stated, source$names),
+                                source$names))
+  list(source = source, graph = if (identical(joined$edges, given$edges) &&
+                                      identical(joined$vertices, given$vertices)) given else joined)
 }

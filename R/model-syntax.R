@@ -1,5 +1,8 @@
 # Reading a measurement model: lavaan's text, a named list, a pattern matrix or a table of modules.
 
+# Three variables are the fewest that identify a factor.
+smallest_module <- 3L
+
 is_stated <- function(factors) {
   is.list(factors) || is.matrix(factors) ||
     is.character(factors) && any(grepl("~", factors, fixed = TRUE))

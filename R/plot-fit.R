@@ -64,7 +64,7 @@ result_plot <- function(object, type = NULL, ..., what = NULL, parm = NULL, prob
                         labels = NULL, order = "cluster", title = NULL) {
   check_dots(...)
   object <- check_format(object)
-  is_total <- identical(what, "correlation") && !is.null(object[["loading_draws"]])
+  is_total <- identical(what, "correlation") && has_factors(object)
   type <- check_option(type %||% default_plot(object, c(what, min_correlation), layout), c(
     "graph", "heatmap", if (is_search(object)) "inclusion", "intervals", "hasse", "check",
     "predictive", if (!inherits(object, "cgw_mle")) c("trace", "loadings", "model")
@@ -113,8 +113,8 @@ correlation_plot <- function(object, look, min_correlation) {
 fitted_graph_plot <- function(object, prob, look, min_correlation) {
   graph <- object$graph
   if (is_search(object)) {
-    return(network_plot(graph, look, edge_correlations(object), object$inclusion[graph$edges] < 0.9,
-                        "Dashed: probability from 0.5 to 0.9", min_correlation))
+    return(network_plot(graph, look, edge_correlations(object), are_unsure(object), unsure_note,
+                        min_correlation))
   }
   if (is.null(object[["draws"]])) {
     return(network_plot(graph, look, edge_correlations(object), min_correlation = min_correlation))
@@ -122,12 +122,6 @@ fitted_graph_plot <- function(object, prob, look, min_correlation) {
   table <- pair_summary(object, graph$edges, "residual_correlation", prob)
   network_plot(graph, look, table$correlation, table$lower < 0 & table$upper > 0,
                paste0("Dashed: the ", 100 * prob, "% interval includes zero"), min_correlation)
-}
-
-check_has_parameters <- function(count) {
-  if (count == 0L) {
-    abort_cgw("argument", "A graph without edges has no correlations to plot.")
-  }
 }
 
 interval_plot <- function(object, what, parm, prob, look) {

@@ -6,10 +6,10 @@ model_plot <- function(object, look) {
   }
   edges <- data.frame(from = object$graph$edges[, 1L], to = object$graph$edges[, 2L],
                       correlation = edge_correlations(object))
-  is_unsure <- if (is_search(object)) object$inclusion[object$graph$edges] < 0.9 else FALSE
+  is_unsure <- are_unsure(object)
   edges$dashes <- rep_len(ifelse(is_unsure, "22", "solid"), nrow(edges))
   draw <- if (length(look$labels) <= 30L) path_plot else modules_plot
-  draw(object, edges, look, if (any(is_unsure)) "Dashed: probability from 0.5 to 0.9") +
+  draw(object, edges, look, if (any(is_unsure)) unsure_note) +
     diagram_theme()
 }
 

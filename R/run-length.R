@@ -12,43 +12,31 @@ work_limits <- c(precise = 1.4e10, usable = 1.2e11)
 # are stuck in different modes.
 sweep_limits <- c(least = 256, most = 32768)
 
-should_double <- function(result) {
-  done <- sweep_count(result)
-  doubled_work <- result$work * (result$warmup + 2 * done) / (result$warmup + done)
-  if (2 * done > sweep_limits[["most"]]) {
-    return(FALSE)
-  }
-  if (any(are_unusable(result))) {
-    return(doubled_work <= work_limits[["usable"]])
-  }
-  is_precise <- all(result$mcse$error <= mcse_targets[result$mcse$what], na.rm = TRUE)
-  !is_precise && doubled_work <= work_limits[["precise"]]
-}
-
 # The sweeps in `iter`, which counts draws in a fit. By default, each chain's since its warm-up.
 sweep_count <- function(result, iter = result$iter) {
-  as.double(iter) * if (is_search(result)) 1L else result$thin
+  as.double(iter) * kind_of_graph(result)$sweeps_per_iter(result)
 }
 
-# A search keeps the `most` draws of each chain, or those that fit in `search_bytes`. But it keeps
-# the `least` whatever they take, or else the `fewest` if that would be three times as much.
-search_draws <- c(most = 1024, least = 50, fewest = 30)
-search_bytes <- 1e8
+# A search keeps the `most` draws of each chain, or those that fit in its memory. But it keeps the
+# `least` whatever they take, or else the `fewest` if those would take `excess` times as much.
+search_draws <- c(most = 1024, least = 50, fewest = 30, excess = 3)
+
+# The draws of a search may take these `bytes`, and this `share` of the memory limit.
+search_memory <- c(bytes = 1e8, share = 0.25)
+
+# A variable has its variance in each draw, and about one edge, which R holds in several copies.
+values_of_edges <- 12
 
 # The sweeps from one kept draw of a search to the next. It is a power of two, so that the draws of
 # a run include those that one of twice the length keeps.
 search_thin <- function(setup, sweeps, chains) {
-  # A variable has its variance, and about one edge, which is copied.
-  each <- 12 + setup$latent$factors + max(0, category_counts(setup$data)) +
-    needs_rows(setup$data, setup$latent) * design_size(setup$data)
-  room <- min(search_bytes, memory_limit() / 4) / (8 * each * length(setup$graph$vertices) * chains)
-  least <- search_draws[[if (3 * room >= search_draws[["least"]]) "least" else "fewest"]]
-  fitting <- ceiling(log2(sweeps / min(room, search_draws[["most"]])))
-  as.integer(2^max(0, min(fitting, floor(log2(sweeps / least)))))
-}
-
-# The `thin` of a run that doubles. A fit keeps its number of draws, if it keeps them at all.
-doubled_thin <- function(result) {
-  if (is_search(result)) search_thin(result, 2 * sweep_count(result), result$chains) else
-    result$thin * if (is.null(result[["draws"]])) 1L else 2L
+  per_variable <- sum(values_of_edges, ask_parts(setup, "stored_values"),
+                      if (needs_rows(setup)) design_size(setup$data))
+  bytes <- min(search_memory[["bytes"]], search_memory[["share"]] * memory_limit())
+  fitting <- bytes / (8 * per_variable * length(setup$graph$vertices) * chains)
+  is_short <- search_draws[["excess"]] * fitting < search_draws[["least"]]
+  least <- search_draws[[if (is_short) "fewest" else "least"]]
+  log_thin <- min(ceiling(log2(sweeps / min(fitting, search_draws[["most"]]))),
+                  floor(log2(sweeps / least)))
+  as.integer(2^max(0, log_thin))
 }

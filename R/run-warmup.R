@@ -12,6 +12,28 @@ warmup_share <- 0.25
 # The last sweeps of a stage, as a share of it, in which the chains count their edges.
 counting_share <- 0.2
 
+# Warms the chains up. Returns the `settings` of the run that follows, and the `warmup` and `work`
+# that came before it.
+start_search <- function(setup, model, settings, job) {
+  check_chain_memory(setup$graph, model, search_schedule(setup, settings, pilot_sweeps), job)
+  run <- function(settings) run_chains(setup$graph, model, settings, job)
+  warm <- warm_up_search(settings$warmup, settings, run)
+  settings <- search_schedule(setup, settings, warm$warmup)
+  if (!is.null(warm$state)) {
+    settings[c("warmup", "state")] <- list(0L, warm$state)
+  }
+  list(settings = settings, warmup = warm$warmup, work = warm$work %||% 0)
+}
+
+# Fills in what the user left open. A default search begins about as long as its `warmup`.
+search_schedule <- function(setup, settings, warmup) {
+  first <- max(sweep_limits[["least"]], 2^round(log2(min(warmup, usual_warmup))))
+  settings$sweeps <- settings$sweeps %||% max(first, search_draws[["fewest"]] * settings$thin)
+  settings$thin <- settings$thin %||% search_thin(setup, settings$sweeps, settings$chains)
+  settings$warmup <- warmup
+  settings
+}
+
 # Returns the `warmup` in sweeps, with the chains' `state` and `work` after it. A `warmup` that is
 # shorter than the first stage is left to the run itself, and has neither.
 warm_up_search <- function(warmup, settings, run) {

@@ -90,7 +90,9 @@ cgw_search <- function(x = NULL, ..., factors = 0, model = NULL, prior = c("lear
     sort(union(usable_columns(source), stated$columns))
   graph <- new_graph(raw_graph(length(columns), integer(),
                                check_unique(source$names[columns], paste0("`", source$arg, "`"))))
-  data <- read_data(source, columns, graph$vertices, center, na, c("impute", "omit", "fail"))
+  problem <- read_data(source, columns, graph$vertices, center, na, c("impute", "omit", "fail"))
+  report_on_data(problem)
+  problem$reading <- NULL
   prior <- list(kind = kind, is_fixed = !is.null(edge_prob) || kind == "flat",
                 include = forced_edges(include, source, columns, "include"),
                 exclude = forced_edges(exclude, source, columns, "exclude"))
@@ -99,27 +101,9 @@ cgw_search <- function(x = NULL, ..., factors = 0, model = NULL, prior = c("lear
     prior$include <- distinct_pairs(rbind(prior$include, stated_edges(stated, graph$vertices)))
   }
   cross_loadings <- cross_loadings %||% is_all_stated
-  latent <- c(list(family = source$family),
-              read_factors(factors, data, prior$include, check_flag(cross_loadings)))
-  setup <- new_setup("cgw_search", graph, data, latent, prior, edge_prob = edge_prob,
+  latent <- read_latent(source$family, factors, problem$data, prior$include,
+                        check_flag(cross_loadings))
+  setup <- new_setup("cgw_search", graph, problem$data, latent, prior, edge_prob = edge_prob,
                      named = graph$named)
   sample_posterior(setup, request, job)
-}
-
-# The fields that only a search has.
-search_fields <- function(search) {
-  tally <- tally_edges(search$edge_draws)
-  sizes <- do.call(cbind, lapply(search$edge_draws, `[[`, "sizes"))
-  list(tally = tally, disputed = sum(tally$spread > 0.5), sizes = sizes, iter = nrow(sizes))
-}
-
-# The pairs that any sweep had, with their `probability` and its `spread` over the chains.
-tally_edges <- function(chains) {
-  ends <- distinct_pairs(do.call(rbind, lapply(chains, `[[`, "seen")))
-  shares <- lapply(chains, function(chain) {
-    at <- match(pair_keys(chain$seen), pair_keys(ends))
-    replace(numeric(nrow(ends)), sort(unique(at)), rowsum(chain$counts, at)) / length(chain$sizes)
-  })
-  list(ends = ends, probability = pmin(1, Reduce(`+`, shares) / length(shares)),
-       spread = do.call(pmax, shares) - do.call(pmin, shares))
 }

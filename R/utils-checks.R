@@ -49,14 +49,6 @@ check_option <- function(x, options, arg = rlang::caller_arg(x)) {
   })
 }
 
-check_class <- function(x, class, arg = rlang::caller_arg(x)) {
-  if (!inherits(x, class)) {
-    abort_cgw("argument", "{.arg {arg}} must be the result of {makers}.",
-              makers = paste0("`", class, "()`", collapse = " or "))
-  }
-  check_format(x)
-}
-
 check_dots <- function(...) {
   if (...length() == 0L) {
     return(invisible())
@@ -74,24 +66,3 @@ check_dots <- function(...) {
     i = if (length(meant) > 0L) "Did you mean {.arg {meant[1L]}}?"
   ))
 }
-
-# Without a seed, one is drawn from R's generator, so that `set.seed()` fixes the result too.
-check_seed <- function(seed) {
-  if (is.null(seed)) {
-    return(sum(floor(stats::runif(2L) * 2^26) * c(1, 2^26)))
-  }
-  if (!is_number(seed) || seed != round(seed) || abs(seed) > 2^52) {
-    abort_cgw("argument", "{.arg seed} must be a whole number or {.code NULL}.")
-  }
-  as.double(seed)
-}
-
-# Evaluates R code under a seed, whatever `RNGkind()`, and leaves R's own generator as it was.
-with_own_seed <- function(seed, code) {
-  withr::with_seed(seed %% .Machine$integer.max, code, .rng_kind = "Mersenne-Twister",
-                   .rng_normal_kind = "Inversion", .rng_sample_kind = "Rejection")
-}
-
-# What is drawn from a result adds one of these to its seed, so that it cannot reuse the random
-# numbers of a fit with the same seed.
-seed_offsets <- c(means = 2^50, rows = 2^51, density = 2^52)

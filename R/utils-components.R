@@ -1,19 +1,5 @@
 # Principal components, for starts, checks and rotations.
 
-# Rows whose cross product is about the correlation matrix. If `is_robust`, no row can decide it.
-standardised_rows <- function(data, is_robust = FALSE) {
-  rows <- divided(deviations_of(data), sqrt(data$variance))
-  if (!is.null(data$items)) {
-    scores <- with_normal_scores(rows, data)
-    rows <- without_design(replace(scores, is.na(scores), 0), design_of(data))
-  }
-  for (at in if (is_robust && is.null(data[["S"]])) wild_columns(rows, 1)) {
-    rows[, at] <- scale(winsorised(rows[, at]))
-  }
-  rows[is.na(rows)] <- 0
-  unname(rows) / sqrt(data$df)
-}
-
 # The first eigenvalues and eigenvectors of `crossprod(rows)`. Large problems take a few steps of
 # subspace iteration, which is as accurate as a start or a check needs. A Lanczos package would be
 # one more dependency, for a small part of a run.

@@ -32,20 +32,20 @@ user_call <- function() {
   sys.frame(Find(is_ours, seq_len(sys.nframe())))
 }
 
-# A few names for a message, with a count of the rest.
-some_of <- function(names, most = 5L) {
-  shown <- toString(encodeString(utils::head(as.character(names), most), quote = "\""))
-  if (length(names) > most) paste(shown, "and", big(length(names) - most), "more") else shown
-}
-
-big <- function(count) {
-  format(count, big.mark = ",", scientific = FALSE, trim = TRUE)
-}
-
-counted <- function(count, one, many = paste0(one, "s")) {
-  paste(big(count), if (count == 1L) one else many)
-}
-
 `%||%` <- function(x, fallback) {
   if (is.null(x)) fallback else x
+}
+
+# R's own errors in a formula become cgw's.
+in_formula <- function(code) {
+  tryCatch(code, error = function(error) {
+    abort_cgw("covariates", c("{.arg covariates} could not be turned into a model matrix.",
+                              x = "{conditionMessage(error)}"))
+  })
+}
+
+# A warning of one or more `kinds`, from `lines` that are plain text. `...` become its fields.
+warn_lines <- function(kinds, lines, ...) {
+  templates <- stats::setNames(sprintf("{lines[[%d]]}", seq_along(lines)), names(lines))
+  cli::cli_warn(templates, class = c(paste0("cgw_warning_", kinds), "cgw_warning"), ...)
 }

@@ -27,3 +27,17 @@ batches <- function(count, size) {
 clamp <- function(x, limits) {
   max(limits[["least"]], min(limits[["most"]], x))
 }
+
+# Weights with no simple relation among them. Two vectors that have the same weighted sum are all
+# but surely the same.
+generic_weights <- function(count) {
+  sin(seq_len(count)^2)
+}
+
+# Machines may round a default prior differently. `all.equal()` would pass any small numbers.
+is_close <- function(a, b) {
+  if (!is.double(a) || !is.double(b)) {
+    return(identical(a, b))
+  }
+  identical(is.na(a), is.na(b)) && all(abs(a - b) <= 1e-12 * abs(a), na.rm = TRUE)
+}

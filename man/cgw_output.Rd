@@ -4,7 +4,7 @@
 \alias{cgw_output}
 \title{Reading the output}
 \description{
-What \code{\link[=cgw]{cgw()}} prints, what its warnings mean, and how to describe the analysis.
+What \code{\link[=cgw]{cgw()}} prints, and how to describe the analysis. \link{cgw_warnings} explains its warnings.
 }
 \section{The lines of \code{print()}}{
 \tabular{ll}{
@@ -48,22 +48,6 @@ With thousands of rows, or thousands of variables, a few close variables can be 
 of edges, and chains pass slowly between the two. The warning then names those edges, and
 \code{spread} in \code{summary()} shows how far the chains differ on each. Correlations and modules are
 little affected.
-}
-
-\section{Warnings}{
-
-Each has the class \code{cgw_warning_} and its kind. \link{cgw_data} has those on the data.\tabular{lll}{
-   Kind \tab Means \tab Do \cr
-   \code{convergence} \tab Another seed would change what it names \tab Use more \code{chains}, or omit \code{iter} \cr
-   \code{misfit} \tab The model leaves correlation unexplained \tab Use \code{\link[=cgw]{cgw()}}, or see \code{\link[=cgw_check]{cgw_check()}} \cr
-   \code{tails} \tab The tails are not those of the family \tab Transform the columns that it names \cr
-   \code{factors} \tab There may be more factors than it had room for \tab Give \code{factors} a larger number \cr
-   \code{blocks} \tab Learned factors shrink clean blocks \tab State them: see \code{\link[=cgw_modules]{cgw_modules()}} \cr
-   \code{identification} \tab Edges could stand in for a stated factor \tab Give it more indicators \cr
-   \code{prior} \tab The default prior misleads on this graph \tab Use \code{prior = "learned"} \cr
-   \code{residual} \tab A graph of residuals is used without factors \tab Use \code{cgw_fit(x, found)} \cr
-   \code{contrast} \tab Two results differ for other reasons \tab Use \code{cgw(x, group = )} \cr
-}
 }
 
 \section{For a methods section}{

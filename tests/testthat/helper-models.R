@@ -101,8 +101,8 @@ expect_cgw_warning <- function(code, kind, pattern = NULL) {
 conditions_of <- function(code) {
   found <- character()
   withCallingHandlers(suppressMessages(code), warning = function(warning) {
-    kind <- sub("cgw_warning_", "", class(warning)[[1L]])
-    found[[kind]] <<- gsub("\\s+", " ", conditionMessage(warning))
+    kinds <- sub("cgw_warning_", "", grep("^cgw_warning_", class(warning), value = TRUE))
+    found[c(kinds, class(warning)[[1L]][length(kinds) == 0L])] <<- gsub("\\s+", " ", conditionMessage(warning))
     invokeRestart("muffleWarning")
   })
   found
@@ -114,8 +114,7 @@ data_warnings <- function(x, ...) {
     source <- read_source(x, NULL, NULL, ...)
     columns <- usable_columns(source)
     labels <- source$names[columns] %||% as.character(columns)
-    data <- read_data(source, columns, labels, TRUE, "impute", "impute")
-    warn_suspect_columns(data, labels)
+    report_on_data(read_data(source, columns, labels, TRUE, "impute", "impute"))
   })
 }
 
@@ -163,4 +162,18 @@ mixed_data <- function(n = 80L) {
 mixed_model <- function(maker, ...) {
   suppressWarnings(maker(mixed_data(), ..., factors = 1L, covariates = ~site, ordinal = "d",
                          family = "student"), classes = "cgw_warning_convergence")
+}
+
+# The package's own code, in a checkout or under R CMD check.
+source_files <- function() {
+  paths <- Sys.glob(file.path(testthat::test_path("..", ".."), c(".", "00_pkg_src/cgw"), "R", "*.R"))
+  testthat::skip_if(length(paths) == 0L, "The sources are not at hand.")
+  paths
+}
+
+# Replaces one of the package's functions until the test ends.
+local_binding <- function(name, value, frame = parent.frame()) {
+  old <- utils::getFromNamespace(name, "cgw")
+  utils::assignInNamespace(name, value, "cgw")
+  withr::defer(utils::assignInNamespace(name, old, "cgw"), frame)
 }

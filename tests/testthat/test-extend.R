@@ -71,7 +71,7 @@ test_that("an extension keeps its draws and resumes its factors", {
   for (factors in list("auto", list(f = letters[1:5], g = letters[6:10]))) {
     first <- short_search(x, factors = factors, iter = 20L)
     longer <- suppressWarnings(cgw_extend(first, 2L, seed = 1L))
-    for (field in intersect(draw_fields, names(Filter(length, first)))) {
+    for (field in intersect(draw_fields(), names(Filter(length, first)))) {
       expect_identical(longer[[field]][1:20, , , drop = FALSE], first[[field]])
     }
     # Turned loadings are as good a state, and only a chain that resumes can follow them.

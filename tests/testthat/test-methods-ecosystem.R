@@ -17,8 +17,8 @@ test_that("posterior gets every format, and whole matrices", {
     expect_identical(posterior::variables(draws), c("Rho[b,a]", "Rho[c,b]", "Rho[d,c]"))
     expect_identical(posterior::nchains(draws), 2L)
   }
-  for (what in names(quantity_symbols)[1:4]) {
-    whole <- posterior::as_draws_rvars(fit, what = what)[[quantity_symbols[[what]]]]
+  for (what in names(quantity_symbols())[1:4]) {
+    whole <- posterior::as_draws_rvars(fit, what = what)[[quantity_symbols()[[what]]]]
     expect_equal(mean(whole), coef(fit, what))
   }
 })

@@ -88,7 +88,7 @@ fn read_search(given: &Fields, size: usize) -> SearchSettings {
             warm_start: moves.flag("warm_start"),
             exhaustive_size: moves.count("exhaustive_size"),
             closest: moves.count("closest"),
-            strangers: moves.number("strangers"),
+            random_partners: moves.number("random_partners"),
         },
     }
 }

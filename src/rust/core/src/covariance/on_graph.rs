@@ -316,7 +316,7 @@ impl CovarianceStep for OnGraph<'_> {
                 let amounts = block.relaxation().iter().copied();
                 saved.put("relaxation", component.vertices.iter().copied().zip(amounts));
                 let promises = block.promises().iter().copied();
-                saved.put("promises", component.vertices.iter().copied().zip(promises));
+                saved.put("visit_weights", component.vertices.iter().copied().zip(promises));
             }
         }
     }
@@ -332,7 +332,7 @@ impl CovarianceStep for OnGraph<'_> {
                 }
                 // A chain that was stored without them visits all paths alike.
                 for (promise, &v) in block.promises().iter_mut().zip(&component.vertices) {
-                    *promise = saved.get("promises", v).unwrap_or(*promise);
+                    *promise = saved.get("visit_weights", v).unwrap_or(*promise);
                 }
             }
         }

@@ -27,8 +27,8 @@ pub(super) struct Candidates {
 
 impl Candidates {
     pub(super) fn new(size: usize, moves: Moves) -> Self {
-        let strangers = moves.strangers.min(0.25 * size as f64);
-        let rate = if size <= moves.exhaustive_size { 1.0 } else { strangers / size as f64 };
+        let random_partners = moves.random_partners.min(0.25 * size as f64);
+        let rate = if size <= moves.exhaustive_size { 1.0 } else { random_partners / size as f64 };
         Self { likely: vec![Vec::new(); size], rate, log_rate: rate.ln(), closest: moves.closest }
     }
 

@@ -23,7 +23,7 @@ pub struct Moves {
     /// How many of its most correlated partners are likely for a variable.
     pub closest: usize,
     /// How many other partners it meets in a sweep, on average.
-    pub strangers: f64,
+    pub random_partners: f64,
 }
 
 pub struct SearchSettings {

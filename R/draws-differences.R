@@ -1,0 +1,73 @@
+# Which of many gaps between two groups are real differences: a spike and slab on Fisher's scale.
+
+# Fisher's transformation is infinite at a correlation of 1.
+largest_correlation <- 0.9999
+
+# The prior standard deviation of a difference that is not zero.
+difference_spread <- 0.4
+
+# With probability one half no pair differs. Otherwise the share that do is Beta(1, `rarity`). That
+# is integrated over a grid of so many `points` on the logit scale: from the share at which the
+# `fewest` pairs are expected to differ, up to the `largest_logit`.
+share_prior <- c(rarity = 9, points = 60, fewest = 0.1, largest_logit = 3)
+
+# Each `gap` is normal with a known `variance` about its difference. Returns the `probability` that
+# each difference is not zero, and that `any` is not.
+#
+# The gaps are not independent. Their evidence for a large share is discounted by `dependence`.
+differing <- function(gap, variance, dependence) {
+  total <- variance + difference_spread^2
+  log_bf <- (log(variance / total) + gap^2 * (1 / variance - 1 / total)) / 2
+  log_odds <- function(share) stats::qlogis(share) + log_bf
+
+  shares <- stats::plogis(seq(stats::qlogis(share_prior[["fewest"]] / length(gap)),
+                              share_prior[["largest_logit"]], length.out = share_prior[["points"]]))
+  log_prior <- stats::dbeta(shares, 1, share_prior[["rarity"]], log = TRUE) +
+    log(shares * (1 - shares))
+  log_prior <- log_prior - log(sum(exp(log_prior)))
+  log_evidence <- vapply(shares, function(share) {
+    # `log(1 - share + share * BF)`, for each pair.
+    each <- log1p(-share) - stats::plogis(-log_odds(share), log.p = TRUE)
+    # What the strongest pair has beyond the best of so many by chance needs no discount.
+    alone <- max(0, max(each) - log1p(share * length(gap)))
+    alone + (sum(each) - alone) / dependence
+  }, 0)
+  # The last weight is that of no difference at all.
+  log_weights <- c(log_prior + log_evidence, 0)
+  weights <- exp(log_weights - max(log_weights))
+  weights <- utils::head(weights, -1L) / sum(weights)
+
+  probability <- none <- 0
+  for (i in seq_along(shares)) {
+    own <- stats::plogis(log_odds(shares[[i]]))
+    probability <- probability + weights[[i]] * own
+    none <- none + weights[[i]] * prod(1 - own)
+  }
+  list(probability = probability, any = sum(weights) - none)
+}
+
+# How much more each pair's correlation `r` varies between samples than normal rows would let it. By
+# the delta method, with the moments `m` of the standardised `rows`, `n` times its variance is
+# `m22 (1 + r^2 / 2) - r (m31 + m13) + r^2 (m40 + m04) / 4`. For normal rows that is `(1 - r^2)^2`.
+variance_inflation <- function(object, rows, pairs) {
+  if (object$latent$family == "student") {
+    return(1)
+  }
+  x <- scale(rows, FALSE)
+  moment <- function(a, b) crossprod(x^a, x^b) / object$data$n
+  r <- moment(1, 1)[pairs]
+  m31 <- moment(3, 1)
+  m40 <- colMeans(x^4)
+  variance <- moment(2, 2)[pairs] * (1 + r^2 / 2) - r * (m31 + t(m31))[pairs] +
+    r^2 * (m40[pairs[, 1L]] + m40[pairs[, 2L]]) / 4
+  inflation <- pmax(1, variance / pmax(1 - r^2, 1 - largest_correlation)^2)
+  # Latent values are normal.
+  replace(inflation, rowSums(matrix(pairs %in% latent_columns(object$data), ncol = 2L)) > 0L, 1)
+}
+
+# How many gaps move as one: the square of a variable's sum of squared correlations, less what
+# chance gives.
+gap_dependence <- function(object, rows) {
+  gram <- if (nrow(rows) < ncol(rows)) tcrossprod(rows) else crossprod(rows)
+  max(1, sum(gram^2) / ncol(rows) - (ncol(rows) - 1) / object$data$df)^2
+}
