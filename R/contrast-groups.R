@@ -48,13 +48,16 @@ group_fit <- function(object, level, ...) {
   ))
 }
 
+# A complete graph mixes at once, so a short run is enough for two moments.
+group_run <- c(iter = 500L, warmup = 300L)
+
 # What one group alone says of each pair's correlation, on Fisher's scale: its `mean` and
 # `variance`. With latent values that takes a fit, in which each pair's prior does not depend on the
 # others.
 group_evidence <- function(object, level, pairs) {
   if (needs_rows(object)) {
-    fit <- group_fit(object, level, graph = "complete", prior = "conjugate", iter = 500L,
-                     warmup = 300L)
+    fit <- group_fit(object, level, graph = "complete", prior = "conjugate",
+                     iter = group_run[["iter"]], warmup = group_run[["warmup"]])
     moments <- function(draws) draw_statistics(atanh(draws), 0.5)[c("mean", "sd"), ]
     found <- matrix(by_pair(fit, "correlation", pairs, moments), 2L)
     return(list(mean = found[1L, ], variance = found[2L, ]^2))
@@ -62,6 +65,7 @@ group_evidence <- function(object, level, pairs) {
   rows <- group_of(object) == level
   design <- qr(design_of(object$data)[rows, , drop = FALSE])
   residuals <- qr.resid(design, object$data$x[rows, , drop = FALSE])
+  # A variance that is 12 digits below that of all rows is rounding error, and becomes zero.
   check_variances(signif(colMeans(residuals^2) / object$data$variance + 1, 12L) - 1,
                   object$graph$vertices, paste("group", level))
   correlation <- stats::cov2cor(crossprod(residuals))[pairs]

@@ -29,7 +29,8 @@ find_stray_levels <- function(table, limits) {
     common <- labels[counts >= limits$least_count & nchar(labels) >= limits$least_characters]
     # A last digit is meant: "site1" and "site10" are two sites.
     single <- labels[counts == 1L & !grepl("[0-9]$", labels)]
-    unlist(lapply(utils::head(common, limits$most_labels), grep, single, fixed = TRUE, value = TRUE))
+    holding <- function(label) grep(label, single, fixed = TRUE, value = TRUE)
+    unlist(lapply(utils::head(common, limits$most_labels), holding))
   })
 }
 

@@ -58,7 +58,7 @@ covariate_table <- function(frame, given) {
   values <- numeric_matrix(frame)
   # Infinite values have their own error, and few rows show no gaps.
   is_judged <- NROW(values) >= data_checks()$outlier$least_rows && !any(is.infinite(values))
-  is_grouping <- function(column) is.null(dim(column)) && (is.character(column) || is.factor(column))
+  is_grouping <- function(column) is.factor(column) || is.character(column) && NCOL(column) == 1L
   list(kind = "covariates", arg = "covariates", given = given, values = if (is_judged) values,
        rows = seq_len(nrow(frame)), continuous = seq_len(NCOL(values)),
        levels = lapply(Filter(is_grouping, frame), function(column) c(table(factor(column)))))
@@ -94,8 +94,8 @@ findings_in <- function(table, checks = data_checks()) {
     }
   }
   unname(Map(function(check, values) {
-    c(check["class"], lapply(list(problem = check$problem, harm = check$harm, advice = check$advice),
-                             filled_lines, c(values, table["arg"])))
+    templates <- list(problem = check$problem, harm = check$harm, advice = check$advice)
+    c(check["class"], lapply(templates, filled_lines, c(values, table["arg"])))
   }, checks[names(table$found)], table$found))
 }
 

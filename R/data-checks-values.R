@@ -99,7 +99,8 @@ stands_apart <- function(code, values, limits) {
 
 # Whether a small code lies beyond the end of a rating scale.
 is_off_scale <- function(code, gap, others, limits) {
-  has_end <- code < 0 || all(others == round(others), sum(others == max(others)) >= limits$least_at_end)
+  has_end <- code < 0 ||
+    all(others == round(others), sum(others == max(others)) >= limits$least_at_end)
   least_gap <- if (code > 0) limits$least_gap_above else limits$least_gap_below
   has_end && gap >= max(limits$gap_of_small * diff(range(others)), least_gap)
 }
@@ -109,7 +110,8 @@ find_labelled_codes <- function(table, limits) {
   codes <- Filter(length, lapply(table$given, function(column) {
     labels <- attr(column, "labels", exact = TRUE)
     if (is.numeric(labels)) {
-      labels[is_non_answer(names(labels)) & !is.na(labels) & labels %in% without_user_missing(column)]
+      is_used <- !is.na(labels) & labels %in% without_user_missing(column)
+      labels[is_used & is_non_answer(names(labels))]
     }
   }))
   if (length(codes) > 0L) {

@@ -162,7 +162,8 @@ level_checks <- function() {
       finds = "A covariate that decides an ordered column's first or last category",
       problem = c("The covariate {.val {name}} separates the categories of {some_of(columns)}.",
                   "For some of its values, {.val {columns[1L]}} is always {.val {label}}."),
-      harm = "Only the prior bounds that effect, so its coefficients and thresholds are not usable.",
+      harm = "Only the prior bounds that effect, so its coefficients and thresholds are not
+              usable.",
       advice = "Merge levels of the covariate, or drop the item."
     ),
     new_category = list(

@@ -23,6 +23,10 @@ as_square <- function(square, arg) {
   align_square(square, arg)
 }
 
+# On the correlation scale, two triangles may differ by what `printing` two decimals does, and
+# anything below `rounding` is not worth a word.
+asymmetry <- c(printing = 0.011, rounding = 1e-8)
+
 # Mirrors a single triangle, and averages away the asymmetry that rounding leaves.
 symmetrise <- function(square, labels, arg) {
   square <- mirror_triangle(square, arg)
@@ -34,12 +38,12 @@ symmetrise <- function(square, labels, arg) {
   }
   gap <- abs(square - t(square)) / tcrossprod(sqrt(diag(square)))
   largest <- max(gap, 0, na.rm = TRUE)
-  if (largest > 0.011) {
+  if (largest > asymmetry[["printing"]]) {
     abort_cgw("data", "{.arg {arg}} is not symmetric: at {some_of(labels[at])} it has both
                        {square[rbind(at)]} and {square[rbind(rev(at))]}.",
               at = which(gap == largest, arr.ind = TRUE)[1L, ])
   }
-  if (largest > 1e-8) {
+  if (largest > asymmetry[["rounding"]]) {
     inform_cgw("data", "{.arg {arg}} is slightly asymmetric, so its triangles were averaged.")
   }
   square / 2 + t(square) / 2
@@ -74,7 +78,7 @@ matrix_root <- function(square, labels, arg) {
   root <- factor[seq_len(rank), order(pivot), drop = FALSE]
   rest <- pivot[seq_along(pivot) > rank]
   left <- abs(correlation[rest, rest, drop = FALSE] - crossprod(root[, rest, drop = FALSE]))
-  if (any(left > 1e-8)) {
+  if (any(left > asymmetry[["rounding"]])) {
     abort_cgw("indefinite", c(
       "{.arg {arg}} is not positive semi-definite, so it cannot be a covariance matrix.",
       x = "The entries of {.val {worst}} do not fit with those of the other variables.",
@@ -106,16 +110,20 @@ numeric_square <- function(table) {
   if (is.numeric(square)) square
 }
 
+# A table is taken for symmetric if its triangles differ by this share of its range. Rounding may
+# also take a correlation a little past 1.
+covariance_look <- c(share_of_range = 0.03, largest_correlation = 1.05)
+
 # Published tables have anything on the diagonal: blanks, reliabilities or standard deviations.
 looks_like_covariance <- function(square) {
   above <- square[upper.tri(square)]
   below <- t(square)[upper.tri(square)]
   if (nrow(square) == 2L) {
     unit <- sqrt(prod(pmax(diag(square), 0)))
-    return(isTRUE(abs(above - below) < 0.011 * unit && abs(above) < 1.05 * unit))
+    return(isTRUE(abs(above - below) < asymmetry[["printing"]] * unit &&
+                    abs(above) < covariance_look[["largest_correlation"]] * unit))
   }
-  # Rounding may part the triangles, but by far less than the values vary.
-  gap <- abs(above - below)
-  is_symmetric <- isTRUE(all(gap <= 0.03 * diff(range(square, na.rm = TRUE))))
+  allowed <- covariance_look[["share_of_range"]] * diff(range(square, na.rm = TRUE))
+  is_symmetric <- isTRUE(all(abs(above - below) <= allowed))
   is_symmetric || xor(all(above %in% c(0, NA)), all(below %in% c(0, NA)))
 }

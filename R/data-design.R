@@ -15,6 +15,9 @@ with_factor_terms <- function(model) {
   model
 }
 
+# The multiply-adds of a design's decomposition beyond which it takes minutes.
+default_design_limit <- 1e10
+
 # Counts the design's columns before it is built, since R's algebra on it cannot be interrupted.
 check_design_size <- function(terms, model) {
   widths <- vapply(model, function(column) max(nlevels(column), NCOL(column)), 0)
@@ -26,7 +29,7 @@ check_design_size <- function(terms, model) {
     abort_cgw("covariates", c(paste("The covariates identify the rows:", widest),
                               i = "Drop it. Text and factors take a column for each value."))
   }
-  if (n * size^2 > getOption("cgw.design_limit", 1e10)) {
+  if (n * size^2 > getOption("cgw.design_limit", default_design_limit)) {
     abort_cgw("covariates", c(
       "The covariates would take about {big(round(size))} columns of {big(n)} rows, which takes
        minutes.",

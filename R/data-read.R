@@ -48,9 +48,9 @@ usable_columns <- function(source) {
   which(!empty)
 }
 
-# Returns the `data`: the chosen columns as a result stores them. That is `x` or `S`, with `n`, `df`,
-# `center`, `mean` and `variance`, and what the model's parts add. It also returns the `reading`,
-# which is the source with all that was learned on the way, for `report_on_data()`.
+# Returns the `data`: the chosen columns as a result stores them. That is `x` or `S`, with `n`,
+# `df`, `center`, `mean` and `variance`, and what the model's parts add. It also returns the
+# `reading`, which is the source with all that was learned on the way, for `report_on_data()`.
 # `na_options` are the calling function's choices for `na`.
 read_data <- function(source, columns, labels, center, na, na_options = c("fail", "omit")) {
   center <- check_flag(center)
@@ -108,6 +108,9 @@ observed_data <- function(x, center) {
   list(x = x, n = nrow(x), mean = mean, variance = variance, center = center)
 }
 
+# Beyond these, the product of two variances is out of the range of a double.
+variance_range <- c(least = 1e-140, most = 1e140)
+
 check_variances <- function(variance, labels, arg) {
   if (any(variance == 0)) {
     abort_cgw("data", c(
@@ -115,7 +118,7 @@ check_variances <- function(variance, labels, arg) {
       i = "A variable that does not vary has no covariances. Drop it from the data and the graph."
     ))
   }
-  extreme <- variance < 1e-140 | variance > 1e140
+  extreme <- variance < variance_range[["least"]] | variance > variance_range[["most"]]
   if (any(extreme)) {
     abort_cgw("data", "The values of {some_of(labels[extreme])} are too large or too small to
                        compute with. Rescale them.")

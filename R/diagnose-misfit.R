@@ -6,9 +6,9 @@ least_df_for_checks <- 5L
 # So many variables, evenly spread, stand for all. That bounds the time.
 most_in_misfit_check <- 400L
 
-# A correlation is understated if the estimate is nearer to zero than the sample's by this `gap`, and
-# by a test at this `level`. The model is contradicted if those are a `multiple` of the number that
-# chance would give, and so many standard `errors` beyond.
+# A correlation is understated if the estimate is nearer to zero than the sample's by this `gap`,
+# and by a test at this `level`. The model is contradicted if those are a `multiple` of the number
+# that chance would give, and so many standard `errors` beyond.
 understatement <- c(gap = 0.1, level = 0.05, multiple = 1.5, errors = 3)
 
 # Correlations are multiplied by this, which keeps Fisher's transformation finite.
@@ -48,7 +48,8 @@ mean_correlation_matrix <- function(search, at) {
 }
 
 # The `largest` understatement, and in `words` how many there are, unless they are few. The opposite
-# error does not count, since gaps, categories and clipped tails all weaken the sample's correlations.
+# error does not count, since gaps, categories and clipped tails all weaken the sample's
+# correlations.
 understated_correlations <- function(estimate, rows, df) {
   below <- lower.tri(estimate)
   sample <- finite_shrinkage * stats::cov2cor(crossprod(rows))[below]
@@ -102,8 +103,8 @@ warn_if_correlated <- function(object) {
   ))
 }
 
-# Both tests of whitened rows also ask for a size that matters, since with enough rows every model is
-# slightly wrong.
+# Both tests of whitened rows also ask for a size that matters, since with enough rows every model
+# is slightly wrong.
 whiteness_limits <- list(
   # The largest eigenvalue has the law of Tracy and Widom, which passes this once in a thousand. It
   # must also be beyond the edge of the noise by this ratio and this gap.
@@ -139,7 +140,8 @@ unexplained <- function(white, data) {
   if (has_eigenvalue_above(gram, limit)) {
     return(paste0(if (p >= limits$least_variables) "a common factor or ", "strong correlations"))
   }
-  # Chance gives each squared correlation `1 / n`, and this the standard error `2 / n` (Schott 2005).
+  # Chance gives each squared correlation `1 / n`, and this the standard error `2 / n` (Schott
+  # 2005).
   excess <- (sum(gram^2) - p - p * (p - 1) / n) / p
   if (excess > max(limits$least_excess, limits$errors * 2 / n + limits$share * p / n)) {
     "many correlations"

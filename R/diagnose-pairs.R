@@ -17,7 +17,10 @@ missing_edge_tests <- function(object) {
   }
   if (needs_rows(object) || lacks_scale(object)) {
     draws <- noise_draws(object, pair_test_draws)
-    found <- Reduce(function(sum, draw) sum + test(noise_of(object, draw)) / length(draws), draws, 0)
+    found <- 0
+    for (draw in draws) {
+      found <- found + test(noise_of(object, draw)) / length(draws)
+    }
   } else {
     found <- test(deviations_of(data))
   }

@@ -109,7 +109,8 @@ draw_errors <- function(draws, object, places) {
 residual_errors <- function(object) {
   places <- watched_edges(object, most_watched[["residual_edges"]])
   draws <- watched_draws(object, "residual_correlation", places)
-  list(edge = if (!has_fixed_zeros(object, "residual")) draw_errors(1 * (draws != 0), object, places),
+  do_edges_vary <- !has_fixed_zeros(object, "residual")
+  list(edge = if (do_edges_vary) draw_errors(1 * (draws != 0), object, places),
        residual_correlation = if (has_factors(object)) draw_errors(draws, object, places))
 }
 
@@ -142,7 +143,8 @@ precision_advice <- function(object) {
   if (object$is_automatic) {
     return(kind_of_graph(object)$precision_advice(object))
   }
-  "Leave out {.arg iter}, {.arg warmup} and {.arg thin}, so that the run goes on until it is precise."
+  "Leave out {.arg iter}, {.arg warmup} and {.arg thin}, so that the run goes on until it is
+   precise."
 }
 
 more_chains_advice <- function(object) {

@@ -107,7 +107,7 @@ log_kernel <- function(Sigma, graph, prior, space) {
   }
   omega <- chol2inv(factor)[order(order), order(order), drop = FALSE]
   has_jacobian <- space != "cholesky" & graph$index$kind != "general"
-  exponent <- prior$shape + 2 * graph$index$later * has_jacobian
+  exponent <- prior$shape + ifelse(has_jacobian, 2 * graph$index$later, 0)
   trace <- sum(prior$U * if (is.matrix(prior$U)) omega else diag(omega))
   kernel <- -trace / 2 - sum(exponent[order] * log(diag(factor)))
   if (space == "precision") {

@@ -17,7 +17,8 @@ gap_noise <- function(object) {
     abort_cgw("argument", "One variable has no correlations. Use {.code what = \"mean\"}.")
   }
   rows <- standardised_rows(object$data)
-  list(inflation = variance_inflation(object, rows, pairs), dependence = gap_dependence(object, rows))
+  list(inflation = variance_inflation(object, rows, pairs),
+       dependence = gap_dependence(object, rows))
 }
 
 correlation_contrast <- function(object, two, noise, prob) {

@@ -43,8 +43,8 @@ standardised_loadings_array <- function(object, chosen) {
   loadings
 }
 
-# McDonald's omega of each factor: `(k'l)^2 / k'Sigma k`, where `l` has the loadings of its items and
-# the keys `k` reverse those that load negatively.
+# McDonald's omega of each factor: `(k'l)^2 / k'Sigma k`, where `l` has the loadings of its items
+# and the keys `k` reverse those that load negatively.
 reliability_array <- function(object, chosen) {
   check_only_stated(object, "reliability")
   pattern <- object$latent$pattern

@@ -33,13 +33,16 @@ doublet_loading <- 0.6
 # With more rows than this to a variable, the sample's eigenvalues show their drops well enough.
 rows_for_clear_drops <- 3
 
+# Eigenvalues are held above this, so that their ratios and roots stay finite.
+least_eigenvalue <- 1e-8
+
 # The number of factors is one after which the eigenvalues drop, and with which every factor has a
 # module or a doublet. The sample's eigenvalues are the same for every seed. With few rows noise
 # hides their drops, so those of the posterior, `values`, then count too.
 best_guide <- function(sample, threshold, values, most, df) {
   counts <- seq_len(min(most, most_chosen, length(values) - 1L, length(sample$values) - 1L))
   drops_in <- function(values) {
-    counts^drop_power * log(values[counts] / pmax(values[counts + 1L], 1e-8))
+    counts^drop_power * log(values[counts] / pmax(values[counts + 1L], least_eigenvalue))
   }
   has_few_rows <- df <= rows_for_clear_drops * nrow(sample$vectors)
   ranking <- order(-drops_in(sample$values) - if (has_few_rows) drops_in(values) else 0)
@@ -105,8 +108,9 @@ guided_solution <- function(axes, threshold, guide) {
 component_loadings <- function(axes, count) {
   values <- axes$values[seq_len(count)]
   p <- nrow(axes$vectors)
-  noise <- max(1e-8, (p - sum(values)) / (p - count))
-  divided(axes$vectors[, seq_len(count), drop = FALSE], 1 / sqrt(pmax(values - noise, 1e-8)))
+  noise <- max(least_eigenvalue, (p - sum(values)) / (p - count))
+  sizes <- sqrt(pmax(values - noise, least_eigenvalue))
+  divided(axes$vectors[, seq_len(count), drop = FALSE], 1 / sizes)
 }
 
 kaiser_lengths <- function(loadings) {

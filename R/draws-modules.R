@@ -89,10 +89,10 @@ project_draws <- function(draws, weights, thresholds = NULL) {
 # approximation.
 correlation_axes <- function(draws, sample) {
   basis <- if (draws$size <= most_for_exact_components) diag(draws$size) else
-    sample$vectors[, sample$values > 1e-8, drop = FALSE]
+    sample$vectors[, sample$values > least_eigenvalue, drop = FALSE]
   product <- project_draws(draws, basis)
   inner <- eigen(crossprod(basis, product), symmetric = TRUE)
-  kept <- inner$values > 1e-10
+  kept <- inner$values > zero_eigenvalue
   root <- divided(product %*% inner$vectors[, kept, drop = FALSE], sqrt(inner$values[kept]))
   principal_components(t(root), sum(kept))
 }

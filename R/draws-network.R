@@ -66,8 +66,8 @@ correlated_pairs <- function(search, size) {
   }
   loadings <- mean_loadings_root(search)
   found <- lapply(batches(p, p), function(batch) {
-    at <- which(abs(tcrossprod(loadings, loadings[batch, , drop = FALSE])) > size - correlation_margin,
-                arr.ind = TRUE)
+    common <- tcrossprod(loadings, loadings[batch, , drop = FALSE])
+    at <- which(abs(common) > size - correlation_margin, arr.ind = TRUE)
     cbind(at[, 1L], batch[at[, 2L]])[at[, 1L] < batch[at[, 2L]], , drop = FALSE]
   })
   distinct_pairs(do.call(rbind, c(found, list(search$tally$ends %||% search$graph$edges))))

@@ -170,7 +170,7 @@ index_ends <- function(ends, columns, arg) {
   if (!is.null(names)) {
     return(raw_graph(length(names), t(matrix(match(all_ends, distinct), 2L)), names, "names"))
   }
-  if (!all(all_ends >= 1 & all_ends == round(all_ends) & all_ends <= 1e7)) {
+  if (!all(all_ends >= 1 & all_ends == round(all_ends) & all_ends <= most_vertices)) {
     abort_cgw("graph", c(
       "The numbers in the edge list {.arg {arg}} must be positions, counted from 1.",
       i = "If they are names, convert them with {.fn as.character}."

@@ -3,13 +3,17 @@ all_pairs <- function(p) {
   cbind(rep(seq_len(p), p - seq_len(p)), sequence(p - seq_len(p), seq_len(p) + 1L))
 }
 
+# A pair as one number is exact in a double while its positions are below `key_base`.
+key_base <- 2^26
+most_vertices <- 1e7
+
 pair_keys <- function(pairs) {
-  pairs[, 1L] * 2^26 + pairs[, 2L]
+  pairs[, 1L] * key_base + pairs[, 2L]
 }
 
 distinct_pairs <- function(pairs) {
   keys <- sort(unique(pair_keys(pairs)))
-  cbind(as.integer(keys %/% 2^26), as.integer(keys %% 2^26))
+  cbind(as.integer(keys %/% key_base), as.integer(keys %% key_base))
 }
 
 complete_edges <- function(size) {

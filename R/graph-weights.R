@@ -25,12 +25,18 @@ is_weighty <- function(weights, count, size, arg) {
   weights != 0
 }
 
+# Weights were probably not cut if they join this `share_of_pairs`, or if this `share_of_small` are
+# `small` enough to be noise in a correlation.
+uncut_weights <- c(share_of_pairs = 0.75, small = 0.05, share_of_small = 0.2)
+
 # Correlations or probabilities are seldom exactly zero, so they give far more edges than is meant.
 warn_if_unthresholded <- function(weights, size, arg) {
   distinct <- length(unique(weights))
-  is_dense <- length(weights) >= max(3, 0.75 * choose(size, 2L)) && distinct > 1L
-  has_trifles <- distinct > 2L && max(abs(weights)) <= 1 && mean(abs(weights) < 0.05) > 0.2
-  if (is_dense || has_trifles) {
+  is_dense <- length(weights) >= max(3, uncut_weights[["share_of_pairs"]] * choose(size, 2L)) &&
+    distinct > 1L
+  has_many_small <- distinct > 2L && max(abs(weights)) <= 1 &&
+    mean(abs(weights) < uncut_weights[["small"]]) > uncut_weights[["share_of_small"]]
+  if (is_dense || has_many_small) {
     warn_cgw("weights", c(
       "Every weight in {.arg {arg}} that is not exactly 0 is an edge, however small.",
       x = if (is_dense) "That joins almost every pair, as in the complete graph.",

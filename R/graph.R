@@ -93,7 +93,7 @@ vertex_names <- function(vertices) {
     return(NULL)
   }
   if (is.numeric(vertices) && length(vertices) == 1L) {
-    check_count(vertices, max = 1e7)
+    check_count(vertices, max = most_vertices)
     return(NULL)
   }
   if (!is.atomic(vertices) || length(vertices) == 0L || anyNA(vertices)) {

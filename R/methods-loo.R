@@ -14,6 +14,9 @@ result_waic <- function(x, ..., newdata = NULL, mean = NULL, ndraws = NULL) {
   cross_validate(list(x, ...), substitute(list(x, ...)), criterion, newdata, mean, ndraws)
 }
 
+# With fewer draws in a chain, loo cannot fit a tail to their weights.
+least_loo_draws <- 10L
+
 # Among the `arguments`, results are compared, and the rest go to loo.
 cross_validate <- function(arguments, call, criterion, newdata, mean, ndraws) {
   is_result <- vapply(arguments, inherits, NA, posterior_classes)
@@ -24,7 +27,7 @@ cross_validate <- function(arguments, call, criterion, newdata, mean, ndraws) {
     object <- check_format(object)
     if (is.null(newdata)) fitted_rows(object)
     each <- min(nrow(kept_draws(object)), (ndraws %||% Inf) %/% object$chains)
-    if (each < 10L) {
+    if (each < least_loo_draws) {
       abort_cgw("argument", "Cross-validation needs far more than {each} draw{?s} a chain.")
     }
     rows <- read_newdata(object, newdata, mean)
@@ -58,6 +61,9 @@ without_simulation_noise <- function(first, second) {
   centred(deviations * rep(kept, each = nrow(values)), -colMeans(values) - noise / 2)
 }
 
+# Rows match an `S` that was printed with two decimals to within this, on the correlation scale.
+scatter_tolerance <- 0.02
+
 # Leaving out a row that was never in would count it twice against the model.
 check_fitted_rows <- function(rows, data) {
   x <- unname(rows$values)
@@ -66,7 +72,7 @@ check_fitted_rows <- function(rows, data) {
   } else {
     scatter <- crossprod(centred(x, colMeans(x) * data$center)) / data$df
     gap <- abs(scatter - data$S) / tcrossprod(sqrt(data$variance))
-    nrow(x) == data$n && isTRUE(all(gap < 0.02))
+    nrow(x) == data$n && isTRUE(all(gap < scatter_tolerance))
   }
   if (!is_fitted) {
     abort_cgw("argument", c(

@@ -102,6 +102,9 @@ wald_summary <- function(object, what, prob) {
                           upper = limits[, 2L]), labels = draw_labels(quantity))
 }
 
+# The step of a central difference, in standard errors.
+difference_step <- 1e-4
+
 # By the delta method, whose derivatives are central differences.
 mle_variances <- function(object, quantity) {
   data <- object$data
@@ -113,13 +116,13 @@ mle_variances <- function(object, quantity) {
   if (quantity$what == "covariance") {
     return(diag(vcov(object)))
   }
-  steps <- 1e-4 * chol(vcov(object))
+  steps <- difference_step * chol(vcov(object))
   moved <- function(sign) {
     draws <- array(centred(sign * steps, -object$entries), c(nrow(steps), 1L, ncol(steps)))
     matrix_draws(list(graph = object$graph, draws = draws), quantity$what, "pairs",
                  quantity$positions)
   }
-  colSums(((moved(1) - moved(-1)) / 2e-4)^2)
+  colSums(((moved(1) - moved(-1)) / (2 * difference_step))^2)
 }
 
 #' @importFrom stats anova

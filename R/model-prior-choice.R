@@ -37,11 +37,14 @@ is_default_prior <- function(prior) {
 
 # The default shape acts like `2 k` observations of no variance at a vertex with `k` earlier
 # neighbours, and on a graph that is not decomposable its largest degree acts at every vertex.
-# Coverage falls off once `k` is a fifth of the degrees of freedom.
 prior_load <- function(graph) {
   ifelse(graph$index$kind == "general", degrees(graph), graph$index$earlier)
 }
 
+# Coverage falls off once that load is a fifth of the degrees of freedom, unless it is small.
+dense_prior <- c(df_per_neighbour = 5, least = 5)
+
 is_too_dense <- function(prior, graph, data) {
-  is_default_prior(prior) && max(prior_load(graph)) >= max(5, data$df / 5)
+  is_default_prior(prior) && max(prior_load(graph)) >=
+    max(dense_prior[["least"]], data$df / dense_prior[["df_per_neighbour"]])
 }

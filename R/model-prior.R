@@ -88,9 +88,12 @@ check_same_names <- function(graph, U, alpha) {
 }
 
 delta_shape <- function(delta, graph) {
-  delta + 2 * length(graph$vertices) - 2 * graph$index$later * (graph$index$kind != "general")
+  delta + 2 * length(graph$vertices) -
+    ifelse(graph$index$kind == "general", 0, 2 * graph$index$later)
 }
 
+# Three above the bound for a proper prior, which is `2 k + 2` with `k` earlier neighbours. A
+# component that is not decomposable has one shape.
 default_shape <- function(graph) {
   shape <- 2 * graph$index$earlier + 5
   general <- graph$index$kind == "general"
@@ -101,6 +104,8 @@ default_shape <- function(graph) {
   shape
 }
 
+# About the scale at which the prior means of the variances are the data's. An inverse gamma
+# variance has the mean `U / (shape - spent - 4)`.
 default_scale <- function(graph, shape, delta, data) {
   general <- graph$index$kind == "general"
   spent <- 2 * ifelse(general, degrees(graph), graph$index$earlier)

@@ -5,7 +5,8 @@
 resolve_model <- function(setup) {
   data <- setup$data
   # Calibration needs priors that do not follow the data's units.
-  unit <- rep_len(getOption("cgw.internal.unit", sqrt(prior_variances(data))), length(data$variance))
+  unit <- rep_len(getOption("cgw.internal.unit", sqrt(prior_variances(data))),
+                  length(data$variance))
   settings <- ask_parts(setup, "settings")
   c(list(unit = replace(unit, latent_columns(data), 1), repeats = repeated_draws(setup, settings)),
     settings)

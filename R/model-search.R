@@ -1,7 +1,7 @@
 # What the core needs to know of a search: its prior, its forced edges and its moves.
 
-# Up to `exhaustive_size` variables, a sweep proposes every pair. Beyond, each variable is offered its
-# `closest` partners, and so many `random_partners`. Factors leave few edges, and so need fewer.
+# Up to `exhaustive_size` variables, a sweep proposes every pair. Beyond, each variable is offered
+# its `closest` partners, and so many `random_partners`. Factors leave few edges, and so need fewer.
 search_proposals <- list(
   alone = list(exhaustive_size = 30L, closest = 6L, random_partners = 4),
   with_factors = list(exhaustive_size = 8L, closest = 3L, random_partners = 2)

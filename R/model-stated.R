@@ -84,14 +84,25 @@ stated_pattern <- function(stated, data, edges, are_correlated) {
   pattern
 }
 
-# Each factor starts at the first principal component of its indicators' `rows`, which overstates
-# it.
+# A principal component overstates a factor, which starts with this share of its variance.
+stated_start_share <- 0.6
+
+# Each factor starts at the first principal component of its indicators' `rows`.
 stated_start <- function(pattern, rows) {
   apply(pattern > 0, 2L, function(is_own) {
     first <- principal_components(rows[, is_own, drop = FALSE], 1L)
-    replace(numeric(ncol(rows)), is_own, first$vectors * sqrt(0.6 * first$values))
+    replace(numeric(ncol(rows)), is_own, first$vectors * sqrt(stated_start_share * first$values))
   })
 }
+
+identification <- list(
+  # Beyond these multiply-adds the test takes seconds, and so many indicators pass it in practice.
+  most_work = 2e9,
+  # The random point is well away from zero.
+  least_loading = 0.3, correlation = 0.3,
+  # Anything smaller is rounding error.
+  zero_eigenvalue = 1e-9, zero_weight = 1e-6
+)
 
 # Why no amount of data could fix the loadings, or NULL. The model is identified where the
 # derivatives of the covariances that no edge frees are independent, which a random point shows.
@@ -103,14 +114,19 @@ unidentified <- function(pattern, edges, are_correlated) {
   p <- nrow(pattern)
   free <- which(pattern > 0, arr.ind = TRUE)
   links <- all_pairs(if (are_correlated) ncol(pattern) else 1L)
-  # So many indicators are identified in practice, and the test would take seconds.
-  if (choose(p, 2L) * (nrow(free) + nrow(links))^2 > 2e9) {
+  if (choose(p, 2L) * (nrow(free) + nrow(links))^2 > identification$most_work) {
     return(NULL)
   }
   pairs <- all_pairs(p)
   pairs <- pairs[!pair_keys(pairs) %in% pair_keys(edges), , drop = FALSE]
-  loadings <- (pattern > 0) * with_own_seed(1L, stats::runif(length(pattern), 0.3, 1))
-  common <- loadings %*% (0.3 * are_correlated + diag(0.7, ncol(pattern)))
+  loadings <- (pattern > 0) * with_own_seed(1L, {
+    stats::runif(length(pattern), identification$least_loading, 1)
+  })
+  correlations <- matrix(if (are_correlated) identification$correlation else 0, ncol(pattern),
+                         ncol(pattern))
+  # With `Sigma = L C L'`, a loading `L[v, h]` has the derivative `e_v (L C)[, h]'` and its
+  # transpose. A correlation `C[g, h]` has `L[, g] L[, h]'` and its transpose.
+  common <- loadings %*% `diag<-`(correlations, 1)
   both <- function(a, b) {
     a[pairs[, 1L], , drop = FALSE] * b[pairs[, 2L], , drop = FALSE] +
       a[pairs[, 2L], , drop = FALSE] * b[pairs[, 1L], , drop = FALSE]
@@ -119,9 +135,9 @@ unidentified <- function(pattern, edges, are_correlated) {
                        both(loadings[, links[, 1L], drop = FALSE],
                             loadings[, links[, 2L], drop = FALSE]))
   found <- eigen(crossprod(derivatives), symmetric = TRUE)
-  null <- found$vectors[, found$values < 1e-9, drop = FALSE]
+  null <- found$vectors[, found$values < identification$zero_eigenvalue, drop = FALSE]
   if (ncol(null) > 0L) {
-    is_loose <- rowSums(null^2)[seq_len(nrow(free))] > 1e-6
+    is_loose <- rowSums(null^2)[seq_len(nrow(free))] > identification$zero_weight
     paste("Other loadings of", some_of(colnames(pattern)[unique(free[is_loose, 2L])]),
           "would give the same covariances.")
   }

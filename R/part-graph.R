@@ -1,4 +1,5 @@
-# A graph that the user gives, with the paper's prior or the learned one. `model-prior.R` reads that.
+# A graph that the user gives, with the paper's prior or the learned one. `model-prior.R` reads
+# that.
 
 graph_part <- function() {
   own_edges <- function(object) object$graph$edges

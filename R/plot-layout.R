@@ -21,7 +21,7 @@ graph_layout <- function(size, edges, strengths, look) {
 
 on_circle <- function(size) {
   angles <- 2 * pi * (seq_len(size) - 1L) / size
-  cbind(sin(angles), cos(angles)) * (size > 1L)
+  if (size == 1L) cbind(0, 0) else cbind(sin(angles), cos(angles))
 }
 
 # Each group on a circle, and those on a larger one.

@@ -117,7 +117,8 @@ check_plot <- function(object, fdr, look) {
   values <- matrix(NA_real_, p, p)
   # Marks would hide the cells of a large matrix, so there the other pairs are greyed instead.
   is_small <- p <= 40L
-  values[rbind(ends, ends[, 2:1, drop = FALSE])] <- pairs$correlation * (is_small | is_flagged)
+  values[rbind(ends, ends[, 2:1, drop = FALSE])] <-
+    ifelse(is_small | is_flagged, pairs$correlation, 0)
   title <- if (isTRUE(object$factors > 0L)) "Residual\ncorrelation" else "Sample\ncorrelation"
   matrix_plot(values, cluster_order(values, look), look,
               marked = ends[is_flagged & is_small, , drop = FALSE]) +

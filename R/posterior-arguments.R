@@ -7,8 +7,8 @@ result_arguments <- function(object, changed = character()) {
     arguments <- c(arguments, data_arguments(object))
   }
   if (inherits(object, posterior_classes)) {
-    arguments <- c(arguments, unclass(object)[c("chains", if (!object$is_automatic) c("iter", "warmup"))],
-                   list(seed = object$seed[[1L]], factors = 0L))
+    schedule <- unclass(object)[c("chains", if (!object$is_automatic) c("iter", "warmup"))]
+    arguments <- c(arguments, schedule, list(seed = object$seed[[1L]], factors = 0L))
   }
   through_parts(arguments, object, "arguments", changed)
 }

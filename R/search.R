@@ -30,7 +30,7 @@
 #'
 #' The chains add and drop single edges, join a variable to a whole set or part it from one, and
 #' split and merge cliques. They propose likely pairs in every sweep, and the others now and then.
-#' [cgw_output] says how long they run, and how to read their precision and their warnings.
+#' [cgw_output] says how long they run and how to read their precision.
 #'
 #' @inheritParams cgw_fit
 #' @param prior A string: `"learned"` or `"flat"`.

@@ -36,10 +36,15 @@ cgw_syntax <- function(object) {
   structure(paste(lines, collapse = "\n"), class = c("cgw_syntax", "character"))
 }
 
+# By convention, a smaller standardised loading is not interpreted.
+least_main_loading <- 0.3
+
 main_indicators <- function(loadings) {
   sizes <- abs(loadings) * (col(loadings) == max.col(abs(loadings), "first"))
-  indicators <- lapply(asplit(sizes, 2L), function(own) names(sort(own[own > 0.3], TRUE)))
-  indicators[lengths(indicators) >= 3L]
+  indicators <- lapply(asplit(sizes, 2L), function(own) {
+    names(sort(own[own > least_main_loading], decreasing = TRUE))
+  })
+  indicators[lengths(indicators) >= smallest_module]
 }
 
 #' @export

@@ -3,8 +3,11 @@
 # The copies of the data that R holds while it reads and checks them, and while the chains run.
 reading_copies <- 8
 
+# In bytes. A laptop can spare this much.
+default_memory_limit <- 8e9
+
 memory_limit <- function() {
-  limit <- getOption("cgw.memory_limit") %||% min(8e9, available_memory())
+  limit <- getOption("cgw.memory_limit") %||% min(default_memory_limit, available_memory())
   if (identical(limit, Inf)) limit else check_number(limit, above = 0, arg = "cgw.memory_limit")
 }
 

@@ -101,8 +101,8 @@ expect_cgw_warning <- function(code, kind, pattern = NULL) {
 conditions_of <- function(code) {
   found <- character()
   withCallingHandlers(suppressMessages(code), warning = function(warning) {
-    kinds <- sub("cgw_warning_", "", grep("^cgw_warning_", class(warning), value = TRUE))
-    found[c(kinds, class(warning)[[1L]][length(kinds) == 0L])] <<- gsub("\\s+", " ", conditionMessage(warning))
+    classes <- union(class(warning)[[1L]], grep("^cgw_warning_", class(warning), value = TRUE))
+    found[sub("cgw_warning_", "", classes)] <<- gsub("\\s+", " ", conditionMessage(warning))
     invokeRestart("muffleWarning")
   })
   found
@@ -166,7 +166,8 @@ mixed_model <- function(maker, ...) {
 
 # The package's own code, in a checkout or under R CMD check.
 source_files <- function() {
-  paths <- Sys.glob(file.path(testthat::test_path("..", ".."), c(".", "00_pkg_src/cgw"), "R", "*.R"))
+  roots <- file.path(testthat::test_path("..", ".."), c(".", "00_pkg_src/cgw"))
+  paths <- Sys.glob(file.path(roots, "R", "*.R"))
   testthat::skip_if(length(paths) == 0L, "The sources are not at hand.")
   paths
 }

@@ -13,7 +13,7 @@ noise_under <- function(rows, ..., count = nrow(rows), is_whitened = FALSE, seed
 
 expect_mean <- function(draws, expected) {
   found <- batch_means(draws)
-  expect_lt(max(abs(found$mean - expected) / found$se), 4)
+  testthat::expect_lt(max(abs(found$mean - expected) / found$se), 4)
 }
 
 products <- function(rows) {

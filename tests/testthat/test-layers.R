@@ -10,7 +10,9 @@ room_of <- function(file) {
 # A row for each use of a name that another of the files defines.
 calls_between <- function(paths) {
   is_definition <- function(code) rlang::is_call(code, "<-")
-  definitions <- lapply(paths, function(path) Filter(is_definition, parse(path, encoding = "UTF-8")))
+  definitions <- lapply(paths, function(path) {
+    Filter(is_definition, parse(path, encoding = "UTF-8"))
+  })
   files <- rep(basename(paths), lengths(definitions))
   definitions <- unlist(lapply(definitions, as.list))
   names <- vapply(definitions, function(code) as.character(code[[2L]]), "")
@@ -23,7 +25,7 @@ calls_between <- function(paths) {
 }
 
 upward_calls <- function(calls) {
-  with(calls[room_of(calls$to) > room_of(calls$from), ], sprintf("%s: %s", from, name))
+  sprintf("%s: %s", calls$from, calls$name)[room_of(calls$to) > room_of(calls$from)]
 }
 
 files_in_circles <- function(calls) {

@@ -79,7 +79,8 @@ test_that("in every format, the last latent values lie between the last threshol
     gear <- match("gear", fit$graph$vertices)
     for (chain in 1:2) {
       cuts <- matrix(fit$threshold_draws[20L, chain, ], 2L)[, gear]
-      expect_equal(3 + findInterval(last_latent_values(fit, chain), cuts), mtcars$gear)
+      latent <- with_last_latent_values(fit$data$x, fit, chain)[, gear]
+      expect_equal(3 + findInterval(latent, cuts), mtcars$gear)
       expect_identical(fit$state[[chain]]$nu, fit$nu_draws[20L, chain, 1L])
     }
   }

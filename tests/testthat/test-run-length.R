@@ -64,7 +64,8 @@ test_that("default runs of different lengths combine", {
     short <- run(1L)
     long <- run(2L)
     while (sweep_count(long) < 4 * sweep_count(short)) {
-      long <- continued(thinned(long, doubled_thin(long)), sweep_count(long), new_job())
+      thin <- kind_of_graph(long)$doubled_thin(long, list())
+      long <- continued(thinned(long, thin), sweep_count(long), new_job())
     }
     both <- cgw_combine(short, with_summaries(long))
     expect_identical(dim(both$draws)[1:2], c(nrow(long$draws), 8L))

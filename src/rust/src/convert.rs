@@ -1,7 +1,7 @@
 //! R values as the core's types. The R code has checked them, so a mismatch is a bug and panics.
 
 use cgw_core::graph::Graph;
-use cgw_core::{Conjugate, View};
+use cgw_core::{Conjugate, Named, View};
 use extendr_api::prelude::*;
 
 /// The elements of a named list, none of which is copied.
@@ -49,9 +49,15 @@ impl Fields {
     }
 
     /// Every element that is not `NULL`, as a matrix.
-    pub fn views(&self) -> impl Iterator<Item = (String, View<'_>)> {
+    pub fn named(&self) -> Named<'_> {
         let present = self.0.iter().filter(|(_, value)| !value.is_null());
-        present.map(|(name, value)| (name.to_string(), view(value)))
+        Named(present.map(|(name, value)| (name.to_string(), view(value))).collect())
+    }
+
+    /// Every element that is itself a list.
+    pub fn lists(&self) -> impl Iterator<Item = (&'static str, Self)> + '_ {
+        let lists = self.0.iter().filter(|(_, value)| value.rtype() == Rtype::List);
+        lists.map(|(name, list)| (*name, Self::of(list)))
     }
 
     /// An array, or an empty one if it is absent.
@@ -84,8 +90,11 @@ impl Fields {
     }
 }
 
-/// A double array as a matrix whose columns run along its last dimension.
+/// A double array as a matrix whose columns run along its last dimension. A flag is 1 or 0.
 pub fn view(array: &Robj) -> View<'_> {
+    if let Some(flag) = array.as_bool() {
+        return View { values: if flag { &[1.0] } else { &[0.0] }, rows: 1 };
+    }
     let leading =
         |dim: Integers| dim.iter().take(dim.len() - 1).map(|size| size.0 as usize).product();
     let values = if array.is_empty() { &[] } else { array.as_real_slice().expect("doubles") };

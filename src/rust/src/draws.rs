@@ -1,7 +1,7 @@
 //! Entry points that compute from stored draws.
 
 use cgw_core::derived::{
-    self, Draws, Estimate, Matrix, Named, NoiseQuery, Query, SearchEdges, Transform, Transformer,
+    self, Draws, Estimate, Matrix, NoiseQuery, Query, SearchEdges, Transform, Transformer,
 };
 use cgw_core::mcmc::diagnostics::{self, Request, STATISTICS};
 use cgw_core::mcmc::Moments;
@@ -36,7 +36,7 @@ impl DrawFields {
             covariance: given.matrix("covariance"),
             edges,
             loadings: given.matrix("loadings"),
-            parameters: Named(parameters.views().collect()),
+            parameters: parameters.named(),
         }
     }
 }
@@ -118,7 +118,7 @@ fn row_draws(draws: List, request: List, job: List) -> List {
         let query = Query {
             rows: request.matrix("rows"),
             design: request.matrix("design"),
-            settings: Named(settings.views().collect()),
+            settings: settings.named(),
             seed: request.seed(),
         };
         let estimate =

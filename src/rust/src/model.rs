@@ -2,8 +2,8 @@
 
 use cgw_core::graph::Component;
 use cgw_core::{
-    Covariance, DenseFactors, EdgePrior, FactorSettings, Items, Model, Moves, SearchSettings,
-    StatedFactors, TailSettings,
+    Covariance, DenseFactors, EdgePrior, FactorSettings, Model, Moves, SearchSettings,
+    StatedFactors,
 };
 use extendr_api::prelude::*;
 
@@ -13,20 +13,20 @@ use crate::convert::{self, Fields};
 pub struct ModelFields {
     given: Fields,
     factors: Option<Fields>,
-    items: Option<Fields>,
+    row_parts: Vec<(&'static str, Fields)>,
 }
 
 impl ModelFields {
     pub fn new(model: &List) -> Self {
         let given = Fields::new(model);
-        let [factors, items] =
-            ["factors", "items"].map(|name| given.optional(name).map(Fields::of));
-        Self { given, factors, items }
+        let factors = given.optional("factors").map(Fields::of);
+        let row_parts = given.lists().filter(|(name, _)| !["factors", "search"].contains(name));
+        Self { row_parts: row_parts.collect(), factors, given }
     }
 
     /// A search has no use for the `components`.
     pub fn model<'a>(&'a self, components: &'a [Component]) -> Model<'a> {
-        let Self { given, factors, items } = self;
+        let Self { given, factors, row_parts } = self;
         let conjugate = given.conjugate();
         let covariance = match given.optional("search") {
             Some(search) => Covariance::Search(Box::new(read_search(
@@ -37,19 +37,14 @@ impl ModelFields {
                 Covariance::OnGraph { components, is_learned: given.optional("scales").is_some() }
             }
         };
-        let tails = |tails| TailSettings { is_scale_free: Fields::of(tails).flag("is_scale_free") };
+        let row_parts = row_parts.iter().map(|(name, own)| (name.to_string(), own.named()));
         Model {
             conjugate,
             design: given.matrix("design"),
             unit: given.numbers("unit"),
             covariance,
             factors: factors.as_ref().map(read_factors),
-            tails: given.optional("tails").map(tails),
-            items: items.as_ref().map(|items| Items {
-                categories: items.matrix("categories"),
-                thresholds: items.matrix("thresholds"),
-                free: items.matrix("free"),
-            }),
+            row_parts: row_parts.collect(),
             repeats: given.optional("repeats").map_or(0, |_| given.count("repeats")),
         }
     }

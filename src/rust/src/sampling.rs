@@ -11,7 +11,10 @@ use crate::session::{check_memory, respond, run};
 
 fn read_states(states: Option<&Robj>) -> Vec<Saved> {
     let read = |state: Robj| {
-        Saved(Fields::of(&state).views().map(|(name, view)| (name, view.values.to_vec())).collect())
+        let fields = Fields::of(&state);
+        Saved(
+            fields.named().0.into_iter().map(|(name, view)| (name, view.values.to_vec())).collect(),
+        )
     };
     states
         .map_or(Vec::new(), |states| states.as_list().expect("a list").values().map(read).collect())
@@ -56,7 +59,7 @@ fn sample_chains(graph: List, model: List, settings: List, job: List) -> List {
             is_plain: given.flag("is_plain"),
         };
         let plan = run(&job, |control| Plan::new(&model, settings, control))?;
-        let stored = f64::from(is_kept) * plan.stored_numbers();
+        let stored = if is_kept { plan.stored_numbers() } else { 0.0 };
         let threads = Fields::new(&job).count("threads");
         let working = plan.working_numbers(threads) + given.number("held_numbers");
         check_memory(&job, working, stored)?;
@@ -72,7 +75,7 @@ fn sample_chains(graph: List, model: List, settings: List, job: List) -> List {
         let outcome = run(&job, |control| plan.run(&resume, storage, control))?;
         let moments = |pick: fn(&Moments) -> f64| {
             let values: Vec<_> = outcome.moments.as_flattened().iter().map(pick).collect();
-            shaped(values, &[2 * chains, plan.layout.widths[0].1])
+            shaped(values, &[2 * chains, plan.layout.entries()])
         };
         let state = |saved: &Saved| {
             named_list(saved.0.iter().map(|(name, values)| (&name[..], values.into())))

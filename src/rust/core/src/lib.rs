@@ -21,8 +21,6 @@ mod testing;
 
 pub use covariance::{exact_mean, Conjugate, EdgePrior, Moves, Saved, SearchSettings};
 pub use error::{Error, Result};
-pub use linalg::View;
-pub use model::{
-    Covariance, DenseFactors, FactorSettings, Items, Model, StatedFactors, TailSettings,
-};
+pub use linalg::{Named, View};
+pub use model::{Covariance, DenseFactors, FactorSettings, Model, StatedFactors};
 pub use runner::{run, Control};

@@ -89,7 +89,7 @@ pub(crate) fn fill_gamma(values: &mut [f64], shapes: impl Iterator<Item = f64>, 
 
 /// A step from the gamma variate `from`, with about minus `relaxation` as its autocorrelation.
 /// The cube root is nearly normal, so it is over-relaxed as one, and a test corrects for the rest.
-pub(crate) fn relaxed_gamma(shape: f64, (from, relaxation): (f64, f64), rng: &mut Rng) -> f64 {
+pub(crate) fn relaxed_gamma(shape: f64, from: f64, relaxation: f64, rng: &mut Rng) -> f64 {
     if shape < 3.0 {
         return gamma(shape, rng);
     }
@@ -231,7 +231,7 @@ mod tests {
         for shape in [3.0, 7.5, 60.0] {
             let step = |_| {
                 let from = gamma(shape, &mut rng);
-                let to = (0..3).fold(from, |x, _| relaxed_gamma(shape, (x, 0.7), &mut rng));
+                let to = (0..3).fold(from, |x, _| relaxed_gamma(shape, x, 0.7, &mut rng));
                 [from, to].map(|x| (x - shape) / shape.sqrt())
             };
             let pairs = Vec::from_iter((0..200_000).map(step));

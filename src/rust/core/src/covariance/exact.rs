@@ -2,7 +2,12 @@
 //!
 //! The distribution is then a set of independent conjugate regressions, of each vertex `v` on its earlier
 //! neighbours `J`, with coefficients `β` and residual variance `D`. In the working order `J` is the
-//! range just before `v`, and along a heavy path these ranges start at the same vertex.
+//! range just before `v`, and along a heavy path these ranges start at the same vertex. With `k`
+//! regressors and the residual `r = U_vv - U[v, J] U[J, J]⁻¹ U[J, v]`,
+//!
+//! ```text
+//! D ~ InvGamma((α_v - k)/2 - 1, r/2),    β ~ Normal(U[J, J]⁻¹ U[J, v], D U[J, J]⁻¹).
+//! ```
 
 use std::f64::consts::{LN_2, PI};
 use std::ops::Range;
@@ -16,6 +21,9 @@ use crate::runner::Control;
 
 /// An entry of `Λ` this far below the others would swamp them in the Woodbury identity.
 const SWAMPING: f64 = 1e-8;
+
+/// A pivot below this share of its diagonal entry is rounding error.
+const LOST_PIVOT: f64 = 1e-13;
 
 /// What drawing one entry costs beyond inner products, in multiply-adds that take as long.
 const ENTRY_WORK: usize = 300;
@@ -46,7 +54,7 @@ impl Hub {
         let (mut core, mut schur) = (Cholesky::default(), Cholesky::default());
         for i in 0..sum.rows() {
             let pivot = core.push(|j| sum.column(i)[j] + f64::from(i == j));
-            if positive(pivot, v)? < 1e-13 * sum.column(i)[i] {
+            if positive(pivot, v)? < LOST_PIVOT * sum.column(i)[i] {
                 return Err(Error::Breakdown { vertex: v });
             }
         }
@@ -54,18 +62,21 @@ impl Hub {
         for (i, &u) in apart.iter().chain([&v]).enumerate() {
             whitened.push(density.scatter.columns.column(u).to_vec());
             core.forward(&mut whitened[i]);
-            let own = |j| f64::from(i == j) * density.diagonal[u];
+            let own = |j| if i == j { density.diagonal[u] } else { 0.0 };
             positive(schur.push(|j| dot(&whitened[i], &whitened[j]) + own(j)), v)?;
         }
         Ok(Self { core, apart, schur })
     }
 
     /// Sets `β_S`, and draws `β_R` given that for the response in `dual`, by the method of
-    /// Bhattacharya, Chakraborty and Mallick (2016).
+    /// Bhattacharya, Chakraborty and Mallick (2016). With `b` drawn from the prior of `β_R` and `y`
+    /// the response, `β_R = b + Λ_R⁻¹ X_R' K⁻¹ (y + noise - X_S β_S - X_R b)`.
     fn complete(
         &self,
-        (regressors, density): (Range<usize>, &Density),
-        (apart, dual): (&[f64], &mut [f64]),
+        regressors: Range<usize>,
+        density: &Density,
+        apart: &[f64],
+        dual: &mut [f64],
         beta: &mut [f64],
         mut noise: impl FnMut() -> f64,
     ) {
@@ -97,6 +108,7 @@ pub(crate) struct Regressions<'a> {
 
 /// The memory of one stream of draws.
 pub(crate) struct Workspace {
+    /// The rows of `Σ` so far, one vertex's `β`, and a vector with an entry for each row of `X`.
     rows: Vec<f64>,
     beta: Vec<f64>,
     dual: Vec<f64>,
@@ -165,6 +177,8 @@ impl<'a> Regressions<'a> {
             let (k, r) = (component.graph.earlier(v).len(), x.rows());
             let first = v - k;
             let stored = start - steps.get(first).map_or(start, |step| step.start);
+            // A triangular solve takes `k²/2` for each draw. Woodbury's form takes `2 k r + r²`,
+            // and must save more than the product with the `stored` part of `Σ` costs in any case.
             let (residual, hub) = if k * k / 2 > 2 * k * r + r * r + stored {
                 let least = *least.get_or_insert_with(|| least_share(&density, share));
                 let (sum, end) = sums.entry(first).or_insert_with(|| (Columns::zeros(r, r), first));
@@ -192,6 +206,8 @@ impl<'a> Regressions<'a> {
         Ok(Self { component, density, steps, factors })
     }
 
+    /// The sum over the vertices of `log Γ(shape) + (α/2 - 1) log 2 + ½ log(π^k / |U[J, J]|)`, less
+    /// `shape · log r`.
     pub(crate) fn log_normconst(&self) -> f64 {
         let term = |(step, shape): (&Regression, &f64)| {
             let (range, k) = (step.regressors.clone(), step.regressors.len());
@@ -226,7 +242,9 @@ impl<'a> Regressions<'a> {
         Ok(())
     }
 
-    /// The mean, which exists when every shape exceeds `k + 4`.
+    /// The mean, which exists when every shape exceeds `k + 4`. It is the draw at the mean of `β`,
+    /// with `E D (1 + tr(E Σ[J, J] U[J, J]⁻¹))` for `D`. That trace is a sum of quadratic forms,
+    /// in the columns of a root of `U[J, J]⁻¹`.
     fn mean(&self, slots: &mut [f64], control: &Control) -> Result<()> {
         let mut work = Workspace::new(self.component, self.density.scatter.columns.rows());
         // For each leaf, `tr(E Σ · U⁻¹)` over the stated number of vertices from there.
@@ -256,8 +274,8 @@ impl<'a> Regressions<'a> {
                 }
                 for mut row in (0..hub.apart.len()).map(|i| unit_row(&hub.schur, i)) {
                     row.resize(hub.apart.len(), 0.0);
-                    let given = (&row[..], &mut vec![0.0; x.rows()][..]);
-                    hub.complete((first..v, &self.density), given, &mut direction, || 0.0);
+                    let zeros = &mut vec![0.0; x.rows()];
+                    hub.complete(first..v, &self.density, &row, zeros, &mut direction, || 0.0);
                     trace += quadratic(&direction)?;
                 }
                 trace
@@ -290,12 +308,7 @@ impl<'a> Regressions<'a> {
         let mut apart = vec![0.0; hub.apart.len()];
         draw(&hub.schur, &mut apart);
         work.dual.copy_from_slice(self.density.scatter.columns.column(v));
-        hub.complete(
-            (step.regressors.clone(), &self.density),
-            (&apart, &mut work.dual),
-            beta,
-            noise,
-        );
+        hub.complete(step.regressors.clone(), &self.density, &apart, &mut work.dual, beta, noise);
     }
 
     /// Sets `product` to `Σ x`, on the range of the length of `x` that starts at the leaf `first`.
@@ -308,6 +321,7 @@ impl<'a> Regressions<'a> {
         }
     }
 
+    /// `Σ[J, v] = Σ[J, J] β`, and `Σ_vv = variance + β'Σ[J, v]`.
     fn append_row(
         &self,
         v: usize,

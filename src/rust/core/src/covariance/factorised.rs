@@ -36,6 +36,7 @@ pub(crate) struct Conditional<'a> {
 
 pub(crate) struct Factorised {
     structure: Arc<Structure>,
+    /// `L` with `D` on its diagonal, by slot of the filled pattern.
     factor: Vec<f64>,
 }
 
@@ -52,13 +53,13 @@ impl Factorised {
         Self::new(Arc::new(Structure::new(variances.len(), &entries, control)?), variances)
     }
 
-    /// Multiplies each variable's row and column of `Ψ` by its factor.
-    pub(crate) fn rescale(&mut self, factors: &[f64]) {
+    /// Multiplies each variable's row and column of `Ψ` by its multiplier.
+    pub(crate) fn rescale(&mut self, multipliers: &[f64]) {
         let Filled { pattern, order, .. } = &self.structure.filled;
         for (at, &v) in order.iter().enumerate() {
             let below = self.factor[pattern.below(at)].iter_mut().zip(pattern.later(at));
-            below.for_each(|(l, &later)| *l *= factors[order[later]] / factors[v]);
-            self.factor[pattern.diagonal(at)] *= factors[v] * factors[v];
+            below.for_each(|(l, &later)| *l *= multipliers[order[later]] / multipliers[v]);
+            self.factor[pattern.diagonal(at)] *= multipliers[v] * multipliers[v];
         }
     }
 
@@ -118,6 +119,9 @@ impl Factorised {
 
     /// A Gibbs scan over the variables. `visit` gets each one's conditional, given the changes so
     /// far, and may change its column of `x`.
+    ///
+    /// As in the block sampler, `Ω` and the gradients `g = X Ω` are held on the front alone. A
+    /// vertex `v` joins it through its later neighbours `P`, where `l = L[P, v]` and `e = X L⁻ᵀ`.
     pub(crate) fn scan(&self, x: &mut Columns, mut visit: impl FnMut(Conditional, &mut [f64])) {
         let Structure { filled: Filled { pattern, order, .. }, fronts } = &*self.structure;
         let mut whitened = x.clone();
@@ -129,13 +133,16 @@ impl Factorised {
             let (slots, (front, own)) = (pattern.below(at), fronts.at(at));
             let precision =
                 fronts.extend_inverse(at, &self.factor[slots.start..=slots.end], &mut omega);
-            let start = (1.0 / self.factor[slots.end], whitened.padded(variable));
-            gradients.combine(own, start, (front, &self.factor[slots]));
+            // `g_v = e_v / D_v - l' g[P]`.
+            let (weight, e) = (1.0 / self.factor[slots.end], whitened.padded(variable));
+            gradients.combine(own, weight, e, front, &self.factor[slots]);
+            // `e_v` is not needed again, so its place holds the change in column `v`.
             let change = whitened.padded_mut(variable);
             change.copy_from_slice(x.padded(variable));
             let gradient = gradients.column(own);
             visit(Conditional { variable, precision, gradient }, x.column_mut(variable));
             change.iter_mut().zip(x.padded(variable)).for_each(|(old, new)| *old = new - *old);
+            // Each `g_u` gains `Ω_uv` times that change.
             across.clear();
             across.extend(fronts.with_own(at).iter().map(|&u| omega.column(own)[u as usize]));
             gradients.add_outer(fronts.with_own(at), &across, change);
@@ -164,10 +171,10 @@ mod tests {
             let values = Vec::from_iter(entries.iter().map(|&entry| psi[entry]));
             let structure = Structure::new(p, &entries, &Control::default()).unwrap();
             let factorised = Factorised::new(Arc::new(structure), &values).unwrap();
-            let dense = |x: &Columns| DMatrix::from_fn(x.rows(), p, |i, v| x.column(v)[i]);
+            let dense = Columns::to_matrix;
             let omega = psi.clone().try_inverse().unwrap();
             assert!((factorised.log_det() - psi.determinant().ln()).abs() < 1e-10);
-            let mut identity = Columns::from_fn(p, p, |i, v| f64::from(i == v));
+            let mut identity = Columns::identity(p);
             assert!((dense(&factorised.solve(identity.clone())) - &omega).amax() < 1e-12);
             factorised.colour(&mut identity);
             assert!((dense(&identity).transpose() * dense(&identity) - &psi).amax() < 1e-12);

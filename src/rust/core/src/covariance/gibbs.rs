@@ -34,7 +34,8 @@ impl Symbolic {
         }
     }
 
-    /// A rough model of the time of a tempered sweep, if `X` has this many rows.
+    /// A rough model of the time of a tempered sweep, if `X` has this many rows. The coefficients
+    /// are fitted to timings, in a vertex's later neighbours `n`, its front and the rows `r`.
     pub(crate) fn sweep_seconds(&self, component: &Component, rows: usize) -> f64 {
         let nanoseconds = |v: usize| {
             let (front, r) = (self.fronts().with_own(v).len() as f64, rows as f64);

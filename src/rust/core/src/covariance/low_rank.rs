@@ -32,7 +32,8 @@ impl LowRank {
         solved
     }
 
-    /// The scores of each row, given standard normal `noise` of their shape.
+    /// The scores of each row `x`, given standard normal `noise` of their shape. They are
+    /// `R⁻ᵀ (R⁻¹ A'Ω x + noise)`.
     pub(crate) fn draw_scores(&self, rows: &Columns, noise: &Columns) -> Columns {
         let mut scores = outer_product(rows, &self.solved);
         self.precision.forward_rows(&mut scores);
@@ -51,7 +52,8 @@ impl LowRank {
 /// `count` normal rows with covariance `A A' + Ψ`.
 pub(crate) fn coloured(
     count: usize,
-    (psi, loadings): (&Factorised, &Columns),
+    psi: &Factorised,
+    loadings: &Columns,
     rng: &mut Rng,
 ) -> Columns {
     let mut rows = normal_matrix(count, loadings.count(), rng);

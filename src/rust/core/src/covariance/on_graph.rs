@@ -27,6 +27,14 @@ const SHORTEST_TUNING: usize = 40;
 /// How often paths of near copies are offered their other modes.
 const SWEEPS_A_CROSSING: usize = 4;
 
+/// The tenths of the warm-up that bring the data in. Latent parts wait for that to end, so with
+/// them it is short.
+const ANNEALING_ALONE: usize = 3;
+const ANNEALING_WITH_PARTS: usize = 1;
+
+/// The tenths of the warm-up in which the over-relaxation is tuned.
+const TUNING: Range<usize> = 4..9;
+
 /// The collapsed update is cubic in a component's size. Beyond this it takes longer than the sweeps
 /// that it saves.
 const LARGEST_COLLAPSED: usize = 40;
@@ -58,7 +66,14 @@ pub(crate) struct Fixed<'a> {
 
 enum Sampler<'a> {
     Exact(Workspace),
-    Gibbs(Gibbs<'a>, Option<Tempering>),
+    Gibbs(GibbsChain<'a>),
+}
+
+struct GibbsChain<'a> {
+    component: &'a Component,
+    gibbs: Gibbs<'a>,
+    /// The line from a diffuse density to the target, while the data come in.
+    tempering: Option<Tempering>,
 }
 
 /// One chain's sampler on one component.
@@ -79,10 +94,12 @@ pub(crate) struct OnGraph<'a> {
     /// What turns a sampler's entries into the chain's units, and those into the caller's.
     inner_units: Vec<f64>,
     outer_units: Vec<f64>,
+    /// The entries of `Ψ`, component by component.
     positions: Vec<(usize, usize)>,
     values: Vec<f64>,
     /// Whether `values` are those of the last sweep. Sweeps that nobody reads skip that work.
     is_current: bool,
+    /// One component's posterior shape.
     shape: Vec<f64>,
     structure: Option<Arc<Structure>>,
     has_prior_rows: bool,
@@ -94,8 +111,10 @@ impl<'a> OnGraph<'a> {
     /// `unit`. A `fixed` posterior is that of a single component. Otherwise residuals have `rows`.
     pub(crate) fn new(
         sampled: &'a [Sampled<'a>],
-        (prior, unit): (&Conjugate, &[f64]),
-        (fixed, rows): (Option<&'a Fixed<'a>>, usize),
+        prior: &Conjugate,
+        unit: &[f64],
+        fixed: Option<&'a Fixed<'a>>,
+        rows: usize,
         is_plain: bool,
     ) -> Self {
         let (mut pieces, mut positions) = (Vec::<Piece>::new(), Vec::new());
@@ -103,6 +122,7 @@ impl<'a> OnGraph<'a> {
             let (first, start) =
                 (pieces.last().map_or(0, |last| last.variables.end), positions.len());
             positions.extend(component.pattern.positions().map(|(u, v)| (first + u, first + v)));
+            // The prior's rows in the chain's units, with zeros where the residuals will go.
             let above = |i: usize, v: usize| {
                 prior
                     .prior_rows
@@ -119,17 +139,20 @@ impl<'a> OnGraph<'a> {
             });
             let scatter = scatter.unwrap_or_default();
             let rows = fixed.map_or(&scatter, |fixed| &fixed.wishart.scatter).columns.rows();
-            let mut sampler = match symbolic {
-                Some(symbolic) => Sampler::Gibbs(Gibbs::new(component, symbolic, rows), None),
+            let sampler = match symbolic {
+                Some(symbolic) => {
+                    let mut gibbs = Gibbs::new(component, symbolic, rows);
+                    if let Gibbs::Block(block) = &mut gibbs {
+                        block.is_plain = is_plain;
+                    }
+                    Sampler::Gibbs(GibbsChain { component, gibbs, tempering: None })
+                }
                 None => Sampler::Exact(Workspace::new(component, rows)),
             };
             let sweep_work = match symbolic {
                 Some(symbolic) => symbolic.sweep_work(component, rows),
                 None => Regressions::draw_work(component, if fixed.is_some() { 0 } else { rows }),
             };
-            if let Sampler::Gibbs(Gibbs::Block(block), _) = &mut sampler {
-                block.is_plain = is_plain;
-            }
             let (variables, entries) = (first..first + component.size(), start..positions.len());
             pieces.push(Piece { component, variables, entries, sampler, scatter, sweep_work });
         }
@@ -159,43 +182,56 @@ impl<'a> OnGraph<'a> {
             self.values.iter().zip(&self.inner_units).map(|(x, unit)| x / unit).collect();
         self.is_current = true;
         self.pieces.iter_mut().try_for_each(|piece| match &mut piece.sampler {
-            Sampler::Gibbs(gibbs, _) => gibbs.set_covariance(&slots[piece.entries.clone()]),
+            Sampler::Gibbs(chain) => chain.gibbs.set_covariance(&slots[piece.entries.clone()]),
             Sampler::Exact(_) => Ok(()),
         })
     }
 }
 
-/// A sweep of a Gibbs chain, with whatever its stage of the warm-up adds. Returns the work of any
-/// moves between modes.
-fn advance(
-    (gibbs, tempering): (&mut Gibbs, &mut Option<Tempering>),
-    (component, density): (&Component, &Density),
-    (stage, annealing): (Stage, usize),
-    (rng, control): (&mut Rng, &Control),
-) -> Result<usize> {
-    if stage.sweep < annealing {
-        let line = tempering.get_or_insert_with(|| Tempering::from_diffuse(component, density));
-        let t =
-            (line.span().ln_1p() * stage.sweep as f64 / annealing as f64).exp_m1() / line.span();
-        return gibbs.sweep(&line.at(t, density.scatter), rng, control).map(|_| 0);
+impl GibbsChain<'_> {
+    /// One of the `count` sweeps that bring the data in. If the line spans `n` observations, its
+    /// steps are even in `log(1 + n t)`, so each adds the same share of those that are in.
+    fn anneal(
+        &mut self,
+        target: &Density,
+        sweep: usize,
+        count: usize,
+        rng: &mut Rng,
+        control: &Control,
+    ) -> Result<()> {
+        let line =
+            self.tempering.get_or_insert_with(|| Tempering::from_diffuse(self.component, target));
+        let t = (line.span().ln_1p() * sweep as f64 / count as f64).exp_m1() / line.span();
+        self.gibbs.sweep(&line.at(t, target.scatter), rng, control).map(drop)
     }
-    let mut moves_work = 0;
-    match gibbs {
-        Gibbs::Block(block) if stage.sweep % SWEEPS_A_CROSSING == 0 => {
-            moves_work = block.cross_modes(density, stage.sweep < stage.warmup, rng, control)?;
+
+    /// A sweep at the target, with any tuning. Returns the work of any moves between modes.
+    fn advance(
+        &mut self,
+        target: &Density,
+        stage: Stage,
+        rng: &mut Rng,
+        control: &Control,
+    ) -> Result<usize> {
+        self.tempering = None;
+        let mut moves_work = 0;
+        match &mut self.gibbs {
+            Gibbs::Block(block) if stage.sweep % SWEEPS_A_CROSSING == 0 => {
+                moves_work = block.cross_modes(target, stage.is_warmup(), rng, control)?;
+            }
+            Gibbs::Block(_) => {}
+            // A resumed chain has no annealing whose end could do this once.
+            Gibbs::Row(rows) => rows.relax(),
         }
-        Gibbs::Block(_) => {}
-        Gibbs::Row(rows) => rows.relax(),
-    }
-    gibbs.sweep(density, rng, control)?;
-    let tuning = stage.after_tenths(4)..stage.after_tenths(9);
-    match gibbs {
-        Gibbs::Block(block) if tuning.len() >= SHORTEST_TUNING && tuning.contains(&stage.sweep) => {
-            block.tune(stage.sweep + 1 == tuning.end);
+        self.gibbs.sweep(target, rng, control)?;
+        let tuning = stage.after_tenths(TUNING.start)..stage.after_tenths(TUNING.end);
+        if let Gibbs::Block(block) = &mut self.gibbs {
+            if tuning.len() >= SHORTEST_TUNING && tuning.contains(&stage.sweep) {
+                block.tune(stage.sweep + 1 == tuning.end);
+            }
         }
-        _ => *tempering = None,
+        Ok(moves_work)
     }
-    Ok(moves_work)
 }
 
 impl CovarianceStep for OnGraph<'_> {
@@ -206,9 +242,9 @@ impl CovarianceStep for OnGraph<'_> {
         rng: &mut Rng,
         control: &Control,
     ) -> Result<bool> {
-        // Latent parts wait for the annealing to end, so with them it is short.
-        let annealing = stage.after_tenths(if self.fixed.is_some() { 3 } else { 1 });
-        let annealing = annealing.max(stage.warmup.min(1));
+        let tenths = if self.fixed.is_some() { ANNEALING_ALONE } else { ANNEALING_WITH_PARTS };
+        // Even the shortest warm-up has one diffuse sweep.
+        let annealing = stage.after_tenths(tenths).max(stage.warmup.min(1));
         self.is_current = false;
         for Piece { component, variables, entries, sampler, scatter, sweep_work } in
             &mut self.pieces
@@ -232,12 +268,10 @@ impl CovarianceStep for OnGraph<'_> {
                 (Sampler::Exact(work), None) => Regressions::new(component, density, control)
                     .and_then(|regressions| regressions.draw(work, slots, rng))
                     .map(|()| 0),
-                (Sampler::Gibbs(gibbs, line), _) => advance(
-                    (gibbs, line),
-                    (component, &density),
-                    (stage, annealing),
-                    (rng, control),
-                ),
+                (Sampler::Gibbs(chain), _) if stage.sweep < annealing => {
+                    chain.anneal(&density, stage.sweep, annealing, rng, control).map(|()| 0)
+                }
+                (Sampler::Gibbs(chain), _) => chain.advance(&density, stage, rng, control),
             };
             let moves_work =
                 drawn.map_err(|error| error.relabel(&Vec::from_iter(variables.clone())))?;
@@ -280,8 +314,8 @@ impl CovarianceStep for OnGraph<'_> {
     fn entries(&mut self) -> (&[(usize, usize)], &[f64]) {
         if !std::mem::replace(&mut self.is_current, true) {
             for piece in &self.pieces {
-                if let Sampler::Gibbs(gibbs, _) = &piece.sampler {
-                    gibbs.covariance(&mut self.values[piece.entries.clone()]);
+                if let Sampler::Gibbs(chain) = &piece.sampler {
+                    chain.gibbs.covariance(&mut self.values[piece.entries.clone()]);
                 }
             }
             self.values.iter_mut().zip(&self.inner_units).for_each(|(x, unit)| *x *= unit);
@@ -299,10 +333,10 @@ impl CovarianceStep for OnGraph<'_> {
         Factorised::new(structure, self.entries().1)
     }
 
-    fn rescale(&mut self, factors: &[f64]) -> Result<()> {
+    fn rescale(&mut self, multipliers: &[f64]) -> Result<()> {
         self.entries();
         for (value, &(u, v)) in self.values.iter_mut().zip(&self.positions) {
-            *value *= factors[u] * factors[v];
+            *value *= multipliers[u] * multipliers[v];
         }
         self.write_back()
     }
@@ -312,11 +346,11 @@ impl CovarianceStep for OnGraph<'_> {
         for Piece { component, entries, sampler, .. } in &mut self.pieces {
             let values = entries.clone().map(|entry| self.values[entry] * self.outer_units[entry]);
             saved.put("covariance", component.entries.iter().copied().zip(values));
-            if let Sampler::Gibbs(Gibbs::Block(block), _) = sampler {
+            if let Sampler::Gibbs(GibbsChain { gibbs: Gibbs::Block(block), .. }) = sampler {
                 let amounts = block.relaxation().iter().copied();
                 saved.put("relaxation", component.vertices.iter().copied().zip(amounts));
-                let promises = block.promises().iter().copied();
-                saved.put("visit_weights", component.vertices.iter().copied().zip(promises));
+                let weights = block.visit_weights().iter().copied();
+                saved.put("visit_weights", component.vertices.iter().copied().zip(weights));
             }
         }
     }
@@ -326,13 +360,13 @@ impl CovarianceStep for OnGraph<'_> {
             for (entry, &index) in entries.clone().zip(&component.entries) {
                 self.values[entry] = saved.get("covariance", index)? / self.outer_units[entry];
             }
-            if let Sampler::Gibbs(Gibbs::Block(block), _) = sampler {
+            if let Sampler::Gibbs(GibbsChain { gibbs: Gibbs::Block(block), .. }) = sampler {
                 for (amount, &v) in block.relaxation().iter_mut().zip(&component.vertices) {
                     *amount = saved.get("relaxation", v)?;
                 }
                 // A chain that was stored without them visits all paths alike.
-                for (promise, &v) in block.promises().iter_mut().zip(&component.vertices) {
-                    *promise = saved.get("visit_weights", v).unwrap_or(*promise);
+                for (weight, &v) in block.visit_weights().iter_mut().zip(&component.vertices) {
+                    *weight = saved.get("visit_weights", v).unwrap_or(*weight);
                 }
             }
         }

@@ -7,6 +7,13 @@
 use super::wishart::{Density, Scatter};
 use crate::linalg::{dot, subtract_terms, Columns, Pattern};
 
+/// `L`, with `D` on its diagonal, by slot of its pattern.
+#[derive(Clone, Copy)]
+pub(super) struct Factor<'a> {
+    pub(super) pattern: &'a Pattern,
+    pub(super) values: &'a [f64],
+}
+
 pub(super) struct Residuals {
     /// Unused at a leaf, whose residual is its column of `X`.
     pub(super) columns: Columns,
@@ -40,14 +47,16 @@ impl Residuals {
     /// `source` gives the column of `X` at each position of the pattern.
     pub(super) fn compute(
         &mut self,
-        (pattern, factor): (&Pattern, &[f64]),
-        (scatter, source): (&Scatter, impl Fn(usize) -> usize),
+        Factor { pattern, values: factor }: Factor,
+        scatter: &Scatter,
+        source: impl Fn(usize) -> usize,
         v: usize,
         length: usize,
     ) {
         let (earlier, x) = (pattern.earlier(v), |u| scatter.columns.padded(source(u)));
         if earlier.is_empty() {
-            return self.squared_norms[v] = scatter.squared_norms[source(v)];
+            self.squared_norms[v] = scatter.squared_norms[source(v)];
+            return;
         }
         let (e, stored) = self.columns.split(v);
         let e = &mut e[..length];
@@ -72,14 +81,17 @@ impl Residuals {
     #[inline(always)]
     pub(super) fn pass_moments(
         &mut self,
-        (pattern, factor): (&Pattern, &[f64]),
-        (v, n): (usize, usize),
+        Factor { pattern, values: factor }: Factor,
+        v: usize,
+        n: usize,
         lambda: f64,
     ) {
         let start = pattern.below(v).start;
         let (done, above) = self.moments.split_at_mut(start + n + 1);
         let (c, l) = (&mut done[start..], &factor[start..][..n]);
+        // Here `c[..n]` is `C[P, v]` and `c[n]` is `C_vv`.
         c[n] += lambda;
+        // `C[P, P]` gains `l l' C_vv - C[P, v] l' - l C[v, P]`.
         pattern.for_each_later_pair(v, n, |i, j, slot| {
             above[slot - start - n - 1] -= (c[i] - l[i] * c[n]) * l[j] + l[i] * c[j];
         });
@@ -90,12 +102,13 @@ impl Residuals {
     /// each vertex, before and after.
     pub(super) fn gather_moments(
         &mut self,
-        (pattern, l): (&Pattern, &[f64]),
+        Factor { pattern, values: l }: Factor,
         v: usize,
         lambda: f64,
         work: &mut [f64],
     ) {
         let c = &mut self.moments;
+        // Each earlier neighbour `w` gives column `v` of what `pass_moments` would pass on.
         for &(w, own) in pattern.earlier(v) {
             let across = c[own] + l[own] * c[pattern.diagonal(w)];
             for (u, slot) in pattern.column(w).take_while(|&(u, _)| u >= v) {

@@ -28,6 +28,10 @@ pub(crate) struct Stage {
 }
 
 impl Stage {
+    pub(crate) fn is_warmup(self) -> bool {
+        self.sweep < self.warmup
+    }
+
     /// The sweep that ends this many tenths of the warm-up.
     pub(crate) fn after_tenths(self, tenths: usize) -> usize {
         self.warmup * tenths / 10
@@ -70,8 +74,8 @@ pub(crate) trait CovarianceStep: Send {
     /// `Ψ` in the form in which model steps use it.
     fn factorise(&mut self, control: &Control) -> Result<Factorised>;
 
-    /// Multiplies each variable's row and column of `Ψ` by its factor.
-    fn rescale(&mut self, factors: &[f64]) -> Result<()>;
+    /// Multiplies each variable's row and column of `Ψ` by its multiplier.
+    fn rescale(&mut self, multipliers: &[f64]) -> Result<()>;
 
     fn save(&mut self, saved: &mut Saved);
 

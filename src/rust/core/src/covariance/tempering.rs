@@ -3,6 +3,7 @@
 use super::wishart::{Density, Scatter};
 use crate::graph::{Component, Kind};
 
+/// A scale that is diagonal, and a shape.
 #[derive(Clone)]
 pub(crate) struct Parameters {
     pub(crate) diagonal: Vec<f64>,
@@ -32,6 +33,8 @@ impl Tempering {
         let largest_degree = (0..graph.size()).map(|v| graph.degree(v)).max().unwrap_or(0);
         let (mut diagonal, mut shape) = (Vec::new(), Vec::new());
         for v in 0..graph.size() {
+            // The default prior has the shape `2 count + 5`. At a shape `α`, the mean of `Ω_vv` is
+            // about `(α - spent - 2) / U_vv`, and the start is to have that of the target.
             let (count, spent) = match component.kind {
                 Kind::General => (largest_degree, 2 * graph.degree(v)),
                 _ => (graph.earlier(v).len(), 2 * graph.earlier(v).len()),

@@ -11,6 +11,9 @@ use crate::runner::Control;
 /// A column whose share outside the span of the others is below this is dependent on them.
 const DEPENDENT: f64 = 1e-7;
 
+/// With more columns than this for each row, nearly all would stay full in a triangular form.
+const WIDEST_TRIANGLE: usize = 4;
+
 /// A conjugate prior and data, on all vertices.
 #[derive(Clone, Copy, Default)]
 pub struct Conjugate<'a> {
@@ -92,14 +95,15 @@ impl Wishart {
     /// The posterior on a component.
     pub(crate) fn new(model: &Conjugate, component: &Component, control: &Control) -> Result<Self> {
         let column = |local: usize| model.rows.column(component.vertices[local]);
-        Self::given(model, component, (column, model.df), control)
+        Self::given(model, component, column, model.df, control)
     }
 
     /// The same with other data: a column for each of the component's vertices, and their `df`.
     pub(crate) fn given<'a>(
         prior: &Conjugate,
         component: &Component,
-        (data, df): (impl Fn(usize) -> &'a [f64], f64),
+        data: impl Fn(usize) -> &'a [f64],
+        df: f64,
         control: &Control,
     ) -> Result<Self> {
         let shape: Vec<_> = component.select(prior.shape).iter().map(|a| a + df).collect();
@@ -126,8 +130,8 @@ impl Wishart {
             *lambda /= total;
             unit.push(size);
         }
-        // Triangular columns are shorter, which pays unless nearly all would stay full.
-        if columns.count() <= 4 * columns.rows() {
+        // Triangular columns are shorter, and have the same inner products.
+        if columns.count() <= WIDEST_TRIANGLE * columns.rows() {
             columns = columns.triangularise(control)?;
         }
         check_rank(&diagonal, &columns, control)?;

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use crate::error::Result;
 use crate::graph::{Filled, Graph};
-use crate::linalg::{Columns, View};
+use crate::linalg::{Columns, Named, View};
 use crate::mcmc::recorder::{Recorder, BLOCK};
 use crate::random::{streams, Rng};
 use crate::runner::{map_jobs, Control};
@@ -17,17 +17,6 @@ pub struct SearchEdges<'a> {
     pub starts: Vec<usize>,
     pub ends: Vec<(usize, usize)>,
     pub values: &'a [f64],
-}
-
-/// Matrices by name.
-#[derive(Default)]
-pub struct Named<'a>(pub Vec<(String, View<'a>)>);
-
-impl<'a> Named<'a> {
-    /// Empty if there is none of that name.
-    pub(super) fn get(&self, name: &str) -> View<'a> {
-        self.0.iter().find(|(key, _)| key == name).map(|&(_, view)| view).unwrap_or_default()
-    }
 }
 
 /// Each view has a row for each draw. Those of parts that the model lacks are empty.

@@ -11,7 +11,7 @@ mod projections;
 mod tails;
 mod transform;
 
-pub use draws::{Draws, Named, SearchEdges};
+pub use draws::{Draws, SearchEdges};
 pub use matrices::{mean_matrix, pair_draws, whole_matrices, Matrix};
 pub use noise::{noise_rows, NoiseQuery};
 pub use observation::Estimate;

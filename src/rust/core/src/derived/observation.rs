@@ -5,9 +5,10 @@
 //! [`Observation`] and has a line in [`of_draw`].
 
 use super::continuous::Continuous;
-use super::draws::{Draw, Named};
+use super::draws::Draw;
 use super::ordinal::Ordinal;
 use crate::error::Result;
+use crate::linalg::Named;
 use crate::random::Rng;
 
 /// What to give of a conditional distribution.

@@ -4,11 +4,11 @@
 use std::collections::BTreeMap;
 
 use super::continuous::Continuous;
-use super::draws::{Draw, Draws, Named};
+use super::draws::{Draw, Draws};
 use super::observation::{self, Estimate, Observation, Scores};
 use crate::error::Result;
 use crate::graph::{Filled, Graph};
-use crate::linalg::{axpy, dot, View};
+use crate::linalg::{axpy, dot, Named, View};
 use crate::random::{normal, Rng};
 use crate::runner::Control;
 

@@ -9,7 +9,14 @@ use crate::graph::Component;
 use crate::random::{substream, Rng};
 use crate::runner::{map_jobs, Control};
 
+/// The pilot has so many runs, of up to so many steps in each stage, within this share of the time.
 const PILOT_RUNS: usize = 16;
+const MOST_PILOT_STEPS: usize = 16;
+const PILOT_SHARE: f64 = 0.05;
+
+/// This share of the steps is spread evenly over the stages, in case the pilot misjudged one.
+const EVEN_SHARE: f64 = 0.1;
+
 /// Sweeps under the diffuse start of the line, where the chain forgets within a few.
 const SETTLING_SWEEPS: usize = 40;
 
@@ -35,6 +42,8 @@ impl<'a> Annealer<'a> {
         rng: &mut Rng,
         control: &Control,
     ) -> Result<Self> {
+        // The knots are one apart on the logit scale. They begin where a small part of one
+        // observation is in, and end where little is left of any entry of the starting scale.
         let least_kept = tempering
             .end
             .diagonal
@@ -56,8 +65,8 @@ impl<'a> Annealer<'a> {
             knots,
             shares: vec![1.0 / stages as f64; stages],
         };
-        let affordable = 0.05 * goal.seconds / (annealer.sweep_seconds * PILOT_RUNS as f64);
-        let steps = (affordable as usize).clamp(stages, 16 * stages);
+        let affordable = PILOT_SHARE * goal.seconds / (annealer.sweep_seconds * PILOT_RUNS as f64);
+        let steps = (affordable as usize).clamp(stages, MOST_PILOT_STEPS * stages);
         let pilots = map_jobs((0..PILOT_RUNS).map(|_| substream(rng)).collect(), |mut rng| {
             annealer.stage_weights(steps, &mut rng, control)
         })?;
@@ -67,13 +76,14 @@ impl<'a> Annealer<'a> {
         let total: f64 = (0..stages).map(noise).sum();
         if total > 0.0 {
             for (stage, share) in annealer.shares.iter_mut().enumerate() {
-                *share = 0.1 * *share + 0.9 * noise(stage) / total;
+                *share = EVEN_SHARE * *share + (1.0 - EVEN_SHARE) * noise(stage) / total;
             }
         }
         Ok(annealer)
     }
 
-    /// One run: what each stage adds to the log weight.
+    /// One run: what each stage adds to the log weight. The log density is linear along the line,
+    /// so each step adds its width times the slope.
     fn stage_weights(&self, steps: usize, rng: &mut Rng, control: &Control) -> Result<Vec<f64>> {
         let (scatter, mut tempering) = (&self.target.scatter, self.tempering.clone());
         let mut gibbs = Gibbs::new(self.component, &self.symbolic, scatter.columns.rows());

@@ -10,15 +10,26 @@ use std::sync::Arc;
 
 use super::conjugate::{log_evidence, Settings};
 use super::refine::{refine, variance, Estimate, Estimator, Goal};
-use crate::covariance::{Conjugate, CovarianceStep, Given, OnGraph, Sampled, Stage};
+use crate::covariance::{Conjugate, CovarianceStep, Given, OnGraph, Parameters, Sampled, Stage};
 use crate::error::Result;
 use crate::graph::Kind;
-use crate::model::{Block, Context, Hyperprior, Model, Rows, Sample, Scales, Strength};
+use crate::model::{Block, Context, Hyperprior, Model, Rows, Sample, Scales, Strength, Tilt};
 use crate::random::{normal, streams, Rng};
 use crate::runner::Control;
 
+/// The sweeps of the pilot, of which the first third are left out, and of any chain's warm-up.
 const PILOT_SWEEPS: usize = 1000;
 const WARM_UP: usize = 100;
+
+/// The pilot starts at this `u`.
+const FIRST_U: f64 = 2.0;
+
+/// The share of the variance and the time that goes to the widening, where the conjugate evidence
+/// must be simulated too.
+const WIDENING_SHARE: f64 = 0.4;
+
+/// The first prior of `u` is cut off at so many standard deviations, which stay within its range.
+const DEVIATIONS: f64 = 5.0;
 
 /// The prior of `u` starts this many times as precise as its conditional posterior. Taking it for
 /// a point then errs by about 0.001.
@@ -33,12 +44,19 @@ pub fn log_learned_evidence(
     let sampled = sampled.collect::<Result<Vec<_>>>()?;
     let variables = Vec::from_iter(model.components().iter().flat_map(|one| one.vertices.clone()));
     let unit = Vec::from_iter(variables.iter().map(|&v| model.unit[v]));
-    let data = (model.conjugate.rows, model.design, model.conjugate.df);
-    let rows = Rows::new(data, (&variables, &unit), false, control)?;
+    let rows = Rows::new(model, &variables, &unit, false, control)?;
     let (block, strength) =
         (Block { variables, unit, rows }, Arc::new(Strength::new(model, control)?));
-    let mut widening =
-        Widening { model, sampled, block, strength, thetas: Vec::new(), u: 2.0, pulls: [0.0; 2] };
+    let mut widening = Widening {
+        model,
+        sampled,
+        block,
+        strength,
+        thetas: Vec::new(),
+        u: FIRST_U,
+        first_precision: 0.0,
+        posterior_precision: 0.0,
+    };
     // The conjugate evidence takes its streams from the same seed, one for each component.
     let mut rng = streams(settings.seed).nth(model.components().len()).expect("endless streams");
     widening.pilot(&mut rng, control)?;
@@ -46,10 +64,11 @@ pub fn log_learned_evidence(
     let prior = widening.start().scales.prior;
     let (mut diagonal, mut shape) = (vec![0.0; model.size()], vec![0.0; model.size()]);
     for (local, &v) in widening.block.variables.iter().enumerate() {
-        (diagonal[v], shape[v]) = (prior[0][local] * model.unit[v].powi(2), prior[1][local]);
+        (diagonal[v], shape[v]) =
+            (prior.diagonal[local] * model.unit[v].powi(2), prior.shape[local]);
     }
     let is_closed = model.components().iter().all(|component| component.kind == Kind::Hasse);
-    let share = if is_closed { 1.0 } else { 0.4 };
+    let share = if is_closed { 1.0 } else { WIDENING_SHARE };
     let rest = Settings {
         tolerance: settings.tolerance * f64::sqrt(1.0 - share),
         budget: settings.budget * (1.0 - share),
@@ -66,12 +85,15 @@ struct Widening<'a> {
     sampled: Vec<Sampled<'a>>,
     block: Block,
     strength: Arc<Strength>,
+    /// `θ*` and `u*`.
     thetas: Vec<f64>,
     u: f64,
-    /// The precision of the first prior of `u`, and that of its posterior.
-    pulls: [f64; 2],
+    /// Of `u`: under its first prior, and under its posterior.
+    first_precision: f64,
+    posterior_precision: f64,
 }
 
+/// One chain.
 struct Walk<'a> {
     covariance: OnGraph<'a>,
     scales: Scales<'a>,
@@ -82,18 +104,16 @@ impl Walk<'_> {
     /// Draws `Ψ`, and then the hyperparameters by `update`, which returns how it rescaled `Ψ`.
     fn sweep(
         &mut self,
-        (sweep, rng, control): (usize, &mut Rng, &Control),
+        sweep: usize,
+        rng: &mut Rng,
+        control: &Control,
         update: impl FnOnce(&mut Scales, Sample, &mut Context) -> Vec<f64>,
     ) -> Result<()> {
         let stage = Stage { sweep, warmup: WARM_UP };
         control.check()?;
-        let (Sample { rows, df }, [diagonal, shape]) = (self.sample, &self.scales.prior);
-        if self.covariance.draw(
-            Given { residuals: rows, df, diagonal, shape },
-            stage,
-            rng,
-            control,
-        )? {
+        let Parameters { diagonal, shape } = &self.scales.prior;
+        let given = Given { residuals: self.sample.rows, df: self.sample.df, diagonal, shape };
+        if self.covariance.draw(given, stage, rng, control)? {
             let mut context = Context { psi: &self.covariance.factorise(control)?, rng, control };
             self.covariance.rescale(&update(&mut self.scales, self.sample, &mut context))?;
         }
@@ -112,19 +132,20 @@ impl Widening<'_> {
         let mut scales = Scales::new(block, Arc::clone(&self.strength), self.u);
         scales.thetas.iter_mut().zip(&self.thetas).for_each(|(own, theta)| *own = *theta);
         scales.apply();
-        let data = (None, block.rows.values.rows());
+        let rows = block.rows.values.rows();
         Walk {
-            covariance: OnGraph::new(&self.sampled, (prior, &block.unit), data, false),
+            covariance: OnGraph::new(&self.sampled, prior, &block.unit, None, rows, false),
             scales,
             sample: Sample { rows: &block.rows.values, df: block.rows.count },
         }
     }
 
+    /// Sets `θ*` and `u*` to their posterior means on the log scale.
     fn pilot(&mut self, rng: &mut Rng, control: &Control) -> Result<()> {
         let (mut walk, mut path) = (self.start(), Vec::new());
         let mut logs = vec![0.0; self.model.size()];
         for sweep in 0..PILOT_SWEEPS {
-            walk.sweep((sweep, rng, control), |scales, sample, context| {
+            walk.sweep(sweep, rng, control, |scales, sample, context| {
                 scales.draw(sample, context)
             })?;
             if sweep >= PILOT_SWEEPS / 3 {
@@ -136,8 +157,9 @@ impl Widening<'_> {
         }
         let (count, posterior) = (path.len() as f64, 1.0 / variance(&path));
         self.thetas = logs.iter().map(|sum| (sum / count).exp()).collect();
-        self.pulls = [SHARPNESS * (1.0 + 0.5 * self.strength.edges).max(posterior), posterior];
-        let margin = 5.0 / self.pulls[0].sqrt();
+        self.posterior_precision = posterior;
+        self.first_precision = SHARPNESS * (1.0 + 0.5 * self.strength.edges).max(posterior);
+        let margin = DEVIATIONS / self.first_precision.sqrt();
         self.u = (path.iter().sum::<f64>() / count).clamp(margin, Strength::LARGEST - margin);
         Ok(())
     }
@@ -170,7 +192,7 @@ impl Widening<'_> {
         for step in 1..=steps {
             let at = |(v, &s): (usize, &f64)| self.hyperprior(v, s, step as f64 / steps as f64);
             let priors = Vec::from_iter(exponents.iter().enumerate().map(at));
-            walk.sweep((WARM_UP, rng, control), |scales, sample, context| {
+            walk.sweep(WARM_UP, rng, control, |scales, sample, context| {
                 let precisions = context.psi.precisions();
                 for (v, (s, omega)) in exponents.iter().zip(&precisions).enumerate() {
                     let cost =
@@ -178,13 +200,15 @@ impl Widening<'_> {
                     weight +=
                         before.get(v).map_or(s * omega * self.thetas[v], cost) - cost(&priors[v]);
                 }
-                scales.draw_scales(sample, (&precisions, |v| priors[v]), context)
+                scales.draw_scales(sample, &precisions, |v| priors[v], context)
             })?;
             before = priors;
         }
         Ok(weight)
     }
 
+    /// The log weight of widening the prior of `u`: the true one, times a normal tilt about `u*`
+    /// whose precision falls to zero.
     fn widen_strength(
         &self,
         walk: &mut Walk,
@@ -192,22 +216,19 @@ impl Widening<'_> {
         rng: &mut Rng,
         control: &Control,
     ) -> Result<f64> {
-        let [first, posterior] = self.pulls;
-        let pull =
+        let (first, posterior) = (self.first_precision, self.posterior_precision);
+        let tilt_at =
             |step: usize| geometric(first, 0.0, posterior, step as f64 / steps as f64).max(0.0);
         let mut weight = Strength::log_prior(self.u) + 0.5 * (TAU / first).ln();
-        walk.scales.u = self.u + normal(rng).clamp(-5.0, 5.0) / first.sqrt();
+        walk.scales.u = self.u + normal(rng).clamp(-DEVIATIONS, DEVIATIONS) / first.sqrt();
         for step in 0..steps {
-            walk.sweep((WARM_UP, rng, control), |scales, sample, context| {
+            walk.sweep(WARM_UP, rng, control, |scales, sample, context| {
                 let precisions = context.psi.precisions();
-                scales.draw_strength(
-                    (context.psi.log_det(), &precisions),
-                    (self.u, pull(step)),
-                    context.rng,
-                );
-                scales.draw_scales(sample, (&precisions, |_| Hyperprior::DEFAULT), context)
+                let tilt = Tilt { centre: self.u, precision: tilt_at(step) };
+                scales.draw_strength(context.psi.log_det(), &precisions, tilt, context.rng);
+                scales.draw_scales(sample, &precisions, |_| Hyperprior::DEFAULT, context)
             })?;
-            weight += 0.5 * (pull(step) - pull(step + 1)) * (walk.scales.u - self.u).powi(2);
+            weight += 0.5 * (tilt_at(step) - tilt_at(step + 1)) * (walk.scales.u - self.u).powi(2);
         }
         Ok(weight)
     }
@@ -227,7 +248,7 @@ impl Estimator for Widening<'_> {
     fn run(&self, effort: usize, rng: &mut Rng, control: &Control) -> Result<f64> {
         let mut walk = self.start();
         for sweep in 0..WARM_UP + effort / 20 {
-            walk.sweep((sweep, rng, control), |_, _, _| vec![1.0; self.thetas.len()])?;
+            walk.sweep(sweep, rng, control, |_, _, _| vec![1.0; self.thetas.len()])?;
         }
         let scales = self.widen_scales(&mut walk, effort / 2, rng, control)?;
         Ok(scales + self.widen_strength(&mut walk, effort / 2, rng, control)?)

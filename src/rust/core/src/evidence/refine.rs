@@ -13,6 +13,25 @@ const RUNS: usize = 32;
 /// standard error is itself unreliable.
 const TRUSTED_SPREAD: f64 = 1.0;
 
+/// A round aims at this share of the goal's variance, so that it is usually the last, and at log
+/// weights whose variance is well within what is trusted.
+const AIMED_SHARE: f64 = 0.75;
+const AIMED_SPREAD: f64 = 0.36;
+
+/// A short run's spread is a poor guide to that of a far longer one. So an effort that would grow
+/// by more than the first factor grows less, by the second.
+const LARGEST_GROWTH: f64 = 50.0;
+const GROWTH_DIVISOR: f64 = 10.0;
+
+/// A new round throws the runs so far away, so its effort must be larger by this factor.
+const GROWTH_IF_TRUSTED: f64 = 3.0;
+const GROWTH_IF_UNTRUSTED: f64 = 1.5;
+
+/// Otherwise runs are added: this much more than would just reach the goal, within these limits.
+const RUNS_MARGIN: f64 = 1.1;
+const FEWEST_ADDED: f64 = 8.0;
+const MOST_ADDED: f64 = 1e5;
+
 /// A logarithm with its Monte Carlo variance.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Estimate {
@@ -76,6 +95,7 @@ pub(super) fn normalise(weights: &mut [f64]) -> f64 {
     largest + mean.ln()
 }
 
+/// Runs the estimator in rounds, until it reaches the goal's variance or has spent its seconds.
 pub(super) fn refine(
     estimator: &impl Estimator,
     goal: Goal,
@@ -102,21 +122,21 @@ pub(super) fn refine(
         if estimate.trusted && estimate.variance <= goal.variance {
             return Ok(estimate);
         }
-        // Aim somewhat below the goal, so that one more round is usually the last.
-        let aim = (0.75 * goal.variance * RUNS as f64).min(0.36);
+        // The variance of the log weights falls as one over the effort.
+        let aim = (AIMED_SHARE * goal.variance * RUNS as f64).min(AIMED_SPREAD);
         let limit = (affordable / RUNS as f64).min(*estimator.efforts().end() as f64);
         let mut next = (effort as f64 * spread / aim).min(limit);
-        // A short run's spread is a poor guide to that of a far longer one.
-        if next > 50.0 * effort as f64 {
-            next /= 10.0;
+        if next > LARGEST_GROWTH * effort as f64 {
+            next /= GROWTH_DIVISOR;
         }
-        if next >= effort as f64 * if estimate.trusted { 3.0 } else { 1.5 } {
+        let least_growth = if estimate.trusted { GROWTH_IF_TRUSTED } else { GROWTH_IF_UNTRUSTED };
+        if next >= effort as f64 * least_growth {
             (effort, batch) = (next as usize, RUNS);
             logs.clear();
             continue;
         }
-        let lacking = logs.len() as f64 * (1.1 * estimate.variance / goal.variance - 1.0);
-        batch = lacking.clamp(8.0, 1e5).min(affordable / effort as f64) as usize;
+        let lacking = logs.len() as f64 * (RUNS_MARGIN * estimate.variance / goal.variance - 1.0);
+        batch = lacking.clamp(FEWEST_ADDED, MOST_ADDED).min(affordable / effort as f64) as usize;
         if batch == 0 {
             return Ok(estimate);
         }

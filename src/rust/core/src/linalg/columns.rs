@@ -42,6 +42,22 @@ impl<'a> View<'a> {
     }
 }
 
+/// Matrices by name, in the caller's memory.
+#[derive(Default)]
+pub struct Named<'a>(pub Vec<(String, View<'a>)>);
+
+impl<'a> Named<'a> {
+    /// Empty if there is none of that name.
+    pub(crate) fn get(&self, name: &str) -> View<'a> {
+        self.0.iter().find(|(key, _)| key == name).map(|&(_, view)| view).unwrap_or_default()
+    }
+
+    /// A flag is the number 1 or 0.
+    pub(crate) fn flag(&self, name: &str) -> bool {
+        self.get(name).values == [1.0]
+    }
+}
+
 /// A matrix whose columns start on cache lines and end in zeros.
 #[derive(Default)]
 pub(crate) struct Columns {

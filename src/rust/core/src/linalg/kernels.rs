@@ -1,6 +1,7 @@
 //! Passes over a few padded columns at once, which take most of a sweep's time.
 
 use std::cell::Cell;
+use std::ops::Range;
 
 use pulp::Simd;
 
@@ -67,6 +68,13 @@ macro_rules! in_groups {
     };
 }
 
+/// The column at `place` is to become `weight · x - Σ l[i] · column(i)`.
+pub(crate) struct Joining<'a> {
+    pub(crate) place: usize,
+    pub(crate) weight: f64,
+    pub(crate) l: &'a [f64],
+}
+
 /// What code under `vectorised!` can call. Lengths must be padded, and `N` at least 1.
 pub(crate) trait Kernels: Simd {
     /// `a · b + c`. Every vector instruction set fuses it; without one, fusing is a slow call.
@@ -119,7 +127,8 @@ pub(crate) trait Kernels: Simd {
     #[inline(always)]
     fn subtract_outer<const N: usize>(
         self,
-        (matrix, places): (&mut Columns, &[u32]),
+        matrix: &mut Columns,
+        places: &[u32],
         sources: [&[f64]; N],
         factors: impl Fn(usize) -> [f64; N],
     ) {
@@ -193,20 +202,22 @@ pub(crate) trait Kernels: Simd {
         each!(A, |i| each!(B, |j| self.reduce_sum_f64s(totals[i][j])))
     }
 
-    /// Adds `shift[i] · x` to the column at each of the first `N` places. With `own = (place,
-    /// weight, l)`, that column then becomes `weight · x - Σ l[i] · column(i)`.
+    /// Adds `shift[i] · x` to the column at each of the first `N` places. A `joining` column
+    /// is set in the same pass.
     #[inline(always)]
     fn shift<const N: usize>(
         self,
         matrix: &mut Columns,
-        (places, shift, x): (&[u32], &[f64], &[f64]),
-        own: Option<(usize, f64, &[f64])>,
+        places: &[u32],
+        shift: &[f64],
+        x: &[f64],
+        joining: Option<Joining>,
     ) {
         let (x, stride) = (pairs::<Self>(x), pairs::<Self>(matrix.padded(0)).len());
         let matrix = cells::<Self>(matrix.values_mut());
         let columns = each!(N, |i| &matrix[places[i] as usize * stride..][..x.len()]);
         let shift = each!(N, |i| [self.splat_f64s(shift[i]); 2]);
-        let Some((own, weight, l)) = own else {
+        let Some(Joining { place: own, weight, l }) = joining else {
             for (at, &x) in x.iter().enumerate() {
                 for i in 0..N {
                     columns[i][at].set(fused(self, shift[i], x, columns[i][at].get()));
@@ -241,22 +252,26 @@ pub(crate) fn subtract_terms<'a>(
     }
 }
 
-/// A slice-sampling step for each of the `values`, whose normal distribution is cut to `low..high`.
-/// Unlike a draw by rejection it has no branch, so a whole batch takes it in vector instructions.
-/// `roots` are those of the precisions, and the last two are exponential and uniform variates.
+/// A slice-sampling step for each of the `values`, whose normal distribution is cut to the
+/// `limits`. Unlike a draw by rejection it has no branch, so a whole batch takes it in vector
+/// instructions. `roots` are those of the precisions, and the last two are exponential and uniform
+/// variates.
 pub(crate) fn slice_normals(
     values: &mut [f64],
-    [low, high]: [f64; 2],
-    [means, roots]: [&[f64]; 2],
-    [depths, shares]: [&[f64]; 2],
+    limits: Range<f64>,
+    means: &[f64],
+    roots: &[f64],
+    depths: &[f64],
+    shares: &[f64],
 ) {
-    let count = values.len();
+    let (count, low, high) = (values.len(), limits.start, limits.end);
     let [means, roots, depths, shares] =
         [&means[..count], &roots[..count], &depths[..count], &shares[..count]];
     let larger = |a: f64, b: f64| if a > b { a } else { b };
     let smaller = |a: f64, b: f64| if a < b { a } else { b };
     vectorised!(|_simd| for i in 0..count {
         let gap = smaller(larger(values[i], low), high) - means[i];
+        // The slice is where the log density is within `depth` of its present value.
         let reach = (gap * gap + 2.0 * depths[i] / (roots[i] * roots[i])).sqrt();
         let (from, to) = (larger(means[i] - reach, low), smaller(means[i] + reach, high));
         values[i] = from + shares[i] * (to - from);
@@ -275,7 +290,7 @@ impl Columns {
     /// `column(i) += factors[i] · x`.
     pub(crate) fn add_outer(&mut self, places: &[u32], factors: &[f64], x: &[f64]) {
         vectorised!(|simd| in_groups!(places.len(), |first, N| {
-            simd.shift::<N>(self, (&places[first..], &factors[first..], x), None)
+            simd.shift::<N>(self, &places[first..], &factors[first..], x, None)
         }));
     }
 
@@ -316,8 +331,10 @@ impl Columns {
     pub(crate) fn combine(
         &mut self,
         own: usize,
-        (weight, x): (f64, &[f64]),
-        (places, factors): (&[u32], &[f64]),
+        weight: f64,
+        x: &[f64],
+        places: &[u32],
+        factors: &[f64],
     ) {
         let (target, other) = self.split(own);
         let target = &mut target[..x.len()];

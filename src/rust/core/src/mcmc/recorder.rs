@@ -5,9 +5,11 @@ use crate::linalg::prefetch;
 /// Up to this many draws wait together, so that storing them writes whole cache lines.
 pub(crate) const BLOCK: usize = 16;
 
-/// Very wide draws take so long to make that only the memory of their block matters.
+/// The most numbers that wait. Very wide draws take so long to make that only their memory matters.
+const MOST_WAITING: usize = 1 << 19;
+
 pub(super) fn block_size(width: usize) -> usize {
-    ((1 << 19) / width.max(1)).clamp(2, BLOCK)
+    (MOST_WAITING / width.max(1)).clamp(2, BLOCK)
 }
 
 /// The parameters whose moments are found side by side, so that their sums use vector instructions.
@@ -69,8 +71,9 @@ impl<'a> Recorder<'a> {
         }
     }
 
+    /// Stores the `count` draws that wait, which all lie in one half, and adds them to its moments.
     fn flush(&mut self, count: usize) {
-        let half = usize::from(self.stored >= self.total / 2);
+        let half = if self.stored < self.total / 2 { 0 } else { 1 };
         let (before, added) = ((self.stored - half * (self.total / 2)) as f64, count as f64);
         let draws = self.waiting.chunks_exact(self.width);
         for (first, halves) in (0..).step_by(STRIP).zip(self.halves.chunks_mut(STRIP)) {

@@ -3,14 +3,14 @@
 use std::ops::Range;
 use std::sync::Mutex;
 
-use super::chain::Chain;
+use super::chain::{Chain, Schedule};
 use super::plan::{Plan, Settings};
 use super::recorder::{Moments, Recorder};
 use super::trace::{Edges, Trace};
 use crate::covariance::{
     CovarianceStep, Fixed, OnGraph, Regressions, Sampled, Saved, Search, Wishart,
 };
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::graph::{Component, Kind};
 use crate::model::{Block, Covariance, Rows, Sampler};
 use crate::random::{streams, substream, Rng};
@@ -43,7 +43,20 @@ struct Shared<'a> {
     wishart: Option<Wishart>,
 }
 
+/// One chain on one block.
+struct Job<'a> {
+    shared: &'a Shared<'a>,
+    fixed: Option<&'a Fixed<'a>>,
+    schedule: Schedule,
+    chain: usize,
+    rng: Rng,
+    /// For each value of its draws: the place in a whole draw, and the column that stores it.
+    places: &'a [usize],
+    columns: Vec<&'a mut [f64]>,
+}
+
 impl Plan<'_> {
+    /// Prepares a group of components, and fails if its posterior is not known to be proper.
     fn share(&self, group: &Range<usize>, control: &Control) -> Result<Shared<'_>> {
         let (model, sampled) = (self.model, &self.sampled[group.clone()]);
         let variables: Vec<_> = match model.covariance {
@@ -55,9 +68,7 @@ impl Plan<'_> {
         let (prior, is_coupled) = (&model.conjugate, self.parts.couples());
         if is_coupled || !self.parts.is_empty() {
             let needs_every_row = self.parts.needs_every_row();
-            let data = (prior.rows, model.design, prior.df);
-            block.rows =
-                Rows::new(data, (&block.variables, &block.unit), needs_every_row, control)?;
+            block.rows = Rows::new(model, &block.variables, &block.unit, needs_every_row, control)?;
         }
         // A latent part cannot make a posterior proper. The complete rows can, if nothing couples.
         let posterior = |component: &Component| {
@@ -69,7 +80,7 @@ impl Plan<'_> {
             let (column, df) = block.rows.pooled_residuals();
             let scaled = |v: usize| Vec::from_iter(column(v).iter().map(|x| x * block.unit[v]));
             let columns = Vec::from_iter((0..component.size()).map(scaled));
-            Wishart::given(prior, component, (|v: usize| &columns[v][..], df), control)
+            Wishart::given(prior, component, |v| &columns[v], df, control)
         };
         let mut wishart = None;
         for Sampled { component, .. } in sampled {
@@ -85,23 +96,25 @@ impl Plan<'_> {
 
     fn start<'b>(
         &'b self,
-        (shared, fixed): (&'b Shared<'b>, Option<&'b Fixed<'b>>),
+        shared: &'b Shared<'b>,
+        fixed: Option<&'b Fixed<'b>>,
         mut rng: Rng,
         control: &'b Control,
     ) -> Chain<'b> {
         let (block, prior) = (&shared.block, &self.model.conjugate);
-        let data = (fixed, self.parts.residual_rows(block));
         let covariance: Box<dyn CovarianceStep> = match &self.model.covariance {
             Covariance::Search(settings) => Box::new(Search::new(settings)),
             Covariance::OnGraph { .. } => Box::new(OnGraph::new(
                 shared.sampled,
-                (prior, &block.unit),
-                data,
+                prior,
+                &block.unit,
+                fixed,
+                self.parts.residual_rows(block),
                 self.settings.is_plain,
             )),
         };
         let fixed_entries = shared.entries().len();
-        let sampler = Sampler::new((&self.parts, block), covariance, &mut rng);
+        let sampler = Sampler::new(&self.parts, block, covariance, &mut rng);
         Chain { sampler, unit: &block.unit, fixed_entries, rng, control }
     }
 
@@ -116,73 +129,78 @@ impl Plan<'_> {
         let Settings { chains, schedule, .. } = self.settings;
         let shared = map_jobs(self.groups.iter().collect(), |group| self.share(group, control))?;
         let fixed = map_jobs(shared.iter().collect(), |shared| shared.fixed(control))?;
-        let mut columns: Vec<_> =
-            storage.into_iter().flat_map(|array| array.chunks_mut(schedule.draws())).collect();
-        let mut streams: Vec<_> =
-            streams(self.settings.seed).skip(self.settings.first_chain).take(chains).collect();
-        let places: Vec<_> = shared
-            .iter()
-            .map(|one| self.layout.places(&one.entries(), &one.block.variables))
-            .collect();
+        let places = Vec::from_iter(
+            shared.iter().map(|one| self.layout.places(&one.entries(), &one.block.variables)),
+        );
+        // A column for each value of each chain, which the jobs take for their own.
+        let mut columns = Vec::from_iter(
+            storage.into_iter().flat_map(|array| array.chunks_mut(schedule.draws())),
+        );
+        let mut streams = Vec::from_iter(
+            streams(self.settings.seed).skip(self.settings.first_chain).take(chains),
+        );
         let (mut jobs, mut algorithms) = (Vec::new(), vec![Algorithm::Row; self.model.size()]);
         for ((shared, fixed), places) in shared.iter().zip(&fixed).zip(&places) {
-            let is_exact = fixed.as_ref().is_some_and(|fixed| fixed.regressions.is_some());
+            let fixed = fixed.as_ref();
+            let is_exact = fixed.is_some_and(|fixed| fixed.regressions.is_some());
             let schedule = if is_exact { schedule.for_exact_draws() } else { schedule };
             let sweeps = (chains * (schedule.warmup + schedule.sweeps)) as u64;
             control.expect(sweeps.saturating_mul(shared.entries().len() as u64));
-            for Sampled { component, .. } in
-                shared.sampled.iter().filter(|one| one.component.kind != Kind::General)
-            {
-                let algorithm = if is_exact { Algorithm::Exact } else { Algorithm::Block };
-                component.vertices.iter().for_each(|&v| algorithms[v] = algorithm);
+            for Sampled { component, .. } in shared.sampled {
+                if component.kind != Kind::General {
+                    let algorithm = if is_exact { Algorithm::Exact } else { Algorithm::Block };
+                    component.vertices.iter().for_each(|&v| algorithms[v] = algorithm);
+                }
             }
-            for (index, stream) in streams.iter_mut().enumerate() {
-                let take =
-                    |place: &usize| columns.get_mut(place * chains + index).map(std::mem::take);
-                let own: Vec<_> = places.iter().filter_map(take).collect();
-                jobs.push((
-                    (shared, fixed.as_ref()),
-                    schedule,
-                    (index, substream(stream)),
-                    (places, own),
-                ));
+            for (chain, stream) in streams.iter_mut().enumerate() {
+                let take = |place| columns.get_mut(place * chains + chain).map(std::mem::take);
+                let (columns, rng) = (places.iter().filter_map(take).collect(), substream(stream));
+                jobs.push(Job { shared, fixed, schedule, chain, rng, places, columns });
             }
         }
         drop(columns);
-        let moments = vec![Default::default(); self.layout.widths[0].1 * chains];
         let outcome = Mutex::new(Outcome {
-            moments,
+            moments: vec![Default::default(); self.layout.entries() * chains],
             states: vec![Saved::default(); chains],
             edges: Vec::new(),
             algorithms,
             work: 0,
         });
-        let edges = map_jobs(jobs, |(block, schedule, (index, rng), (places, columns))| {
-            let (width, tracked) = (places.len(), block.0.entries().len());
-            let mut trace = Trace::new(
-                Recorder::new(columns, width, tracked, schedule.draws()),
-                self.is_search(),
-            );
-            let mut chain = self.start(block, rng, control);
-            let restore = |saved| chain.sampler.restore(saved, &mut chain.rng, control);
-            let ran = resume.get(index).map_or(Ok(()), restore);
-            let work = ran
-                .and_then(|()| chain.run(schedule, &mut trace))
-                .map_err(|error| error.relabel(&block.0.block.variables))?;
-            let ((halves, edges), mut outcome) =
-                (trace.finish(), outcome.lock().expect("no panic"));
-            places
-                .iter()
-                .zip(halves)
-                .for_each(|(place, halves)| outcome.moments[place * chains + index] = halves);
-            outcome.work += work;
-            chain.sampler.save(&mut outcome.states[index]);
-            Ok(edges)
-        })?;
+        let edges = map_jobs(jobs, |job| self.run_job(job, resume, &outcome, control))?;
         Ok(Outcome {
             edges: edges.into_iter().flatten().collect(),
             ..outcome.into_inner().expect("no panic")
         })
+    }
+
+    /// Adds what the chain found to the `outcome`. A search's edges are returned instead, so that
+    /// they stay in the order of the chains.
+    fn run_job(
+        &self,
+        job: Job,
+        resume: &[Saved],
+        outcome: &Mutex<Outcome>,
+        control: &Control,
+    ) -> Result<Option<Edges>> {
+        let Job { shared, fixed, schedule, chain: index, rng, places, columns } = job;
+        let recorder =
+            Recorder::new(columns, places.len(), shared.entries().len(), schedule.draws());
+        let mut trace = Trace::new(recorder, self.is_search());
+        let mut chain = self.start(shared, fixed, rng, control);
+        let relabel = |error: Error| error.relabel(&shared.block.variables);
+        if let Some(saved) = resume.get(index) {
+            chain.sampler.restore(saved, &mut chain.rng, control).map_err(relabel)?;
+        }
+        let work = chain.run(schedule, &mut trace).map_err(relabel)?;
+
+        let (moments, edges) = trace.finish();
+        let mut outcome = outcome.lock().expect("no panic");
+        for (place, halves) in places.iter().zip(moments) {
+            outcome.moments[place * self.settings.chains + index] = halves;
+        }
+        outcome.work += work;
+        chain.sampler.save(&mut outcome.states[index]);
+        Ok(edges)
     }
 }
 

@@ -30,6 +30,11 @@ impl Layout {
         layout
     }
 
+    /// The entries of `Ψ` in one draw.
+    pub fn entries(&self) -> usize {
+        self.widths[0].1
+    }
+
     /// The values in one draw.
     pub fn width(&self) -> usize {
         self.widths.iter().map(|&(_, width)| width).sum()
@@ -37,12 +42,12 @@ impl Layout {
 
     /// The numbers that a trace holds beyond its draws: moments, and draws that wait to be stored.
     pub(super) fn working_numbers(&self, chains: usize) -> usize {
-        self.widths[0].1 * 12 * chains + self.width() * (block_size(self.width()) + 2 * chains)
+        self.entries() * 12 * chains + self.width() * (block_size(self.width()) + 2 * chains)
     }
 
     /// The places in a whole draw of the values that a chain on some entries and variables gives.
     pub(super) fn places(&self, entries: &[usize], variables: &[usize]) -> Vec<usize> {
-        let (mut places, mut first) = (entries.to_vec(), self.widths[0].1);
+        let (mut places, mut first) = (entries.to_vec(), self.entries());
         for (extent, (_, width)) in self.extents.iter().zip(&self.widths[1..]) {
             match *extent {
                 Extent::EachVariable(each) => {

@@ -1,8 +1,9 @@
 //! The variables and rows that one chain works on.
 
+use super::settings::Model;
 use crate::covariance::Saved;
 use crate::error::Result;
-use crate::linalg::{Columns, View};
+use crate::linalg::Columns;
 use crate::runner::Control;
 
 /// The data in a chain's units: first the rows that keep their identity, then the pooled ones.
@@ -28,13 +29,16 @@ pub(crate) struct Block {
 }
 
 impl Rows {
-    /// `data` stands for `count` rows. Those that lack every one of the variables are left out.
+    /// The model's rows on some `variables`, each over its `unit`. Those that lack every one of
+    /// them are left out.
     pub(crate) fn new(
-        (data, design, count): (View, View, f64),
-        (variables, unit): (&[usize], &[f64]),
+        model: &Model,
+        variables: &[usize],
+        unit: &[f64],
         needs_every_row: bool,
         control: &Control,
     ) -> Result<Self> {
+        let (data, design, count) = (model.conjugate.rows, model.design, model.conjugate.df);
         let (p, q, mut gaps) = (variables.len(), design.columns(), vec![0; data.rows]);
         for &v in variables {
             gaps.iter_mut()
@@ -44,14 +48,17 @@ impl Rows {
         let informative = (0..data.rows).filter(|&i| gaps[i] < p);
         let (origins, complete): (Vec<_>, Vec<_>) =
             informative.partition(|&i| needs_every_row || gaps[i] > 0);
+        // The design, and beside it the data.
         let entry = |row: usize, column: usize| match column.checked_sub(q) {
             None => design.column(column)[row],
-            Some(v) => Some(data.column(variables[v])[row] / unit[v])
-                .filter(|x| !x.is_nan())
-                .unwrap_or(0.0),
+            Some(v) => match data.column(variables[v])[row] {
+                x if x.is_nan() => 0.0,
+                x => x / unit[v],
+            },
         };
         let mut pooled =
             Columns::from_fn(complete.len(), q + p, |i, column| entry(complete[i], column));
+        // The design moves into the first rows. Many rows also become a triangle.
         pooled.reflect(if complete.len() > q + p { q + p } else { q }, control)?;
         let held = origins.len() + complete.len().min(q + p);
         let stacked = |i: usize, column: usize| match i.checked_sub(origins.len()) {

@@ -1,8 +1,8 @@
 //! One ordered variable: its thresholds, and the latent value behind each of its cells.
 //!
-//! Given the values, a threshold could hardly move among thousands of them. So it carries those of
-//! its two categories along, each at its place between their ends. That changes the log density by
-//! a quadratic, of which a few sums over each category tell all.
+//! Given the values, a threshold could hardly move among thousands of them. So it maps those of
+//! its two categories linearly, each keeping its place between their ends. That changes the log
+//! density by a quadratic, of which a few sums over each category tell all.
 
 use std::ops::Range;
 
@@ -14,6 +14,13 @@ const PRIOR_SPREAD: f64 = 3.0;
 
 /// A slice step nearly forgets a value in a bounded category. The outer two take this many.
 const OUTER_STEPS: usize = 2;
+
+/// A threshold's slice is about this many of its standard deviations wide. To guess those, an outer
+/// category counts as having the first width, and none as wider than the second, since the values'
+/// own spread then limits the move.
+const SLICE_DEVIATIONS: f64 = 8.0;
+const OUTER_WIDTH: f64 = 0.5;
+const WIDEST_TELLING: f64 = 0.8;
 
 /// A continuous variable has no cells.
 pub(super) struct Item {
@@ -35,42 +42,60 @@ pub(super) struct Normals {
     work: [Vec<f64>; 2],
 }
 
+/// A linear map of a category's values: each `z` grows by `shift + stretch · z`.
+#[derive(Clone, Copy)]
+struct Map {
+    shift: f64,
+    stretch: f64,
+}
+
+impl Map {
+    /// The one that takes a category from the `old` thresholds to the `new`. An outer category has
+    /// only one, and is shifted.
+    fn of(category: usize, old: &[f64], new: impl Fn(usize) -> f64) -> Self {
+        let (low, high) = (category.saturating_sub(1), category.min(old.len() - 1));
+        let stretch =
+            if low < high { (new(high) - new(low)) / (old[high] - old[low]) - 1.0 } else { 0.0 };
+        Self { shift: new(low) - old[low] - stretch * old[low], stretch }
+    }
+}
+
 /// Sums over a category, weighted by precision, of `1`, `z`, `z²`, `r` and `z r`, where `z` is the
 /// value and `r` its distance from the mean.
 struct Sums([f64; 5]);
 
 impl Sums {
-    /// What minus the log density gains if each value grows by `shift + stretch · z`.
-    fn cost(&self, (shift, stretch): (f64, f64)) -> f64 {
+    /// What minus the log density gains: the weighted sum of `½ d² + d r`, where `d` is what the
+    /// value grows by.
+    fn cost(&self, Map { shift, stretch }: Map) -> f64 {
         let squares = [0.5 * shift * shift, shift * stretch, 0.5 * stretch * stretch];
         dot(&squares, &self.0) + shift * self.0[3] + stretch * self.0[4]
     }
-}
-
-/// The shift and stretch that take a category from the `old` thresholds to the `new`.
-fn carriage(category: usize, old: &[f64], new: impl Fn(usize) -> f64) -> (f64, f64) {
-    let (low, high) = (category.saturating_sub(1), category.min(old.len() - 1));
-    let stretch =
-        if low < high { (new(high) - new(low)) / (old[high] - old[low]) - 1.0 } else { 0.0 };
-    (new(low) - old[low] - stretch * old[low], stretch)
 }
 
 impl Item {
     /// `cells` has the row and the first value of each cell, by category.
     pub(super) fn new(cells: &[Vec<(usize, f64)>], starts: &[f64], is_free: &[f64]) -> Self {
         let thresholds = starts[..cells.len().saturating_sub(1)].to_vec();
-        // A category tells about its ends in inverse proportion to its width.
+        // Each cell of a category tells about its ends in inverse proportion to its squared width.
         let information = |index: usize| {
             let is_inner = (1..thresholds.len()).contains(&index);
-            let width = if is_inner { thresholds[index] - thresholds[index - 1] } else { 0.5 };
-            cells[index].len() as f64 / width.min(0.8).powi(2)
+            let width =
+                if is_inner { thresholds[index] - thresholds[index - 1] } else { OUTER_WIDTH };
+            cells[index].len() as f64 / width.min(WIDEST_TELLING).powi(2)
         };
+        let slice_width =
+            |j: usize| SLICE_DEVIATIONS / (information(j) + information(j + 1)).sqrt();
         let free = (0..thresholds.len()).filter(|&j| is_free[j] != 0.0);
-        let free = free.map(|j| (j, 8.0 / (information(j) + information(j + 1)).sqrt())).collect();
-        let range =
-            |end: &mut usize, own: &Vec<_>| Some(std::mem::replace(end, *end + own.len())..*end);
+        let free = free.map(|j| (j, slice_width(j))).collect();
+
+        let (mut categories, mut end) = (Vec::new(), 0);
+        for own in cells {
+            categories.push(end..end + own.len());
+            end += own.len();
+        }
         let (rows, values) = cells.iter().flatten().copied().unzip();
-        Self { rows, values, categories: cells.iter().scan(0, range).collect(), thresholds, free }
+        Self { rows, values, categories, thresholds, free }
     }
 
     pub(super) fn draw(&mut self, normals: &mut Normals, rng: &mut Rng) {
@@ -80,6 +105,7 @@ impl Item {
         }
     }
 
+    /// A slice step on each value, within its category.
     fn draw_values(&mut self, Normals { means, roots, work }: &mut Normals, rng: &mut Rng) {
         for (category, cells) in self.categories.iter().enumerate() {
             let low = category.checked_sub(1).map_or(f64::NEG_INFINITY, |j| self.thresholds[j]);
@@ -88,13 +114,14 @@ impl Item {
             for _ in 0..if (high - low).is_finite() { 1 } else { OUTER_STEPS } {
                 fill_exponential(&mut work[0], rng);
                 fill_uniform(&mut work[1], rng);
-                let normals = [&means[cells.clone()], &roots[cells.clone()]];
+                let (means, roots) = (&means[cells.clone()], &roots[cells.clone()]);
                 let values = &mut self.values[cells.clone()];
-                slice_normals(values, [low, high], normals, [&work[0], &work[1]]);
+                slice_normals(values, low..high, means, roots, &work[0], &work[1]);
             }
         }
     }
 
+    /// A slice step on each free threshold. The values follow once all have moved.
     fn draw_thresholds(&mut self, Normals { means, roots, .. }: &Normals, rng: &mut Rng) {
         let sums = Vec::from_iter(self.categories.iter().map(|cells| {
             Sums(cells.clone().fold([0.0; 5], |sums, i| {
@@ -108,17 +135,18 @@ impl Item {
             let log_density = |x: f64| {
                 let new = |j: usize| if j == index { x } else { self.thresholds[j] };
                 let of = |category: usize| {
-                    let (shift, stretch) = carriage(category, &old, new);
+                    let map = Map::of(category, &old, new);
                     let count = self.categories[category].len() as f64;
-                    // Past a neighbour this is NaN, which is in no slice.
-                    count * stretch.ln_1p() - sums[category].cost((shift, stretch))
+                    // The first term is the log Jacobian. Past a neighbour it is NaN, which is in
+                    // no slice.
+                    count * map.stretch.ln_1p() - sums[category].cost(map)
                 };
                 of(index) + of(index + 1) - 0.5 * (x / PRIOR_SPREAD).powi(2)
             };
             self.thresholds[index] = slice(self.thresholds[index], width, log_density, rng);
         }
         for (category, cells) in self.categories.iter().enumerate() {
-            let (shift, stretch) = carriage(category, &old, |j| self.thresholds[j]);
+            let Map { shift, stretch } = Map::of(category, &old, |j| self.thresholds[j]);
             self.values[cells.clone()].iter_mut().for_each(|z| *z += shift + stretch * *z);
         }
     }

@@ -18,12 +18,14 @@ pub(super) struct IntegratedMean {
     gram: Cholesky,
 }
 
+/// Adds a `change` to `B`.
 fn shift(state: &mut State, change: &Columns) {
     add_product(&mut state.residuals, -1.0, &state.design, change);
     axpy(1.0, change.values(), state.coefficients.values_mut());
 }
 
 impl IntegratedMean {
+    /// Moves `B` by `(C'C)⁻¹ C' residuals`.
     pub(super) fn new(state: &mut State) -> Self {
         let mut gram = Cholesky::default();
         gram.factor_gram(&state.design);
@@ -33,13 +35,15 @@ impl IntegratedMean {
         Self { gram }
     }
 
+    /// Moves `B` by `R⁻ᵀ` times rows with covariance `Σ`, where `R R' = C'C`.
     pub(super) fn draw(
         self,
         state: &mut State,
-        (psi, loadings): (&Factorised, &Columns),
+        psi: &Factorised,
+        loadings: &Columns,
         rng: &mut Rng,
     ) {
-        let mut change = coloured(state.design.count(), (psi, loadings), rng);
+        let mut change = coloured(state.design.count(), psi, loadings, rng);
         (0..change.count()).for_each(|v| self.gram.backward(change.column_mut(v)));
         shift(state, &change);
     }

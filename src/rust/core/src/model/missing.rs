@@ -3,7 +3,7 @@
 use super::block::Block;
 use super::settings::Model;
 use super::state::State;
-use super::step::{Context, RowPart, RowStep};
+use super::step::{Context, RowPart, RowStep, Units};
 use crate::covariance::Saved;
 use crate::error::Result;
 use crate::linalg::View;
@@ -17,6 +17,7 @@ pub(super) fn part<'a>(model: &'a Model) -> Option<RowPart<'a>> {
     if !data.values.iter().any(|x| x.is_nan()) {
         return None;
     }
+    // By variable, the rank of its first gap.
     for v in 0..model.size() {
         firsts.push(firsts[v] + data.column(v).iter().filter(|x| x.is_nan()).count());
     }
@@ -56,6 +57,8 @@ struct Missing {
 
 /// A gap lives in the residuals, and is saved as its distance from the mean.
 impl RowStep for Missing {
+    /// Given the rest of its row, a residual `e_v` is normal with the variance `1/Ω_vv` and the
+    /// mean `e_v - (Ω e)_v / Ω_vv`.
     fn draw(&mut self, state: &mut State, context: &mut Context) -> Result<()> {
         context.psi.scan(&mut state.residuals, |given, residuals| {
             let (variance, spread) = (1.0 / given.precision, given.precision.sqrt().recip());
@@ -66,7 +69,7 @@ impl RowStep for Missing {
         context.control.check()
     }
 
-    fn save(&self, state: &State, saved: &mut Saved) {
+    fn save(&self, state: &State, _: &Units, saved: &mut Saved) {
         for (v, cells) in self.cells.iter().enumerate() {
             let value = |row: usize| {
                 (state.residuals.column(v)[row] + state.common(row, v)) / state.root_weights[row]

@@ -30,9 +30,7 @@ pub(crate) use factors::ScoreNoise;
 pub(crate) use parts::Parts;
 pub(crate) use sample::Sample;
 pub(crate) use sampler::Sampler;
-pub(crate) use scales::{Hyperprior, Scales};
-pub use settings::{
-    Covariance, DenseFactors, FactorSettings, Items, Model, StatedFactors, TailSettings,
-};
+pub(crate) use scales::{Hyperprior, Scales, Tilt};
+pub use settings::{Covariance, DenseFactors, FactorSettings, Model, StatedFactors};
 pub(crate) use step::{Context, Extent, Quantity, Units};
 pub(crate) use strength::Strength;

@@ -56,20 +56,27 @@ impl<'a> Parts<'a> {
     /// In the order in which [`super::Sampler::record`] gives them.
     pub(crate) fn quantities(&self) -> Vec<Quantity> {
         let (q, mut all) = (self.model.design.columns(), Vec::new());
-        all.extend((q > 0).then_some(Quantity { name: "mean", extent: Extent::EachVariable(q) }));
+        if q > 0 {
+            all.push(Quantity { name: "mean", extent: Extent::EachVariable(q) });
+        }
         all.extend(self.of_rows.iter().flat_map(|part| &part.quantities));
-        all.extend(self.model.factors.into_iter().flat_map(FactorSettings::quantities));
-        let strength = Quantity { name: "strength", extent: Extent::Whole(1) };
-        all.extend(self.strength.is_some().then_some(strength));
+        if let Some(factors) = self.model.factors {
+            all.extend(factors.quantities());
+        }
+        if self.strength.is_some() {
+            all.push(Quantity { name: "strength", extent: Extent::Whole(1) });
+        }
         all
     }
 
-    /// The numbers that one chain's parts of rows work in, and those that they save.
-    pub(crate) fn row_numbers(&self) -> (usize, usize) {
-        let add = |(working, saved), part: &RowPart| {
-            (working + part.working_numbers, saved + part.saved_numbers)
-        };
-        self.of_rows.iter().fold((0, 0), add)
+    /// The numbers that one chain's parts of rows work in.
+    pub(crate) fn working_numbers(&self) -> usize {
+        self.of_rows.iter().map(|part| part.working_numbers).sum()
+    }
+
+    /// The numbers that they save.
+    pub(crate) fn saved_numbers(&self) -> usize {
+        self.of_rows.iter().map(|part| part.saved_numbers).sum()
     }
 
     /// The most factors that a draw can have.
@@ -81,13 +88,15 @@ impl<'a> Parts<'a> {
     pub(crate) fn sample_rows(&self, held: usize, p: usize) -> usize {
         let free = held.saturating_sub(self.model.design.columns());
         match self.is_whole() {
+            // A triangle of `p` rows pays for its reduction once it halves them.
             true if free > 2 * p => p,
             true => free,
             false => held,
         }
     }
 
-    /// The rows that the covariance step gets.
+    /// The rows that the covariance step gets: the sample's, and some that hold the scores of the
+    /// rows that were rotated to zero.
     pub(crate) fn residual_rows(&self, Block { rows, variables, .. }: &Block) -> usize {
         let Rows { values, design, count, .. } = rows;
         let (sample, df) = (self.sample_rows(values.rows(), variables.len()), *count as usize);

@@ -23,12 +23,13 @@ pub(crate) struct Sampler<'a> {
 
 impl<'a> Sampler<'a> {
     pub(crate) fn new(
-        (parts, block): (&'a Parts<'a>, &'a Block),
+        parts: &'a Parts<'a>,
+        block: &'a Block,
         covariance: Box<dyn CovarianceStep + 'a>,
         rng: &mut Rng,
     ) -> Self {
         let steps = parts.of_rows.iter().filter_map(|part| (part.start)(block, rng)).collect();
-        let sigma = Sigma::new((parts, block), covariance, rng);
+        let sigma = Sigma::new(parts, block, covariance, rng);
         Self { parts, block, sigma, steps, state: State::new(block) }
     }
 
@@ -36,45 +37,80 @@ impl<'a> Sampler<'a> {
         &mut *self.sigma.covariance
     }
 
+    /// One sweep of a partially collapsed Gibbs sampler, for the model
+    ///
+    /// ```text
+    /// row i = B' design_i + A f_i + e_i,    Σ = A A' + Ψ.
+    /// ```
+    ///
+    /// The coefficients `B` and the scores `f` are integrated out while `Σ` is drawn. They are then
+    /// drawn afresh before any other step conditions on them, which keeps the posterior invariant
+    /// (van Dyk and Park 2008).
     pub(crate) fn sweep(&mut self, stage: Stage, rng: &mut Rng, control: &Control) -> Result<()> {
-        let (state, q) = (&mut self.state, self.block.rows.design.count());
-        state.forget_scores();
-        let mean = (q > 0).then(|| IntegratedMean::new(state));
-        let held = state.residuals.rows();
-        let count = self.parts.sample_rows(held, self.block.variables.len());
-        let reduced =
-            (count < held).then(|| independent_rows(state, count, control)).transpose()?;
-        let rows = reduced.as_ref().unwrap_or(&state.residuals);
-        let (sample, draws) =
-            (Sample { rows, df: self.block.rows.count - q as f64 }, self.parts.model.repeats + 1);
-        for index in 0..draws {
-            let stage = Stage { sweep: stage.sweep * draws + index, warmup: stage.warmup * draws };
-            self.sigma.draw(sample, stage, rng, control)?;
-        }
+        // 1. Integrate out `f` and `B`. That leaves the least-squares residuals.
+        self.state.forget_scores();
+        let has_mean = self.state.design.count() > 0;
+        let mean = has_mean.then(|| IntegratedMean::new(&mut self.state));
+
+        // 2. Draw `Ψ` and `A` from those.
+        self.draw_sigma(stage, rng, control)?;
+
+        // There is no more to do if the rows never change, or while the warm-up has yet to give a
+        // `Ψ` that has seen them.
         let Some(psi) = self.sigma.psi().filter(|_| self.parts.has_rows()) else {
             return Ok(());
         };
-        let loadings = self.sigma.loadings();
-        mean.into_iter().for_each(|mean| mean.draw(state, (psi, &loadings), rng));
+
+        // 3. Draw `B` given `Σ`, and then `f` given both. The residuals are now the `e_i`.
+        let (state, loadings) = (&mut self.state, self.sigma.loadings());
+        if let Some(mean) = mean {
+            mean.draw(state, psi, &loadings, rng);
+        }
         if loadings.rows() > 0 && !self.steps.is_empty() {
-            let noise = normal_matrix(held, loadings.rows(), rng);
+            let noise = normal_matrix(state.residuals.rows(), loadings.rows(), rng);
             let scores = LowRank::new(psi, &loadings).draw_scores(&state.residuals, &noise);
             state.take_out(scores, loadings);
         }
+
+        // 4. Draw what belongs to single rows: missing values, weights and latent values.
         let mut context = Context { psi, rng, control };
         self.steps.iter_mut().try_for_each(|step| step.draw(state, &mut context))
     }
 
+    /// `Σ` depends on the residuals only through their scatter, whose degrees of freedom are the
+    /// rows less the columns of the design. Where it pays, many rows are first reduced to a few
+    /// with the same scatter. A draw then costs far less than the rows did, and so may be repeated.
+    fn draw_sigma(&mut self, stage: Stage, rng: &mut Rng, control: &Control) -> Result<()> {
+        let State { residuals, design, .. } = &self.state;
+        let count = self.parts.sample_rows(residuals.rows(), residuals.count());
+        let rows = if count < residuals.rows() {
+            &independent_rows(&self.state, count, control)?
+        } else {
+            residuals
+        };
+        let sample = Sample { rows, df: self.block.rows.count - design.count() as f64 };
+        let draws = self.parts.model.repeats + 1;
+        for index in 0..draws {
+            // To the covariance step, each of these is a sweep.
+            let stage = Stage { sweep: stage.sweep * draws + index, warmup: stage.warmup * draws };
+            self.sigma.draw(sample, stage, rng, control)?;
+        }
+        Ok(())
+    }
+
     /// The work of the last sweep, in multiply-adds or what takes as long.
     pub(crate) fn take_work(&mut self) -> usize {
+        let of_sigma = self.sigma.take_work();
+        if !self.parts.has_rows() {
+            return of_sigma;
+        }
         let State { residuals, loadings, .. } = &self.state;
         let (rows, p) = (residuals.rows(), residuals.count());
-        // Reducing the rows to their scatter takes products among all variables.
+        // For each cell: products among all variables to reduce the rows, three products with the
+        // loadings, and the steps.
         let reducing = if self.parts.sample_rows(rows, p) < rows { 2 * p.min(rows) } else { 0 };
         let of_steps: usize = self.steps.iter().map(|step| step.cell_work()).sum();
-        let of_rows =
-            if self.parts.has_rows() { reducing + 3 * loadings.rows() + of_steps } else { 0 };
-        self.sigma.take_work() + rows * p * of_rows
+        of_sigma + rows * p * (reducing + 3 * loadings.rows() + of_steps)
     }
 
     /// Sets the units in which the caller sees this draw.
@@ -82,6 +118,7 @@ impl<'a> Sampler<'a> {
         if self.steps.is_empty() {
             return;
         }
+        // The diagonal of `A A' + Ψ`.
         let loadings = &self.state.loadings;
         let mut variances = Vec::from_iter(
             (0..loadings.count()).map(|v| dot(loadings.column(v), loadings.column(v))),
@@ -108,12 +145,9 @@ impl<'a> Sampler<'a> {
         if self.state.design.count() > 0 {
             self.block.save("mean", &self.state.coefficients, saved);
         }
-        self.steps.iter().for_each(|step| step.save(&self.state, saved));
-        if self.parts.model.items.is_some() {
-            let mut units = Units::of(&self.block.unit);
-            self.adjust(&mut units);
-            saved.put("units", self.block.variables.iter().copied().zip(units.location));
-        }
+        let mut units = Units::of(&self.block.unit);
+        self.adjust(&mut units);
+        self.steps.iter().for_each(|step| step.save(&self.state, &units, saved));
     }
 
     pub(crate) fn restore(
@@ -135,6 +169,9 @@ impl<'a> Sampler<'a> {
 }
 
 /// `count` rows with the scatter of the least-squares residuals. Unlike those, they are independent.
+///
+/// A QR decomposition of the design beside the residuals rotates the rows. The first `q` then hold
+/// the design, and the residuals are zero there.
 fn independent_rows(state: &State, count: usize, control: &Control) -> Result<Columns> {
     let (q, p) = (state.design.count(), state.residuals.count());
     let mut both = state.design.beside(&state.residuals);

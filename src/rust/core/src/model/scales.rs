@@ -3,16 +3,17 @@
 //! The prior's scale is `λ_v = 2 s_v θ_v`, so that `Ω_vv` has the prior mean `1/θ_v` at any strength.
 //! `θ_v` is Gamma(½, rate ½) in units of the sample variance.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use super::block::Block;
 use super::sample::Sample;
 use super::step::Context;
 use super::strength::Strength;
-use crate::covariance::{Conditional, Saved};
+use crate::covariance::{Conditional, Parameters, Saved};
 use crate::error::Result;
 use crate::linalg::dot;
-use crate::random::{accept, gamma, normal, slice, Rng};
+use crate::random::{accept, gamma, normal, slice, uniform, Rng};
 
 /// The gamma prior of one `θ_v`. Only the evidence departs from the default.
 #[derive(Clone, Copy)]
@@ -25,23 +26,46 @@ impl Hyperprior {
     pub(crate) const DEFAULT: Self = Self { shape: 0.5, rate: 0.5 };
 }
 
+/// A normal factor `exp(-½ precision (u - centre)²)` on the prior of `u`. Only the evidence has
+/// one.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Tilt {
+    pub(crate) centre: f64,
+    pub(crate) precision: f64,
+}
+
+/// A chain starts with this `θ_v`, and with `u` spread over this range.
+const FIRST_THETA: f64 = 0.7;
+const FIRST_U: Range<f64> = 1.0..3.0;
+
+/// The slice for `u` is about this many standard deviations wide.
+const SLICE_DEVIATIONS: f64 = 10.0;
+
+/// The best step of a random walk in one dimension, in standard deviations (Gelman, Roberts and
+/// Gilks 1996).
+const WALK_DEVIATIONS: f64 = 2.4;
+
 pub(crate) struct Scales<'a> {
     block: &'a Block,
     strength: Arc<Strength>,
     /// `log(m + 2)`.
     pub(crate) u: f64,
     pub(crate) thetas: Vec<f64>,
-    /// What they give the covariance step: the diagonal of the scale, and the shape.
-    pub(crate) prior: [Vec<f64>; 2],
+    /// What they give the covariance step.
+    pub(crate) prior: Parameters,
 }
 
 impl<'a> Scales<'a> {
     pub(crate) fn new(block: &'a Block, strength: Arc<Strength>, u: f64) -> Self {
-        let thetas = vec![0.7; block.variables.len()];
-        let mut scales =
-            Self { block, strength, u, prior: [thetas.clone(), thetas.clone()], thetas };
+        let thetas = vec![FIRST_THETA; block.variables.len()];
+        let prior = Parameters { diagonal: thetas.clone(), shape: thetas.clone() };
+        let mut scales = Self { block, strength, u, prior, thetas };
         scales.apply();
         scales
+    }
+
+    pub(super) fn random(block: &'a Block, strength: Arc<Strength>, rng: &mut Rng) -> Self {
+        Self::new(block, strength, FIRST_U.start + (FIRST_U.end - FIRST_U.start) * uniform(rng))
     }
 
     /// `m`.
@@ -58,16 +82,19 @@ impl<'a> Scales<'a> {
     pub(crate) fn apply(&mut self) {
         let m = Strength::of(self.u);
         for (v, theta) in self.thetas.iter().enumerate() {
-            self.prior[0][v] = 2.0 * self.exponent(v, m) * theta;
-            self.prior[1][v] = self.strength.shapes[self.block.variables[v]] + m;
+            self.prior.diagonal[v] = 2.0 * self.exponent(v, m) * theta;
+            self.prior.shape[v] = self.strength.shapes[self.block.variables[v]] + m;
         }
     }
 
-    /// Draws `u` with the scales integrated out, under a prior tilted by `exp(-½ pull (u - centre)²)`.
+    /// Draws `u` with the scales integrated out, given `log |Ψ|` and the diagonal of `Ω`.
+    ///
+    /// Integrating `θ_v` out leaves `(Ω_vv + 1/2s_v)^-(s_v + ½)`, and the shape gives `|Ψ|^(-m/2)`.
     pub(crate) fn draw_strength(
         &mut self,
-        (log_det, precisions): (f64, &[f64]),
-        (centre, pull): (f64, f64),
+        log_det: f64,
+        precisions: &[f64],
+        tilt: Tilt,
         rng: &mut Rng,
     ) {
         let log_density = |u: f64| {
@@ -80,46 +107,52 @@ impl<'a> Scales<'a> {
                 (s + 0.5) * (precision + 0.5 / s).ln()
             };
             let misfit = precisions.iter().enumerate().map(term).sum::<f64>() + 0.5 * m * log_det;
-            self.strength.log_weight(u) - misfit - 0.5 * pull * (u - centre).powi(2)
+            self.strength.log_weight(u) - misfit - 0.5 * tilt.precision * (u - tilt.centre).powi(2)
         };
-        let width = 10.0 / (2.0 + 0.5 * self.strength.edges + pull).sqrt();
+        // Each edge adds about a half to the precision of `u`.
+        let width = SLICE_DEVIATIONS / (2.0 + 0.5 * self.strength.edges + tilt.precision).sqrt();
         self.u = slice(self.u, width, log_density, rng);
     }
 
     /// Draws each `θ_v`, and then rescales it together with its row of `Ψ`: under a strong prior
-    /// neither can move far alone. Returns the factors that the caller must apply to `Ψ`.
+    /// neither can move far alone. Returns the multipliers that the caller must apply to `Ψ`.
+    ///
+    /// `θ_v ~ Gamma(s_v + shape, rate + s_v Ω_vv)`. Multiplying the row by `t` and `θ_v` by `t²`
+    /// then leaves the prior of `Ψ` as it is, so only the likelihood and the prior of `θ_v` decide.
     pub(crate) fn draw_scales(
         &mut self,
         residuals: Sample,
-        (precisions, prior_of): (&[f64], impl Fn(usize) -> Hyperprior),
+        precisions: &[f64],
+        prior_of: impl Fn(usize) -> Hyperprior,
         context: &mut Context,
     ) -> Vec<f64> {
         let (m, df, rng) = (Strength::of(self.u), residuals.df, &mut *context.rng);
-        let mut factors = vec![1.0; precisions.len()];
+        let mut multipliers = vec![1.0; precisions.len()];
         context.psi.scan(&mut residuals.rows.clone(), |given, column| {
             let Conditional { variable: v, precision, gradient } = given;
             let (s, Hyperprior { shape, rate }) = (self.exponent(v, m), prior_of(v));
             let theta = gamma(s + shape, rng) / (rate + s * precisions[v]);
-            // To the likelihood, multiplying the row of `Ψ` by `t` is dividing the residuals by it.
-            let log_t = 2.4 * normal(rng) / (2.0 * df + 4.0 * shape).sqrt();
+            // To the likelihood, the move divides the column `x` by `t`. That changes
+            // `½ tr(Ω X'X)`, whose part in `x` is `½ own + (x'gradient - own)`.
+            let log_t = WALK_DEVIATIONS * normal(rng) / (2.0 * df + 4.0 * shape).sqrt();
             let (t, own) = (log_t.exp(), precision * dot(column, column));
             let misfit =
                 0.5 * own * (1.0 / (t * t) - 1.0) + (dot(column, gradient) - own) * (1.0 / t - 1.0);
             if accept((2.0 * shape - df) * log_t - misfit - rate * theta * (t * t - 1.0), rng) {
                 column.iter_mut().for_each(|x| *x /= t);
-                factors[v] = t;
+                multipliers[v] = t;
             }
-            self.thetas[v] = theta * factors[v] * factors[v];
+            self.thetas[v] = theta * multipliers[v] * multipliers[v];
         });
         self.apply();
-        factors
+        multipliers
     }
 
     /// Draws the strength, and then as [`Self::draw_scales`].
     pub(crate) fn draw(&mut self, residuals: Sample, context: &mut Context) -> Vec<f64> {
         let precisions = context.psi.precisions();
-        self.draw_strength((context.psi.log_det(), &precisions), (0.0, 0.0), context.rng);
-        self.draw_scales(residuals, (&precisions, |_| Hyperprior::DEFAULT), context)
+        self.draw_strength(context.psi.log_det(), &precisions, Tilt::default(), context.rng);
+        self.draw_scales(residuals, &precisions, |_| Hyperprior::DEFAULT, context)
     }
 
     pub(super) fn save(&self, saved: &mut Saved) {

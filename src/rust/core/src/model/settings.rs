@@ -2,7 +2,7 @@
 
 use crate::covariance::{Conjugate, SearchSettings};
 use crate::graph::Component;
-use crate::linalg::View;
+use crate::linalg::{Named, View};
 
 #[derive(Default)]
 pub struct Model<'a> {
@@ -14,8 +14,8 @@ pub struct Model<'a> {
     pub unit: &'a [f64],
     pub covariance: Covariance<'a>,
     pub factors: Option<FactorSettings<'a>>,
-    pub tails: Option<TailSettings>,
-    pub items: Option<Items<'a>>,
+    /// By name, the settings of each part of single rows. Its own file says what they are.
+    pub row_parts: Vec<(String, Named<'a>)>,
     /// How many more times a sweep draws `Σ`, which with many rows costs far less than they do.
     pub repeats: usize,
 }
@@ -62,25 +62,14 @@ pub struct DenseFactors<'a> {
     pub is_learned: bool,
 }
 
-#[derive(Clone, Copy)]
-pub struct TailSettings {
-    /// Whether the weights have a scale of their own.
-    pub is_scale_free: bool,
-}
-
-/// Ordered variables. Each matrix has a column for every variable.
-#[derive(Clone, Copy)]
-pub struct Items<'a> {
-    /// Counted from 1, with zero in every other cell.
-    pub categories: View<'a>,
-    /// Their starting values, and which of them move.
-    pub thresholds: View<'a>,
-    pub free: View<'a>,
-}
-
 impl<'a> Model<'a> {
     pub(crate) fn size(&self) -> usize {
         self.conjugate.shape.len()
+    }
+
+    /// None if the model lacks that part.
+    pub(crate) fn row_part(&self, name: &str) -> Option<&Named<'a>> {
+        self.row_parts.iter().find(|(key, _)| key == name).map(|(_, settings)| settings)
     }
 
     /// A search has none.

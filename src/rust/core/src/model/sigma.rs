@@ -7,17 +7,18 @@ use super::factors::Factors;
 use super::parts::Parts;
 use super::sample::Sample;
 use super::scales::Scales;
+use super::settings::Model;
 use super::step::{Context, Units};
-use crate::covariance::{CovarianceStep, Factorised, Given, Loadings, Saved, Stage};
+use crate::covariance::{CovarianceStep, Factorised, Given, Loadings, Parameters, Saved, Stage};
 use crate::error::Result;
 use crate::linalg::Columns;
-use crate::random::{uniform, Rng};
+use crate::random::Rng;
 use crate::runner::Control;
 
 pub(super) struct Sigma<'a> {
     pub(super) covariance: Box<dyn CovarianceStep + 'a>,
     /// The conjugate prior's diagonal and shape, unless there are `scales`.
-    conjugate: [Vec<f64>; 2],
+    conjugate: Parameters,
     scales: Option<Scales<'a>>,
     factors: Option<Factors<'a>>,
     is_collapsed: bool,
@@ -30,32 +31,32 @@ pub(super) struct Sigma<'a> {
 /// Some rows, with the conjugate prior or else the present value of the learned one.
 fn given<'a>(
     sample: Sample<'a>,
-    conjugate: &'a [Vec<f64>; 2],
+    conjugate: &'a Parameters,
     scales: &'a Option<Scales>,
 ) -> Given<'a> {
-    let [diagonal, shape] = scales.as_ref().map_or(conjugate, |scales| &scales.prior);
+    let Parameters { diagonal, shape } = scales.as_ref().map_or(conjugate, |scales| &scales.prior);
     Given { residuals: sample.rows, df: sample.df, diagonal, shape }
 }
 
 impl<'a> Sigma<'a> {
     pub(super) fn new(
-        (parts, block): (&'a Parts<'a>, &'a Block),
+        parts: &'a Parts<'a>,
+        block: &'a Block,
         covariance: Box<dyn CovarianceStep + 'a>,
         rng: &mut Rng,
     ) -> Self {
-        let (prior, variables) = (&parts.model.conjugate, block.variables.iter());
-        let diagonal =
-            variables.clone().zip(&block.unit).map(|(&v, unit)| prior.diagonal[v] / (unit * unit));
-        let scales = |strength| Scales::new(block, strength, 1.0 + 2.0 * uniform(rng));
+        let (Model { conjugate, factors, .. }, variables) = (parts.model, block.variables.iter());
+        let in_units = |(&v, unit): (&usize, &f64)| conjugate.diagonal[v] / (unit * unit);
+        let prior = Parameters {
+            diagonal: variables.clone().zip(&block.unit).map(in_units).collect(),
+            shape: variables.map(|&v| conjugate.shape[v]).collect(),
+        };
         Self {
             covariance,
-            conjugate: [diagonal.collect(), variables.map(|&v| prior.shape[v]).collect()],
-            scales: parts.strength.clone().map(scales),
-            factors: parts
-                .model
-                .factors
-                .map(|one| Factors::new(one, block, parts.residual_rows(block))),
-            is_collapsed: parts.model.factors.is_some_and(|factors| factors.is_collapsed),
+            conjugate: prior,
+            scales: parts.strength.clone().map(|strength| Scales::random(block, strength, rng)),
+            factors: factors.map(|one| Factors::new(one, block, parts.residual_rows(block))),
+            is_collapsed: factors.is_some_and(|factors| factors.is_collapsed),
             is_read: !parts.is_empty(),
             psi: None,
             work: 0,
@@ -70,9 +71,11 @@ impl<'a> Sigma<'a> {
     pub(super) fn loadings(&self) -> Columns {
         self.factors
             .as_ref()
-            .map_or(Columns::zeros(0, self.conjugate[0].len()), |factors| factors.loadings())
+            .map_or(Columns::zeros(0, self.conjugate.shape.len()), |factors| factors.loadings())
     }
 
+    /// Without factors this is one draw of `Ψ`. With them, the factors' plain sweep asks for that
+    /// draw once it has the residuals, and the collapsed sweep may follow.
     pub(super) fn draw(
         &mut self,
         sample: Sample,
@@ -82,16 +85,19 @@ impl<'a> Sigma<'a> {
     ) -> Result<()> {
         control.check()?;
         let Self { covariance, conjugate, scales, is_read, .. } = self;
+        // Draws `Ψ` and any learned prior. `Ψ` is factored only if it has seen the data, and is
+        // read.
         let mut draw_psi = |residuals: Sample, rng: &mut Rng| {
             let given = given(residuals, conjugate, scales);
-            if !(covariance.draw(given, stage, rng, control)? && *is_read) {
+            let has_seen_data = covariance.draw(given, stage, rng, control)?;
+            if !has_seen_data || !*is_read {
                 return Ok(None);
             }
             let mut psi = covariance.factorise(control)?;
             if let Some(scales) = scales {
-                let factors = scales.draw(residuals, &mut Context { psi: &psi, rng, control });
-                covariance.rescale(&factors)?;
-                psi.rescale(&factors);
+                let multipliers = scales.draw(residuals, &mut Context { psi: &psi, rng, control });
+                covariance.rescale(&multipliers)?;
+                psi.rescale(&multipliers);
             }
             Ok(Some(psi))
         };
@@ -99,7 +105,10 @@ impl<'a> Sigma<'a> {
             self.psi = draw_psi(sample, rng)?;
             return Ok(());
         };
-        let old = self.psi.take().map_or_else(|| factors.start(sample, rng, control), Ok)?;
+        let old = match self.psi.take() {
+            Some(psi) => psi,
+            None => factors.start(sample, rng, control)?,
+        };
         let drawn = factors.draw(sample, &old, &mut draw_psi, rng)?;
         self.work += factors.work();
         self.psi = Some(match drawn {
@@ -108,7 +117,7 @@ impl<'a> Sigma<'a> {
                 let draw_rows = |loadings: &mut Loadings, rng: &mut Rng| {
                     covariance.draw_collapsed(given, loadings, rng, control)
                 };
-                factors.draw_collapsed(&psi, stage.sweep < stage.warmup, draw_rows, rng)?;
+                factors.draw_collapsed(&psi, stage.is_warmup(), draw_rows, rng)?;
                 covariance.factorise(control)?
             }
             Some(psi) => psi,
@@ -123,20 +132,33 @@ impl<'a> Sigma<'a> {
     }
 
     pub(super) fn record(&self, units: &Units, draw: &mut Vec<f64>) {
-        self.factors.iter().for_each(|factors| factors.record(units, draw));
-        draw.extend(self.scales.as_ref().map(Scales::strength));
+        if let Some(factors) = &self.factors {
+            factors.record(units, draw);
+        }
+        if let Some(scales) = &self.scales {
+            draw.push(scales.strength());
+        }
     }
 
     pub(super) fn save(&mut self, saved: &mut Saved) {
         self.covariance.save(saved);
-        self.factors.iter().for_each(|factors| factors.save(saved));
-        self.scales.iter().for_each(|scales| scales.save(saved));
+        if let Some(factors) = &self.factors {
+            factors.save(saved);
+        }
+        if let Some(scales) = &self.scales {
+            scales.save(saved);
+        }
     }
 
     pub(super) fn restore(&mut self, saved: &Saved, control: &Control) -> Result<()> {
         self.covariance.restore(saved)?;
         self.psi = self.is_read.then(|| self.covariance.factorise(control)).transpose()?;
-        self.factors.iter_mut().try_for_each(|factors| factors.restore(saved))?;
-        self.scales.iter_mut().try_for_each(|scales| scales.restore(saved))
+        if let Some(factors) = &mut self.factors {
+            factors.restore(saved)?;
+        }
+        if let Some(scales) = &mut self.scales {
+            scales.restore(saved)?;
+        }
+        Ok(())
     }
 }

@@ -25,6 +25,7 @@ pub(crate) struct Quantity {
 /// What turns each of a chain's variables into the units that the caller sees.
 #[derive(Clone)]
 pub(crate) struct Units {
+    /// For means and thresholds, and for standard deviations and loadings. Heavy tails part them.
     pub(crate) location: Vec<f64>,
     pub(crate) spread: Vec<f64>,
 }
@@ -75,7 +76,8 @@ pub(super) trait RowStep: Send {
     /// Appends the values of its quantities, variable by variable.
     fn record(&self, _: &Units, _draw: &mut Vec<f64>) {}
 
-    fn save(&self, state: &State, saved: &mut Saved);
+    /// Saves all that `restore` needs. The `units` are those of the last draw.
+    fn save(&self, state: &State, units: &Units, saved: &mut Saved);
 
     /// Returns to a saved state. The mean has done so already, and there are no scores yet.
     fn restore(&mut self, state: &mut State, saved: &Saved, context: &mut Context) -> Result<()>;

@@ -38,6 +38,7 @@ impl Strength {
     /// `m` runs from -1 to about 500.
     pub(crate) const LARGEST: f64 = 6.2;
 
+    /// `m` at `u`.
     pub(crate) fn of(u: f64) -> f64 {
         u.exp() - 2.0
     }
@@ -76,6 +77,7 @@ impl Strength {
         Ok(strength)
     }
 
+    /// The derivative in `u` of the tabulated part: `-½ E T` times `dm/du`, by sweeps of the prior.
     fn slope(&self, sampled: &[Sampled], u: f64, mut rng: Rng, control: &Control) -> Result<f64> {
         if sampled.is_empty() {
             return Ok(0.0);
@@ -85,7 +87,7 @@ impl Strength {
         let (shape, diagonal): (Vec<_>, Vec<_>) = vertices.map(at).unzip();
         let (residuals, unit) = (Columns::zeros(0, shape.len()), vec![1.0; shape.len()]);
         let given = Given { residuals: &residuals, df: 0.0, diagonal: &diagonal, shape: &shape };
-        let mut chain = OnGraph::new(sampled, (&Default::default(), &unit), (None, 0), false);
+        let mut chain = OnGraph::new(sampled, &Default::default(), &unit, None, 0, false);
         let mut total = 0.0;
         for sweep in 0..SETTLING_SWEEPS + SWEEPS {
             chain.draw(given, Stage { sweep, warmup: 0 }, &mut rng, control)?;
@@ -97,6 +99,7 @@ impl Strength {
         Ok(-0.5 * u.exp() * total / SWEEPS as f64)
     }
 
+    /// The integral up to `u` of the slopes, which are linear between the knots.
     fn tabulated(&self, u: f64) -> f64 {
         let width = Self::LARGEST / INTERVALS as f64;
         let area = |(ends, knot): (&[f64], i32)| {

@@ -4,7 +4,9 @@
 //! `Σ / w_i` so tightly that neither can move. Under a learned prior, `log c ~ N(0, 1)` frees their
 //! common scale. Otherwise `c = 1`. The covariance is `ν c / (ν - 2)` times `Σ`.
 
-use super::settings::{Model, TailSettings};
+use std::ops::Range;
+
+use super::settings::Model;
 use super::state::State;
 use super::step::{Context, Extent, Quantity, RowPart, RowStep, Units};
 use crate::covariance::Saved;
@@ -12,8 +14,20 @@ use crate::error::Result;
 use crate::linalg::Columns;
 use crate::random::{gamma, slice, uniform};
 
+/// The prior of `ν - 2`, which has the mean 20.
+const PRIOR_SHAPE: f64 = 2.0;
+const PRIOR_RATE: f64 = 0.1;
+
+/// Chains start with `ν` spread over this range, which sets them apart.
+const FIRST_NU: Range<f64> = 4.0..16.0;
+
+/// The widths of the slices for `log(ν - 2)`, and over `√n` for `log c`.
+const NU_SLICE: f64 = 2.0;
+const SCALE_SLICE: f64 = 6.0;
+
+/// The setting `is_scale_free` says whether `c` is drawn.
 pub(super) fn part<'a>(model: &'a Model) -> Option<RowPart<'a>> {
-    let TailSettings { is_scale_free } = model.tails?;
+    let is_scale_free = model.row_part("tails")?.flag("is_scale_free");
     Some(RowPart {
         couples: true,
         needs_every_row: true,
@@ -21,7 +35,8 @@ pub(super) fn part<'a>(model: &'a Model) -> Option<RowPart<'a>> {
         working_numbers: 4 * model.conjugate.rows.rows,
         saved_numbers: model.conjugate.rows.rows,
         start: Box::new(move |_, rng| {
-            Some(Box::new(Tails { nu: 4.0 + 12.0 * uniform(rng), scale: 1.0, is_scale_free }))
+            let nu = FIRST_NU.start + (FIRST_NU.end - FIRST_NU.start) * uniform(rng);
+            Some(Box::new(Tails { nu, scale: 1.0, is_scale_free }))
         }),
     })
 }
@@ -46,6 +61,7 @@ fn distances(state: &State, context: &Context) -> Vec<f64> {
     totals.iter().zip(&state.root_weights).map(|(total, root)| total / (root * root)).collect()
 }
 
+/// Gives the rows new values of `√w`.
 fn reweigh(state: &mut State, roots: Vec<f64>) {
     let ratios = Vec::from_iter(roots.iter().zip(&state.root_weights).map(|(new, old)| new / old));
     let apply = |matrix: &mut Columns| {
@@ -59,6 +75,10 @@ fn reweigh(state: &mut State, roots: Vec<f64>) {
 
 impl RowStep for Tails {
     /// `ν` and `c` with the weights integrated out, and then the weights.
+    ///
+    /// A row with `m` residuals and scores, at the distance `d`, then has the density
+    /// `Γ((ν + m)/2) / Γ(ν/2) · (ν c)^(ν/2) (ν c + d)^(-(ν + m)/2)`, up to a constant. Its weight
+    /// is `Gamma((ν + m)/2, rate (ν c + d)/2)`.
     fn draw(&mut self, state: &mut State, context: &mut Context) -> Result<()> {
         let (distances, rng) = (distances(state, context), &mut *context.rng);
         let n = distances.len() as f64;
@@ -68,11 +88,14 @@ impl RowStep for Tails {
             let gammas = libm::lgamma(0.5 * (nu + size)) - libm::lgamma(0.5 * nu);
             n * (gammas + 0.5 * nu * (nu * scale).ln()) - 0.5 * (nu + size) * misfit
         };
-        let of_nu = |x: f64| 2.0 * x - 0.1 * x.exp() + log_likelihood(2.0 + x.exp(), self.scale);
-        self.nu = 2.0 + slice((self.nu - 2.0).ln(), 2.0, of_nu, rng).exp();
+        // Both are drawn on the log scale.
+        let of_nu = |x: f64| {
+            PRIOR_SHAPE * x - PRIOR_RATE * x.exp() + log_likelihood(2.0 + x.exp(), self.scale)
+        };
+        self.nu = 2.0 + slice((self.nu - 2.0).ln(), NU_SLICE, of_nu, rng).exp();
         if self.is_scale_free {
             let of_scale = |x: f64| log_likelihood(self.nu, x.exp()) - 0.5 * x * x;
-            self.scale = slice(self.scale.ln(), 6.0 / n.sqrt(), of_scale, rng).exp();
+            self.scale = slice(self.scale.ln(), SCALE_SLICE / n.sqrt(), of_scale, rng).exp();
         }
         let (shape, rate) = (0.5 * (self.nu + size), self.nu * self.scale);
         let roots = distances.iter().map(|d| (2.0 * gamma(shape, rng) / (rate + d)).sqrt());
@@ -89,7 +112,7 @@ impl RowStep for Tails {
         draw.push(self.nu);
     }
 
-    fn save(&self, state: &State, saved: &mut Saved) {
+    fn save(&self, state: &State, _: &Units, saved: &mut Saved) {
         saved.put_all("nu", [self.nu]);
         saved.put_all("weight_scale", [self.scale]);
         saved.put_all("weights", state.root_weights.iter().copied());

@@ -5,14 +5,18 @@
 
 use super::block::Block;
 use super::item::{Item, Normals};
-use super::settings::{Items, Model};
+use super::settings::Model;
 use super::state::State;
 use super::step::{Context, Extent, Quantity, RowPart, RowStep, Units};
 use crate::covariance::{Conditional, Saved};
 use crate::error::Result;
 
+/// Each setting has a column for every variable: the `categories` of its cells, counted from 1 with
+/// zero for none, where its `thresholds` start, and which of those are `free` to move.
 pub(super) fn part<'a>(model: &'a Model) -> Option<RowPart<'a>> {
-    let Items { categories, thresholds, free } = model.items?;
+    let settings = model.row_part("items")?;
+    let [categories, thresholds, free] =
+        ["categories", "thresholds", "free"].map(|name| settings.get(name));
     let width = thresholds.rows;
     Some(RowPart {
         // A draw's units depend on its factors and tails, so it needs one chain.
@@ -40,14 +44,17 @@ pub(super) fn part<'a>(model: &'a Model) -> Option<RowPart<'a>> {
 
 struct Thresholds<'a> {
     block: &'a Block,
+    /// By variable, and the most thresholds that any has.
     items: Vec<Item>,
     width: usize,
 }
 
 impl RowStep for Thresholds<'_> {
+    /// Given the rest of its row, a latent value `z` is normal with the precision `w Ω_vv` and the
+    /// mean `z - (Ω e)_v / Ω_vv`, cut to its category. The stored residuals are `√w e`.
     fn draw(&mut self, state: &mut State, context: &mut Context) -> Result<()> {
         let (roots, mut normals) = (&state.root_weights, Normals::default());
-        let spreads = Vec::from_iter(roots.iter().map(|root| 1.0 / root));
+        let inverse_roots = Vec::from_iter(roots.iter().map(|root| 1.0 / root));
         context.psi.scan(&mut state.residuals, |given, residuals| {
             let Conditional { variable, precision, gradient } = given;
             let (item, variance, root) =
@@ -55,8 +62,9 @@ impl RowStep for Thresholds<'_> {
             normals.means.resize(item.rows.len(), 0.0);
             normals.roots.resize(item.rows.len(), 0.0);
             for (i, (&row, value)) in item.rows.iter().zip(&item.values).enumerate() {
-                normals.means[i] = value - variance * gradient[row] * spreads[row];
+                normals.means[i] = value - variance * gradient[row] * inverse_roots[row];
                 normals.roots[i] = root * roots[row];
+                // The old value leaves the residual here, and the new one enters it below.
                 residuals[row] -= roots[row] * value;
             }
             item.draw(&mut normals, context.rng);
@@ -72,6 +80,7 @@ impl RowStep for Thresholds<'_> {
         200
     }
 
+    /// Gives each ordered variable unit variance.
     fn adjust(&self, variances: &[f64], units: &mut Units) {
         for v in (0..self.items.len()).filter(|&v| !self.items[v].rows.is_empty()) {
             let sd = units.spread[v] * variances[v].sqrt();
@@ -86,8 +95,10 @@ impl RowStep for Thresholds<'_> {
         }
     }
 
-    fn save(&self, state: &State, saved: &mut Saved) {
+    fn save(&self, state: &State, units: &Units, saved: &mut Saved) {
         let rows = state.root_weights.len();
+        saved
+            .put("units", self.block.variables.iter().copied().zip(units.location.iter().copied()));
         saved.put_all("latent", std::iter::repeat(0.0).take(rows * self.items.len()));
         for (item, &v) in self.items.iter().zip(&self.block.variables) {
             saved.put("thresholds", (v * self.width..).zip(item.thresholds.iter().copied()));

@@ -17,14 +17,14 @@ const LARGEST_MERGED: usize = 128;
 
 /// One component, or several that an edge joined for a while in this sweep.
 #[derive(Default)]
-struct Island {
+struct InverseBlock {
     members: Vec<usize>,
     omega: Columns,
 }
 
 #[derive(Default)]
 pub(crate) struct Blocks {
-    blocks: Vec<Island>,
+    blocks: Vec<InverseBlock>,
     /// By vertex: its block, and its index there.
     locations: Vec<(usize, usize)>,
     pub(crate) g: Columns,
@@ -71,13 +71,14 @@ impl Blocks {
         self.blocks[self.locations[v].0].members.len() > LARGEST_MERGED.max(2 * self.largest)
     }
 
+    /// Finds the component of `seed` breadth first, factors `Ψ` on it, and sets its `Ω` and `g`.
     fn invert(
         &mut self,
         seed: usize,
         psi: &Sparse,
         x: &Columns,
         control: &Control,
-    ) -> Result<Island> {
+    ) -> Result<InverseBlock> {
         let (mut members, mut row) = (vec![seed], Vec::new());
         self.cholesky.clear();
         while let Some(&v) = members.get(self.cholesky.size()) {
@@ -89,11 +90,14 @@ impl Blocks {
                     self.locations[u] = (self.blocks.len(), members.len());
                     members.push(u);
                 }
-                row.get_mut(self.locations[u].1).into_iter().for_each(|entry| *entry = value);
+                if let Some(entry) = row.get_mut(self.locations[u].1) {
+                    *entry = value;
+                }
             }
             row.push(psi.variances[v]);
             positive(self.cholesky.push(|j| row[j]), v)?;
         }
+        // `Ω = R⁻ᵀ R⁻¹`, where `R R' = Ψ`.
         let size = members.len();
         let mut inverse = Columns::zeros(size, size);
         for i in 0..size {
@@ -112,7 +116,7 @@ impl Blocks {
             }
             self.g.column_mut(vertex).copy_from_slice(product.column(i));
         }
-        Ok(Island { members, omega })
+        Ok(InverseBlock { members, omega })
     }
 
     /// The column of `Ω` within its block.
@@ -150,25 +154,22 @@ impl Blocks {
 
     /// Fills `row` with the entries of `Ω U Ω` between `u` and each of the `others`, and then
     /// itself. Returns `g_u · x`.
-    pub(crate) fn gram_row(
-        &self,
-        (others, u): (&[usize], usize),
-        x: &[f64],
-        row: &mut [f64],
-    ) -> f64 {
+    pub(crate) fn gram_row(&self, others: &[usize], u: usize, x: &[f64], row: &mut [f64]) -> f64 {
         let ((block, index), g) = (self.locations[u], self.g.padded(u));
         let omega = &self.blocks[block].omega;
         vectorised!(|kernels| {
-            let own = (g, omega.padded(index));
+            // `Ω U Ω = g'g + Ω Ω`, and the second is zero between blocks.
+            let column = omega.padded(index);
             for (entry, &w) in row.iter_mut().zip(others) {
                 let (other_block, at) = self.locations[w];
                 *entry = match other_block == block {
-                    true => kernels
-                        .sum_of_products([(own.0, self.g.padded(w)), (own.1, omega.padded(at))]),
+                    true => {
+                        kernels.sum_of_products([(g, self.g.padded(w)), (column, omega.padded(at))])
+                    }
                     false => kernels.dot(g, self.g.padded(w)),
                 };
             }
-            row[others.len()] = kernels.sum_of_products([(own.0, own.0), (own.1, own.1)]);
+            row[others.len()] = kernels.sum_of_products([(g, g), (column, column)]);
             kernels.dot(g, x)
         })
     }
@@ -183,11 +184,14 @@ impl Blocks {
         gamma
     }
 
-    /// Puts in a row with covariances `beta` at `neighbours`, and returns its variance.
+    /// Puts in the row of `v`, whose column of `X` is `x`, with covariances `beta` at `neighbours`.
+    /// Then `a = -Ω β` off `v`, and `own = (x - g β) / γ`. Returns the variance `γ + β'Ω β`.
     pub(crate) fn put_row(
         &mut self,
-        (v, x): (usize, &[f64]),
-        (neighbours, beta): (&[usize], &[f64]),
+        v: usize,
+        x: &[f64],
+        neighbours: &[usize],
+        beta: &[f64],
         gamma: f64,
     ) -> f64 {
         neighbours.iter().for_each(|&u| self.merge(self.locations[v].0, self.locations[u].0));
@@ -207,8 +211,9 @@ impl Blocks {
         gamma - terms.sum::<f64>()
     }
 
+    /// `Ω` gains `sign · a a'/γ`, and `g` gains `sign · own a'`.
     fn add_row(&mut self, block: usize, gamma: f64, sign: f64) {
-        let Island { members, omega } = &mut self.blocks[block];
+        let InverseBlock { members, omega } = &mut self.blocks[block];
         self.a.resize(omega.stride(), 0.0);
         let (a, own, g) = (&self.a[..], &self.own[..], &mut self.g);
         vectorised!(|kernels| for (index, &u) in members.iter().enumerate() {
@@ -218,6 +223,7 @@ impl Blocks {
         });
     }
 
+    /// Makes one block of two, with zeros between them.
     fn merge(&mut self, kept: usize, joining: usize) {
         if kept == joining {
             return;
@@ -232,6 +238,6 @@ impl Blocks {
                 self.locations[v] = (kept, first + index);
             }
         }
-        self.blocks[kept] = Island { members, omega };
+        self.blocks[kept] = InverseBlock { members, omega };
     }
 }

@@ -170,6 +170,8 @@ impl Regression {
         explained
     }
 
+    /// Row `size` of `R` is `r = R⁻¹ M[, size]`, its squared pivot is `M[size, size] - r'r`, and
+    /// what is left of `m` is `m[size] - r'R⁻¹m`.
     fn find_row(&mut self, size: usize) {
         let gram = &self.gram[triangle(size)..][..=size];
         let (mut pivot, mut left, mut rows) = (gram[size], self.cross[size], &self.inverse[..]);
@@ -182,6 +184,7 @@ impl Regression {
         (self.row[size], self.left) = (pivot, left);
     }
 
+    /// With that row and its pivot `d`, `R⁻¹` gains the row `(-r'R⁻¹, 1) / d`.
     fn extend_inverse(&mut self) {
         let size = self.whitened.len();
         let reciprocal = 1.0 / self.row[size].sqrt();
@@ -213,7 +216,8 @@ impl Regression {
         (index..self.members.len()).map(move |i| (i, self.inverse[triangle(i) + index]))
     }
 
-    /// The log odds of having the member at `index`, given the others.
+    /// The log odds of having the member at `index`, given the others. By the Savage-Dickey ratio,
+    /// they follow from the normal posterior of its coefficient at zero.
     fn score_of(&self, index: usize) -> f64 {
         let add = |(squares, total), (i, x): (usize, f64)| {
             (squares + x * x, total + x * self.whitened[i])
@@ -223,6 +227,7 @@ impl Regression {
             + 0.5 * (variance.ln() + coefficient * coefficient / (variance * self.variance))
     }
 
+    /// The rows of `R` before the member stay, and the later ones are found again.
     fn remove(&mut self, index: usize) {
         for i in (index + 1..self.members.len()).rev() {
             self.gram.remove(triangle(i) + index);

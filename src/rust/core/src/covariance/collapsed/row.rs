@@ -390,7 +390,7 @@ impl<'a, 'b, P: RowPrior> Sweep<'a, 'b, P> {
         in_rows_units.for_each(|(loading, scaled)| *loading = scaled * self.scaled.units[v]);
         let Edges { neighbours, covariances } = &row.edges;
         self.psi.variances[v] =
-            self.blocks.put_row((v, self.stacked.padded(v)), (neighbours, covariances), gamma);
+            self.blocks.put_row(v, self.stacked.padded(v), neighbours, covariances, gamma);
         neighbours.iter().zip(covariances).for_each(|(&u, &value)| self.psi.join(u, v, value));
     }
 }

@@ -4,9 +4,10 @@
 //! (`tools/bench/run sweep`).
 
 use super::sweep::Sweep;
+use crate::covariance::residuals::Factor;
 use crate::covariance::wishart::{Density, Scatter};
 use crate::error::{positive, Result};
-use crate::linalg::{vectorised, Kernels, LOOK_AHEAD};
+use crate::linalg::{vectorised, Joining, Kernels, LOOK_AHEAD};
 
 /// Draws `D` and `L`, and returns `tr(Ω X'X)` as it was before.
 pub(super) fn run(sweep: &mut Sweep, density: &Density) -> Result<f64> {
@@ -15,6 +16,7 @@ pub(super) fn run(sweep: &mut Sweep, density: &Density) -> Result<f64> {
     Ok(misfit)
 }
 
+/// [`Sweep::go_up`] and [`Sweep::draw_variances`].
 #[inline(always)]
 fn go_up(kernels: impl Kernels, sweep: &mut Sweep, density: &Density) -> Result<f64> {
     let (pattern, scatter) = (sweep.pattern, density.scatter);
@@ -31,25 +33,26 @@ fn go_up(kernels: impl Kernels, sweep: &mut Sweep, density: &Density) -> Result<
             3 => residual::<3>(kernels, sweep, scatter, v),
             4 => residual::<4>(kernels, sweep, scatter, v),
             _ => {
-                let state = (pattern, &sweep.factor[..]);
-                sweep.residuals.compute(state, (scatter, |u| u), v, scatter.lengths[v]);
+                let factor = Factor { pattern, values: &sweep.factor };
+                sweep.residuals.compute(factor, scatter, |u| u, v, scatter.lengths[v]);
             }
         }
     }
     if sweep.residuals.clear_moments(density) {
-        let (state, residuals) = ((pattern, &sweep.factor[..]), &mut sweep.residuals);
+        let (factor, residuals) = (Factor { pattern, values: &sweep.factor }, &mut sweep.residuals);
         for (v, &lambda) in density.diagonal.iter().enumerate() {
             match pattern.below(v).len() {
-                1 => residuals.pass_moments(state, (v, 1), lambda),
-                2 => residuals.pass_moments(state, (v, 2), lambda),
-                3 => residuals.pass_moments(state, (v, 3), lambda),
-                n => residuals.pass_moments(state, (v, n), lambda),
+                1 => residuals.pass_moments(factor, v, 1, lambda),
+                2 => residuals.pass_moments(factor, v, 2, lambda),
+                3 => residuals.pass_moments(factor, v, 3, lambda),
+                n => residuals.pass_moments(factor, v, n, lambda),
             }
         }
     }
     sweep.draw_variances(density)
 }
 
+/// `e_v = x_v - Σ L_vu e_u` and its squared norm in one pass, with `N` earlier neighbours.
 #[inline(always)]
 fn residual<const N: usize>(kernels: impl Kernels, sweep: &mut Sweep, x: &Scatter, v: usize) {
     let (pattern, factor) = (sweep.pattern, &sweep.factor);
@@ -112,6 +115,7 @@ fn factorise<const N: usize>(
     Ok(a)
 }
 
+/// [`Sweep::draw_column`], in its notation, with `N` later neighbours.
 #[inline(always)]
 fn draw_column<const N: usize>(
     kernels: impl Kernels,
@@ -126,6 +130,8 @@ fn draw_column<const N: usize>(
     let (normals, moments) =
         (&sweep.normals[start - v..][..N], &sweep.residuals.moments[start..][..N]);
     let (column, omega) = (&mut sweep.factor[start..][..N + 1], sweep.omega.values_mut());
+
+    // `Ω[P, P] = A Δ A'`.
     let mut square = [[0.0; N]; N];
     for i in 0..N {
         for j in 0..=i {
@@ -135,6 +141,8 @@ fn draw_column<const N: usize>(
     }
     let a = factorise(kernels, &square, v)?;
 
+    // With `inverse = 1 / W_vv`, the step is `A⁻ᵀ (pull Δ⁻¹ A⁻¹ g[P] e + √(spread Δ⁻¹) noise)`,
+    // plus `pull` times the moments.
     let relaxation = sweep.relaxation[v];
     let (pull, spread) = ((1.0 + relaxation) * inverse, (1.0 - relaxation * relaxation) * inverse);
     let mut step = kernels.products::<N>(&sweep.g, later, e);
@@ -155,6 +163,8 @@ fn draw_column<const N: usize>(
     }
     column[..N].copy_from_slice(&l);
 
+    // `v` joins the front: `Ω[P, v] = -Ω[P, P] l`, and `Ω_vv = 1 / D_v - l' Ω[P, v]`. The step
+    // moves `g[P]` by `shift · e'`, where `shift = -Ω[P, P] step`.
     let (mut shift, mut across, precision) = ([0.0; N], [0.0; N], 2.0 * sweep.gammas[v] * inverse);
     for i in 0..N {
         shift[i] = less_product(kernels, 0.0, N, &square[i], &step);
@@ -165,8 +175,11 @@ fn draw_column<const N: usize>(
     omega[own * width + own] = less_product(kernels, precision, N, &across, &l);
     sweep.precisions[v] = omega[own * width + own];
     // Nothing reads `g` at a leaf.
-    let joining = (!pattern.earlier(v).is_empty()).then_some((own, precision, &l[..]));
-    kernels.shift::<N>(&mut sweep.g, (later, &shift, e), joining);
+    let is_leaf = pattern.earlier(v).is_empty();
+    let joining = (!is_leaf).then_some(Joining { place: own, weight: precision, l: &l });
+    kernels.shift::<N>(&mut sweep.g, later, &shift, e, joining);
+
+    // The same for the rest of the front.
     for &other in others {
         let mut row = [0.0; N];
         for i in 0..N {
@@ -175,7 +188,7 @@ fn draw_column<const N: usize>(
         omega[other as usize * width + own] = less_product(kernels, 0.0, N, &row, &l);
         omega[own * width + other as usize] = omega[other as usize * width + own];
         let shift = less_product(kernels, 0.0, N, &row, &step);
-        kernels.shift::<1>(&mut sweep.g, (&[other], &[shift], e), None);
+        kernels.shift::<1>(&mut sweep.g, &[other], &[shift], e, None);
     }
     Ok(())
 }

@@ -55,7 +55,7 @@ impl<'a> BlockSampler<'a> {
         rng: &mut Rng,
         control: &Control,
     ) -> Result<usize> {
-        self.copies.visit(&mut self.state, (density, is_learning), rng, control)
+        self.copies.visit(&mut self.state, density, is_learning, rng, control)
     }
 
     /// `Ω_vv` and `D_v` after the last sweep.
@@ -78,8 +78,8 @@ impl<'a> BlockSampler<'a> {
     }
 
     /// By vertex, what decides how often a chain visits the near copies round it.
-    pub(crate) fn promises(&mut self) -> &mut [f64] {
-        &mut self.copies.promises
+    pub(crate) fn visit_weights(&mut self) -> &mut [f64] {
+        &mut self.copies.weights
     }
 
     /// Notes how the last sweep moved `L`, and after the last such sweep sets the over-relaxation.

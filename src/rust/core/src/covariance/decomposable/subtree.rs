@@ -17,6 +17,9 @@ pub(super) type Vector = SVector<f64, { LARGEST + 1 }>;
 const HOTTEST_ROWS: f64 = 6.0;
 const HOTTEST_BLUR: f64 = 0.1;
 
+/// With few rows the density is flat already, but is still heated by this much on the log scale.
+const LEAST_SPAN: f64 = 0.5;
+
 /// The temperatures on the way, over the squared log of the highest. About 40% are then accepted.
 const STEPS: f64 = 16.0;
 
@@ -30,6 +33,7 @@ pub(super) struct Node {
     pub(super) shape: f64,
     pub(super) scale: f64,
     pub(super) l: f64,
+    /// `e_v`, whose squared norm is `W_vv`.
     pub(super) residual: Vector,
     /// The power over `D_v`, for one sweep.
     pub(super) precision: f64,
@@ -44,6 +48,7 @@ struct Heat {
 }
 
 impl Node {
+    /// `W_vv`, blurred.
     fn squares(&self, heat: Heat) -> f64 {
         self.residual.norm_squared() + heat.blur * self.scale
     }
@@ -64,6 +69,7 @@ pub(super) struct Subtree {
 }
 
 impl Subtree {
+    /// Minus the log density at some heat.
     fn energy(&self, heat: Heat) -> f64 {
         let (top, above) = (&self.nodes[self.nodes.len() - 1].residual, &self.above);
         let own: f64 = self.nodes.iter().map(|node| node.shape * node.squares(heat).ln()).sum();
@@ -73,7 +79,7 @@ impl Subtree {
     /// The log of the highest temperature, and the number of steps to it.
     fn ladder(&self) -> (f64, usize) {
         let least = self.nodes.iter().map(|node| node.shape).fold(f64::INFINITY, f64::min);
-        let span = (2.0 * least / HOTTEST_ROWS).ln().max(0.5);
+        let span = (2.0 * least / HOTTEST_ROWS).ln().max(LEAST_SPAN);
         (span, (STEPS * span * span).ceil() as usize)
     }
 
@@ -82,7 +88,8 @@ impl Subtree {
         2 * self.ladder().1 * self.nodes.len() * NODE_WORK
     }
 
-    /// Returns the log of the acceptance ratio.
+    /// Sweeps at rising temperatures and then at falling ones. Returns the log of the acceptance
+    /// ratio: the sum of what each change of temperature does to the log density.
     pub(super) fn heat_and_cool(&mut self, rng: &mut Rng) -> f64 {
         let (span, steps) = self.ladder();
         let heat = |step: usize| {
@@ -111,6 +118,11 @@ impl Subtree {
         self.descend(self.nodes.len() - 1, &Quadratic { precision, pull }, is_reversed, rng);
     }
 
+    /// Draws the edges below `v`, where `above` is what its ancestors make of its residual.
+    ///
+    /// For a child `u`, `e_v = rest - l e_u`. So `v` and its ancestors add
+    /// `½ precision · l² |e_u|² - l pull · e_u` to the energy, which is a quadratic both in `l` and
+    /// in `e_u`.
     fn descend(&mut self, v: usize, above: &Quadratic, is_reversed: bool, rng: &mut Rng) {
         let (precision, count) =
             (above.precision + self.nodes[v].precision, self.nodes[v].children.len());
@@ -119,7 +131,7 @@ impl Subtree {
             let rest = self.nodes[v].residual + self.nodes[u].l * self.nodes[u].residual;
             let pull = precision * rest + above.pull;
             if !is_reversed {
-                self.draw_edge(u, (precision, &pull), rng);
+                self.draw_edge(u, precision, &pull, rng);
             }
             if !self.nodes[u].children.is_empty() {
                 let l = self.nodes[u].l;
@@ -127,13 +139,15 @@ impl Subtree {
                 self.descend(u, &above, is_reversed, rng);
             }
             if is_reversed {
-                self.draw_edge(u, (precision, &pull), rng);
+                self.draw_edge(u, precision, &pull, rng);
             }
             self.nodes[v].residual = rest - self.nodes[u].l * self.nodes[u].residual;
         }
     }
 
-    fn draw_edge(&mut self, u: usize, (precision, pull): (f64, &Vector), rng: &mut Rng) {
+    /// `l` is normal, with the variance `1 / (precision |e_u|²)` and that times `pull · e_u` as its
+    /// mean.
+    fn draw_edge(&mut self, u: usize, precision: f64, pull: &Vector, rng: &mut Rng) {
         let node = &mut self.nodes[u];
         let variance = 1.0 / (precision * node.residual.norm_squared());
         node.l = variance * pull.dot(&node.residual) + variance.sqrt() * normal(rng);

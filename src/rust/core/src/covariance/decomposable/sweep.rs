@@ -5,7 +5,7 @@
 //! `g_u` is row `u` of `Ω X'`. Both `g` and `Ω` are held on the front only: the vertices already
 //! drawn that still have a neighbour to come.
 
-use crate::covariance::residuals::Residuals;
+use crate::covariance::residuals::{Factor, Residuals};
 use crate::covariance::wishart::Density;
 use crate::error::{positive, Result};
 use crate::linalg::{Cholesky, Columns, Fronts, Pattern};
@@ -70,9 +70,9 @@ impl<'a> Sweep<'a> {
         let (pattern, scatter) = (self.pattern, density.scatter);
         self.residuals.clear_moments(density);
         for v in 0..pattern.size() {
-            let state = (pattern, &self.factor[..]);
-            self.residuals.compute(state, (scatter, |u| u), v, scatter.lengths[v]);
-            self.residuals.pass_moments(state, (v, pattern.later(v).len()), density.diagonal[v]);
+            let factor = Factor { pattern, values: &self.factor };
+            self.residuals.compute(factor, scatter, |u| u, v, scatter.lengths[v]);
+            self.residuals.pass_moments(factor, v, pattern.later(v).len(), density.diagonal[v]);
         }
     }
 
@@ -105,6 +105,7 @@ impl<'a> Sweep<'a> {
         self.factor_precision(v, later)?;
         let e = &self.residuals.of(pattern, v, scatter.columns.padded(v))[..scatter.lengths[v]];
 
+        // With the over-relaxation `ρ`, the step is `(1 + ρ) Q⁻¹ h + √(1 - ρ²) Q^(-½) noise`.
         let relaxation = self.relaxation[v];
         let pull = (1.0 + relaxation) / total;
         let spread = ((1.0 - relaxation * relaxation) / total).sqrt();
@@ -130,7 +131,7 @@ impl<'a> Sweep<'a> {
         // Now `v` joins the front, with `g_v = e / D_v - l' g[P]`.
         let column = &self.factor[slots.start..=slots.end];
         self.precisions[v] = self.fronts.extend_inverse(v, column, &mut self.omega);
-        self.g.combine(own, (1.0 / self.factor[slots.end], e), (later, &self.factor[slots]));
+        self.g.combine(own, 1.0 / self.factor[slots.end], e, later, &self.factor[slots]);
         Ok(())
     }
 

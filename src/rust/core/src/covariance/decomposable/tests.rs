@@ -185,7 +185,7 @@ fn tempered_transitions_match_quadrature_given_the_rest() {
     sweep.go_up(&density);
     let (window, mut work, mut batches) = (Window(vec![1, 2, 3]), [0.0; 7], [[0.0; 4]; 40]);
     for draw in 0..40_000 {
-        window.visit((&mut sweep, &mut work), &density, rng, &control).unwrap();
+        window.visit(&mut sweep, &mut work, &density, rng, &control).unwrap();
         let found = statistics(sweep.factor[first], sweep.factor[second]);
         axpy(1e-3, &found, &mut batches[draw / 1000]);
     }

@@ -4,6 +4,7 @@
 
 use super::subtree::{Node, Quadratic, Subtree, Vector, LARGEST};
 use super::sweep::Sweep;
+use crate::covariance::residuals::Factor;
 use crate::covariance::wishart::Density;
 use crate::error::Result;
 use crate::linalg::{axpy, Columns, Pattern};
@@ -13,6 +14,16 @@ use crate::runner::Control;
 /// A connected set of vertices whose edges are in no triangle, in ascending order. So each one's only
 /// later neighbour is in the set, but for the last one's.
 pub(super) struct Window(pub(super) Vec<usize>);
+
+/// What one transition did.
+pub(super) struct Visit {
+    /// How far it moved or nearly moved: the sum of the fourth powers of the proposed changes in
+    /// the correlations, times the fourth root of the chance of acceptance. A far proposal that
+    /// nearly passed shows a second mode as well as one that did.
+    pub(super) jump: f64,
+    /// In multiply-adds, or what takes as long.
+    pub(super) work: usize,
+}
 
 impl Window {
     fn top(&self) -> usize {
@@ -24,24 +35,25 @@ impl Window {
         std::iter::successors(Some(self.top()), |&v| pattern.later(v).last().copied()).skip(1)
     }
 
-    /// Makes one transition, and keeps the sweep's residuals and moments current. Returns its
-    /// promise, which is roughly the sum of the fourth powers of the changes in the correlations,
-    /// and the work that it took.
+    /// Makes one transition, and keeps the sweep's residuals and moments current. `scratch` has a
+    /// zero for each vertex, before and after.
     pub(super) fn visit(
         &self,
-        (sweep, work): (&mut Sweep, &mut [f64]),
+        sweep: &mut Sweep,
+        scratch: &mut [f64],
         density: &Density,
         rng: &mut Rng,
         control: &Control,
-    ) -> Result<(f64, usize)> {
+    ) -> Result<Visit> {
         let (pattern, top) = (sweep.pattern, self.top());
-        let old = self.subtree((sweep, work), density, control)?;
+        let old = self.subtree(sweep, scratch, density, control)?;
         let mut new = old.clone();
         let log_ratio = new.heat_and_cool(rng);
         let correlation = |node: &Node| node.l * node.residual.norm_squared() / node.scale;
-        let jump = |(old, new)| (correlation(new) - correlation(old)).powi(4);
-        let distance: f64 = old.nodes.iter().zip(&new.nodes).map(jump).sum();
+        let change = |(old, new)| (correlation(new) - correlation(old)).powi(4);
+        let distance: f64 = old.nodes.iter().zip(&new.nodes).map(change).sum();
         let kept = if accept(log_ratio, rng) { &new } else { &old };
+        // `D` was integrated out, so it is drawn afresh even after a refusal.
         for (&v, node) in self.0.iter().zip(&kept.nodes) {
             let variance = 0.5 * node.residual.norm_squared() / gamma(node.shape, rng);
             sweep.factor[pattern.diagonal(v)] = variance;
@@ -49,19 +61,20 @@ impl Window {
                 sweep.factor[pattern.below(v).start] = node.l;
             }
         }
-        let (state, x) = ((pattern, &sweep.factor[..]), density.scatter);
+        let (factor, x) = (Factor { pattern, values: &sweep.factor }, density.scatter);
         for v in self.0.iter().copied().chain(self.ancestors(pattern)) {
-            sweep.residuals.compute(state, (x, |u| u), v, x.lengths[v]);
-            sweep.residuals.gather_moments(state, v, density.diagonal[v], work);
+            sweep.residuals.compute(factor, x, |u| u, v, x.lengths[v]);
+            sweep.residuals.gather_moments(factor, v, density.diagonal[v], scratch);
         }
-        // A far proposal that nearly passed shows a second mode as well as one that did.
-        let promise = distance * (0.25 * log_ratio.min(0.0)).exp();
-        Ok((if promise.is_finite() { promise } else { 0.0 }, old.work()))
+        let jump = distance * (0.25 * log_ratio.min(0.0)).exp();
+        Ok(Visit { jump: if jump.is_finite() { jump } else { 0.0 }, work: old.work() })
     }
 
+    /// The window's residuals as short vectors, whose squared norms are the `W_vv`.
     fn subtree(
         &self,
-        (sweep, work): (&Sweep, &mut [f64]),
+        sweep: &Sweep,
+        scratch: &mut [f64],
         density: &Density,
         control: &Control,
     ) -> Result<Subtree> {
@@ -88,15 +101,17 @@ impl Window {
             let (shape, scale) = (0.5 * density.shape[v] - 1.0, density.scale(v, v));
             nodes.push(Node { children, shape, scale, l, ..Node::default() });
         }
-        // An ancestor's residual has a share of the top one, which is their entry of `L⁻¹`.
+        // An ancestor's residual `e_v` has the share `s = L⁻¹[v, top]` of the top one. So the sum
+        // of `|e_v|² / 2 D_v` is a quadratic in that, with the precision `Σ s² / D_v`. Its linear
+        // term goes into the last column.
         let (top, mut precision) = (self.top(), 0.0);
         for (&u, slot) in pattern.later(top).iter().zip(pattern.below(top)) {
-            work[u] = -factor[slot];
+            scratch[u] = -factor[slot];
         }
         for v in self.ancestors(pattern) {
-            let share = std::mem::take(&mut work[v]);
+            let share = std::mem::take(&mut scratch[v]);
             for (&u, slot) in pattern.later(v).iter().zip(pattern.below(v)) {
-                work[u] -= factor[slot] * share;
+                scratch[u] -= factor[slot] * share;
             }
             let weight = share / factor[pattern.diagonal(v)];
             precision += share * weight;

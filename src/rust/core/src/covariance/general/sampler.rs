@@ -6,7 +6,7 @@
 
 use super::plan::{Reach, RowPlan};
 use super::row::{Front, Relaxation};
-use crate::covariance::residuals::Residuals;
+use crate::covariance::residuals::{Factor, Residuals};
 use crate::covariance::wishart::Density;
 use crate::error::{Error, Result};
 use crate::graph::Component;
@@ -56,7 +56,7 @@ impl<'a> RowSampler<'a> {
         let (filled, scatter) = (&self.plan.filled, density.scatter);
         filled.factorise(&self.sigma, &mut self.factor)?;
         let (pattern, mut misfit) = (&filled.pattern, 0.0);
-        let (state, length) = ((pattern, &self.factor[..]), scatter.columns.stride());
+        let (factor, length) = (Factor { pattern, values: &self.factor }, scatter.columns.stride());
         self.front.has_diagonal = self.residuals.clear_moments(density);
         self.front.h.values_mut().fill(0.0);
         for (at, &v) in filled.order.iter().enumerate() {
@@ -64,11 +64,11 @@ impl<'a> RowSampler<'a> {
                 scatter.columns.prefetch(next);
                 self.residuals.columns.prefetch(at + LOOK_AHEAD);
             }
-            self.residuals.compute(state, (scatter, |u| filled.order[u]), at, length);
+            self.residuals.compute(factor, scatter, |u| filled.order[u], at, length);
             misfit += self.residuals.squared_norms[at] / self.factor[pattern.diagonal(at)];
             if self.front.has_diagonal {
                 let n = pattern.later(at).len();
-                self.residuals.pass_moments(state, (at, n), density.diagonal[v]);
+                self.residuals.pass_moments(factor, at, n, density.diagonal[v]);
             }
         }
         Ok(misfit)
@@ -96,15 +96,22 @@ impl<'a> RowSampler<'a> {
             self.join(at, density)?;
             for row in &self.plan.rows[at] {
                 control.check()?;
-                let (places, scale) = (self.plan.fronts.with_own(at), density.shape[row.vertex]);
-                let rng = rng.as_deref_mut();
-                self.front.draw((row, places), (density.weight, scale), &mut self.sigma, rng)?;
+                let places = self.plan.fronts.with_own(at);
+                self.front.draw(row, places, density, &mut self.sigma, rng.as_deref_mut())?;
             }
         }
         Ok(misfit)
     }
 
-    /// Extends `Ω`, `g` and `H` to the vertex at a position of the pattern.
+    /// Extends `Ω`, `g` and `H` to the vertex `v` at a position of the pattern.
+    ///
+    /// With its later neighbours `P`, `l = L[P, v]` and the `moments` `c` of [`Residuals`],
+    ///
+    /// ```text
+    /// g_v = e_v / D_v - l'g[P],    H[u, v] = Ω[u, P] c_P / D_v - H[u, P] l.
+    /// ```
+    ///
+    /// The second holds for `u = v` too, with `c_v / D_v²` added.
     fn join(&mut self, at: usize, density: &Density) -> Result<()> {
         let (pattern, vertex) = (&self.plan.filled.pattern, self.plan.filled.order[at]);
         let (slots, (places, own)) = (pattern.below(at), self.plan.fronts.at(at));
@@ -116,7 +123,7 @@ impl<'a> RowSampler<'a> {
             return Err(Error::Breakdown { vertex });
         }
         let e = self.residuals.of(pattern, at, density.scatter.columns.padded(vertex));
-        g.combine(own, (1.0 / pivot, e), (places, l));
+        g.combine(own, 1.0 / pivot, e, places, l);
         if *has_diagonal {
             let moments = &self.residuals.moments[slots.start..=slots.end];
             let over_later = |row: &[f64], weights: &[f64]| -> f64 {

@@ -11,9 +11,12 @@ use crate::runner::Control;
 
 /// The conditional of some entries of a row as it is defined, with dense matrices.
 fn dense_row(
-    (component, row): (&Component, &Row),
+    component: &Component,
+    row: &Row,
     sigma: &mut DMatrix<f64>,
-    (u, c, is_relaxed): (&DMatrix<f64>, f64, bool),
+    u: &DMatrix<f64>,
+    c: f64,
+    is_relaxed: bool,
     rng: &mut Rng,
 ) {
     let (v, positions) = (row.vertex, Vec::from_iter(component.pattern.positions()));
@@ -31,7 +34,7 @@ fn dense_row(
     let (shape, old) = ((c - free.len() as f64) / 2.0 - 1.0, sigma.clone().try_inverse().unwrap());
     let (gamma, back) = match is_relaxed {
         true => {
-            (residual / 2.0 / relaxed_gamma(shape, (residual / 2.0 * old[(v, v)], 0.7), rng), 0.4)
+            (residual / 2.0 / relaxed_gamma(shape, residual / 2.0 * old[(v, v)], 0.7, rng), 0.4)
         }
         false => (inverse_gamma(shape, residual / 2.0, rng), 0.0_f64),
     };
@@ -75,7 +78,7 @@ fn a_sweep_on_fronts_equals_the_dense_one_and_reaches_every_entry() {
             }
             let (mut copy, before) = (rng.clone(), sampler.sigma.clone());
             for row in plan.rows.iter().rev().flatten() {
-                dense_row((component, row), &mut sigma, (&u, shape[0], is_relaxed), &mut copy);
+                dense_row(component, row, &mut sigma, &u, shape[0], is_relaxed, &mut copy);
             }
             FORCE_SCALAR.set(case % 3 == 0);
             sampler.sweep(&density, Some(&mut rng), &control).unwrap();

@@ -16,6 +16,11 @@ const PANEL: usize = 256;
 /// In the warm-up, a pair becomes likely once its log odds have been above this: a chance of 8%.
 const LIKELY_LOG_ODDS: f64 = -2.5;
 
+/// Among few variables, at most this share are proposed at random, and one in so many are likely
+/// from the start.
+const MOST_RATE: f64 = 0.25;
+const CLOSEST_ONE_IN: usize = 3;
+
 pub(super) struct Candidates {
     /// By vertex, in ascending order.
     pub(super) likely: Vec<Vec<usize>>,
@@ -27,7 +32,7 @@ pub(super) struct Candidates {
 
 impl Candidates {
     pub(super) fn new(size: usize, moves: Moves) -> Self {
-        let random_partners = moves.random_partners.min(0.25 * size as f64);
+        let random_partners = moves.random_partners.min(MOST_RATE * size as f64);
         let rate = if size <= moves.exhaustive_size { 1.0 } else { random_partners / size as f64 };
         Self { likely: vec![Vec::new(); size], rate, log_rate: rate.ln(), closest: moves.closest }
     }
@@ -68,7 +73,8 @@ impl Candidates {
         self.likely.iter_mut().for_each(Vec::clear);
         psi.pairs().for_each(|(u, v, _)| self.promote(u, v));
         let norm = |v| dot(x.column(v), x.column(v)).sqrt().max(f64::MIN_POSITIVE);
-        let (norms, count) = (Vec::from_iter((0..p).map(norm)), self.closest.min(p / 3).max(1));
+        let (norms, count) =
+            (Vec::from_iter((0..p).map(norm)), self.closest.min(p / CLOSEST_ONE_IN).max(1));
         for panel in Vec::from_iter(0..p).chunks(PANEL) {
             control.check()?;
             let products = cross_product(x, &x.select(panel));
@@ -98,11 +104,16 @@ impl Candidates {
     pub(super) fn list(&self, v: usize, present: &[usize], list: &mut Vec<usize>, rng: &mut Rng) {
         list.clear();
         list.extend(self.likely[v].iter().chain(present));
+        // Each variable is listed with the probability `rate`, so the gaps between them are
+        // geometric.
         let (mut next, log_miss) = (0, (-self.rate).ln_1p());
         while next < self.likely.len() {
-            next +=
-                if self.rate < 1.0 { ((1.0 - uniform(rng)).ln() / log_miss) as usize } else { 0 };
-            list.extend((next < self.likely.len()).then_some(next));
+            if self.rate < 1.0 {
+                next += ((1.0 - uniform(rng)).ln() / log_miss) as usize;
+            }
+            if next < self.likely.len() {
+                list.push(next);
+            }
             next += 1;
         }
         list.sort_unstable();

@@ -57,7 +57,7 @@ impl<'a> Partition<'a> {
             let first = below(self.psi.variances.len(), rng);
             match candidates.partner(first, rng) {
                 Some(second) if self.is_in_clique(first) && self.is_in_clique(second) => {
-                    self.deal_afresh([first, second], power, rng);
+                    self.split_or_merge([first, second], power, rng);
                 }
                 _ => {}
             }
@@ -74,30 +74,28 @@ impl<'a> Partition<'a> {
             && psi.neighbours(v).all(|u| psi.neighbours(u).all(is_member))
     }
 
-    /// Proposes to deal the members of two vertices' cliques into one clique, or into two by
-    /// sequential allocation (Dahl 2003).
-    fn deal_afresh(&mut self, ends: [usize; 2], power: f64, rng: &mut Rng) {
-        let (is_one, merge) =
-            (self.psi.neighbours(ends[0]).any(|u| u == ends[1]), uniform(rng) < 0.5);
-        self.union.clear();
-        self.union.extend([(ends[0], true), (ends[1], is_one)]);
-        for (side, &end) in ends.iter().enumerate().take(2 - usize::from(is_one)) {
-            for u in self.psi.neighbours(end).filter(|u| !ends.contains(u)) {
-                self.union.push((u, side == 0));
-                let last = self.union.len() - 1;
-                self.union.swap(last, 2 + below(last - 1, rng));
-            }
-        }
-        if merge == is_one && (merge || self.union.len() == 2) {
+    /// Proposes to make one clique of the members of two vertices' cliques, or two by sequential
+    /// allocation (Dahl 2003).
+    fn split_or_merge(&mut self, ends: [usize; 2], power: f64, rng: &mut Rng) {
+        let is_one = self.psi.neighbours(ends[0]).any(|u| u == ends[1]);
+        let is_merging = uniform(rng) < 0.5;
+        self.list_union(ends, is_one, rng);
+        // One clique cannot merge, and two lone vertices can be split in only one way.
+        if is_merging == is_one && (is_merging || self.union.len() == 2) {
             return;
         }
-        let old = if is_one { self.merged(power) } else { self.dealt(power, None) };
-        let new = if merge { self.merged(power) } else { self.dealt(power, Some(rng)) };
+
+        // 1. Test the new cliques with `Ψ` integrated out, under a flat slab.
+        let old = if is_one { self.merged(power) } else { self.allocated(power, None) };
+        let new = if is_merging { self.merged(power) } else { self.allocated(power, Some(rng)) };
         let is_same =
-            self.union.iter().all(|(v, is_left)| self.sides[0].members.contains(v) == *is_left);
+            self.union.iter().all(|(v, is_first)| self.sides[0].members.contains(v) == *is_first);
         if is_same || !old.is_finite() || !accept(new - old, rng) {
             return;
         }
+
+        // 2. Draw their `Ψ`, and test what the true slab changes. The old edges are seen from both
+        // ends.
         let draws = [0, 1].map(|side| self.inverse_wishart(side, rng));
         let old = self.union.iter().flat_map(|&(v, _)| &self.psi.edges[v]);
         let mut log_ratio = 0.5 * old.map(|&(_, value)| self.penalty(value)).sum::<f64>();
@@ -116,16 +114,34 @@ impl<'a> Partition<'a> {
         }
     }
 
+    /// Lists the two `ends`, and then the rest of their cliques in a random order.
+    fn list_union(&mut self, ends: [usize; 2], is_one: bool, rng: &mut Rng) {
+        self.union.clear();
+        self.union.extend([(ends[0], true), (ends[1], is_one)]);
+        for &end in if is_one { &ends[..1] } else { &ends } {
+            for u in self.psi.neighbours(end).filter(|u| !ends.contains(u)) {
+                // A step of the Fisher-Yates shuffle.
+                self.union.push((u, end == ends[0]));
+                let last = self.union.len() - 1;
+                self.union.swap(last, 2 + below(last - 1, rng));
+            }
+        }
+    }
+
     /// What the slab takes from an edge's log weight, beyond what the first test has counted.
     fn penalty(&self, value: f64) -> f64 {
         0.5 * self.target.slab.precision * value * value - self.counted_penalty()
     }
 
     fn counted_penalty(&self) -> f64 {
-        f64::from(self.target.slab.precision > 0.0) * TYPICAL_PENALTY
+        if self.target.slab.precision > 0.0 {
+            TYPICAL_PENALTY
+        } else {
+            0.0
+        }
     }
 
-    /// By Bartlett's decomposition.
+    /// `Ψ ~ InvWishart(c - m - 1, U)` on one side, by Bartlett's decomposition.
     fn inverse_wishart(&self, side: usize, rng: &mut Rng) -> DMatrix<f64> {
         let (factor, size) = (&self.sides[side].factor, self.sides[side].members.len());
         let df = self.target.exponent - size as f64 - 1.0;
@@ -143,6 +159,9 @@ impl<'a> Partition<'a> {
         }
     }
 
+    /// The log marginal of a clique of `m` vertices, on which `U` has this log determinant. With
+    /// the weight `w` of an edge and `ν = c - m - 1`, it is the log of
+    /// `w^(m (m - 1)/2) 2^(ν m/2) Γ_m(ν/2) |U|^(-ν/2)`.
     fn score(&mut self, size: usize, log_det: f64) -> f64 {
         let Target { exponent, slab, settings, .. } = self.target;
         let log_weight = slab.log_weight - self.counted_penalty() + 0.5 * PI.ln();
@@ -156,8 +175,8 @@ impl<'a> Partition<'a> {
         self.size_scores[size] - 0.5 * (exponent - size as f64 - 1.0) * log_det
     }
 
-    /// Adds `v` to a side, and returns what that gains and the side's former log determinant.
-    fn grow(&mut self, side: usize, v: usize) -> (f64, f64) {
+    /// Adds `v` to a side, and returns what that adds to its log marginal.
+    fn grow(&mut self, side: usize, v: usize) -> f64 {
         let (Target { x, settings, .. }, Growing { members, factor, log_det }) =
             (self.target, &mut self.sides[side]);
         let is_barred = members.iter().any(|&u| settings.forbidden.has_edge(v, u));
@@ -168,34 +187,45 @@ impl<'a> Partition<'a> {
             .ln();
         let after = *log_det;
         let gain = self.score(size, after) - self.score(size - 1, before);
-        (if is_barred { f64::NEG_INFINITY } else { gain }, before)
+        if is_barred {
+            f64::NEG_INFINITY
+        } else {
+            gain
+        }
     }
 
     /// The log of target over proposal for one clique.
     fn merged(&mut self, power: f64) -> f64 {
         self.clear_sides();
-        power * (0..self.union.len()).map(|i| self.grow(0, self.union[i].0).0).sum::<f64>()
+        power * (0..self.union.len()).map(|i| self.grow(0, self.union[i].0)).sum::<f64>()
     }
 
     /// The log of target over proposal for two cliques: random ones, or without `rng` the present.
-    fn dealt(&mut self, power: f64, mut rng: Option<&mut Rng>) -> f64 {
+    ///
+    /// Each vertex goes to a side in proportion to what it adds there. So whichever it takes, it
+    /// multiplies that ratio by the sum of the two.
+    fn allocated(&mut self, power: f64, mut rng: Option<&mut Rng>) -> f64 {
         self.clear_sides();
-        let mut log_ratio =
-            power * (self.grow(0, self.union[0].0).0 + self.grow(1, self.union[1].0).0);
+        let mut log_ratio = power * (self.grow(0, self.union[0].0) + self.grow(1, self.union[1].0));
         for i in 2..self.union.len() {
-            let (v, is_left) = self.union[i];
-            let options = [self.grow(0, v), self.grow(1, v)];
-            let (left, right) = (power * options[0].0, power * options[1].0);
-            let odds = (-(left - right).abs()).exp();
-            log_ratio += left.max(right) + odds.ln_1p();
-            let goes_left = match &mut rng {
-                Some(rng) => (uniform(rng) * (1.0 + odds) < 1.0) == (left > right),
-                None => is_left,
+            let (v, is_with_first) = self.union[i];
+            let log_dets = [self.sides[0].log_det, self.sides[1].log_det];
+            let (first, second) = (power * self.grow(0, v), power * self.grow(1, v));
+            let odds_of_worse = (-(first - second).abs()).exp();
+            log_ratio += first.max(second) + odds_of_worse.ln_1p();
+            let takes_first = match &mut rng {
+                Some(rng) => {
+                    let takes_better = uniform(rng) * (1.0 + odds_of_worse) < 1.0;
+                    takes_better == (first > second)
+                }
+                None => is_with_first,
             };
-            let spurned = &mut self.sides[usize::from(goes_left)];
-            spurned.members.pop();
-            spurned.factor.truncate(spurned.members.len());
-            spurned.log_det = options[usize::from(goes_left)].1;
+            // It was added to both sides, and now leaves the other.
+            let index = if takes_first { 1 } else { 0 };
+            let other = &mut self.sides[index];
+            other.members.pop();
+            other.factor.truncate(other.members.len());
+            other.log_det = log_dets[index];
         }
         log_ratio
     }

@@ -16,11 +16,15 @@ use crate::random::{below, inverse_gamma, Rng};
 /// How many sets each row is offered in a sweep.
 const SET_MOVES: usize = 2;
 
+/// One set in so many is a cluster of the partner, if it has any. The rest are its neighbours.
+const CLUSTER_ONE_IN: usize = 3;
+
 /// What holds still during a sweep.
 #[derive(Clone, Copy)]
 pub(super) struct Target<'a> {
     pub(super) settings: &'a SearchSettings,
     pub(super) x: &'a Columns,
+    /// `c`.
     pub(super) exponent: f64,
     pub(super) slab: Slab,
 }
@@ -44,7 +48,7 @@ impl Regressors for Neighbours<'_> {
     }
 
     fn products(&self, members: &[usize], u: usize, row: &mut [f64]) -> f64 {
-        self.blocks.gram_row((members, u), self.response, row)
+        self.blocks.gram_row(members, u, self.response, row)
     }
 }
 
@@ -57,6 +61,7 @@ pub(super) struct RowUpdate {
     /// By vertex, the clusters that hold it.
     clusters_of: Vec<Vec<usize>>,
     regression: Regression,
+    /// Room for the partners of one move, and for `ψ`.
     list: Vec<usize>,
     values: Vec<f64>,
 }
@@ -83,33 +88,46 @@ impl RowUpdate {
         }
     }
 
+    /// Redraws row `v`. Since `|Ψ| = γ |rest|`, and `tr(Ψ⁻¹ U)` splits likewise, the row's part of
+    /// the target is
+    ///
+    /// ```text
+    /// γ^(-c/2) exp(-(|x_v - X Ω ψ|² + |Ω ψ|² + 1) / 2γ) · a slab for each entry of ψ.
+    /// ```
+    ///
+    /// At a fixed `γ` that is normal in `ψ`, and at a fixed `ψ` inverse gamma in `γ`.
     pub(super) fn draw(&mut self, v: usize, target: Target, rng: &mut Rng) -> Result<()> {
+        // 1. Take the row out, and start the regression on its present neighbours.
         let (x, gamma) = (target.x.padded(v), self.blocks.take_row(v));
         self.regression.start(gamma);
         for u in self.psi.neighbours(v) {
             self.regression.push(u, &Neighbours::of(v, &self.blocks, target));
         }
-        // Proposals may depend on the graph that remains. One that saw the row's own edges would
-        // have no reverse move.
+
+        // 2. Add and drop neighbours, with `ψ` integrated out. Proposals may depend on the graph
+        // that remains. One that saw the row's own edges would have no reverse move.
         self.psi.isolate(v);
         if target.settings.moves.sets {
             (0..SET_MOVES).for_each(|_| self.toggle_set(v, target, rng));
         }
         self.toggle_each(v, target, rng);
 
-        // `γ ~ InvGamma(c/2 - 1, residual/2)`. The slab does not involve `γ`, so its penalty comes
-        // off.
+        // 3. Draw `ψ`, and then `γ ~ InvGamma(c/2 - 1, residual/2)`. The regression counted the
+        // slab as a ridge, but the slab does not involve `γ`, so that penalty comes off.
         let (members, beta) = (&self.regression.members, &mut self.values);
         let explained = self.regression.draw(beta, rng);
         let penalty = gamma * target.slab.precision * dot(beta, beta);
         let residual = 1.0 + dot(x, x) - explained - penalty;
         let gamma = positive(inverse_gamma(0.5 * target.exponent - 1.0, 0.5 * residual, rng), v)?;
-        self.psi.variances[v] = self.blocks.put_row((v, x), (members, beta), gamma);
+
+        // 4. Put the row back.
+        self.psi.variances[v] = self.blocks.put_row(v, x, members, beta, gamma);
         members.iter().zip(&*beta).for_each(|(&u, &value)| self.psi.join(u, v, value));
         Ok(())
     }
 
-    /// Proposes to drop every edge, and to add those that the candidates list.
+    /// Proposes to drop every edge, and to add those that the candidates list. The warm-up learns
+    /// from their odds which pairs are likely, and later sweeps tally them.
     fn toggle_each(&mut self, v: usize, target: Target, rng: &mut Rng) {
         let mut list = std::mem::take(&mut self.list);
         self.candidates.list(v, &self.regression.members, &mut list, rng);
@@ -117,8 +135,9 @@ impl RowUpdate {
             if let Some(&next) = list.get(at + 1) {
                 self.blocks.g.prefetch(next);
             }
-            let is_present = self.regression.index_of(u).is_some();
-            let other_edges = self.regression.members.len() - usize::from(is_present);
+            let (is_present, degree) =
+                (self.regression.index_of(u).is_some(), self.regression.members.len());
+            let other_edges = if is_present { degree - 1 } else { degree };
             let can_toggle = target.settings.can_join(&self.psi, v, u)
                 && other_edges < target.settings.largest_degree();
             let place = self.candidates.place(v, u).filter(|_| can_toggle);
@@ -147,7 +166,7 @@ impl RowUpdate {
         };
         let mut set = std::mem::take(&mut self.list);
         set.clear();
-        match self.clusters_of[u].get(below(3 * self.clusters_of[u].len(), rng)) {
+        match self.clusters_of[u].get(below(CLUSTER_ONE_IN * self.clusters_of[u].len(), rng)) {
             Some(&cluster) => set.extend(&target.settings.clusters[cluster]),
             None => set.extend(self.psi.neighbours(u).chain([u])),
         }

@@ -22,7 +22,7 @@ pub struct Moves {
     pub exhaustive_size: usize,
     /// How many of its most correlated partners are likely for a variable.
     pub closest: usize,
-    /// How many other partners it meets in a sweep, on average.
+    /// How many other partners are proposed to it in a sweep, on average.
     pub random_partners: f64,
 }
 

@@ -17,12 +17,20 @@ use crate::linalg::dot;
 use crate::random::Rng;
 use crate::runner::Control;
 
+/// The moves on whole cliques in each sweep, and in the annealing before the first.
 const CLIQUE_MOVES_A_VERTEX: usize = 1;
 const WARM_START_MOVES_A_VERTEX: usize = 100;
 
+/// That annealing begins where the data have the weight of this many rows.
+const HOTTEST_ROWS: f64 = 10.0;
+
+/// A first variance has so many rows' worth of variance 1 added, which keeps it above zero.
+const STARTING_ROWS: f64 = 0.1;
+
 /// Under the flat prior the warm-up begins with edges this much cheaper on the log scale, to let
-/// dense modes form.
+/// dense modes form. The discount falls to zero over so many tenths of it.
 const EDGE_DISCOUNT: f64 = 4.0;
+const DISCOUNT_TENTHS: usize = 6;
 
 /// The likely pairs are chosen afresh after these tenths of the warm-up.
 const SCREENINGS: [usize; 3] = [0, 2, 5];
@@ -70,11 +78,31 @@ impl<'a> Search<'a> {
     fn start(&mut self, given: Given) {
         for v in 0..given.residuals.count() {
             let column = given.residuals.column(v);
-            let variance = (dot(column, column) + 0.1) / (given.df + 0.1);
+            let variance = (dot(column, column) + STARTING_ROWS) / (given.df + STARTING_ROWS);
             match self.settings.prior {
                 EdgePrior::Flat { .. } => self.rows.psi.variances[v] = variance,
                 EdgePrior::Learned { .. } => self.prior.scales[v] = variance.sqrt(),
             }
+        }
+    }
+
+    /// Simulated annealing over the graphs of disjoint cliques, with powers that rise
+    /// geometrically.
+    fn anneal_cliques(&mut self, target: Target, rng: &mut Rng, control: &Control) -> Result<()> {
+        let RowUpdate { psi, candidates, .. } = &mut self.rows;
+        let count = WARM_START_MOVES_A_VERTEX * target.x.count();
+        let hottest = (HOTTEST_ROWS / target.exponent).min(1.0);
+        let powers = (0..count).map(|i| hottest.powf(1.0 - i as f64 / count as f64));
+        Partition::new(target, psi).reshuffle(powers, candidates, rng, control)
+    }
+
+    fn edge_discount(&self, stage: Stage) -> f64 {
+        let end = stage.after_tenths(DISCOUNT_TENTHS);
+        match self.settings.prior {
+            EdgePrior::Flat { .. } if stage.sweep < end => {
+                EDGE_DISCOUNT * (1.0 - (stage.sweep + 1) as f64 / end as f64)
+            }
+            _ => 0.0,
         }
     }
 }
@@ -93,36 +121,31 @@ impl CovarianceStep for Search<'_> {
         }
         let mut scaled = given.residuals.clone();
         scaled.divide_columns(&self.prior.scales);
-        let (settings, x) = (self.settings, &scaled);
-        let (p, moves) = (x.count(), settings.moves);
-        let mut target = Target {
-            settings,
-            x,
-            exponent: given.df + PRIOR_EXPONENT,
-            slab: self.prior.slab(settings),
-        };
-        self.rows.is_learning = stage.sweep < stage.warmup;
+        let (settings, x, p) = (self.settings, &scaled, scaled.count());
+        let (exponent, slab) = (given.df + PRIOR_EXPONENT, self.prior.slab(settings));
+        let mut target = Target { settings, x, exponent, slab };
+
+        // 1. Whatever this stage of the warm-up adds.
+        self.rows.is_learning = stage.is_warmup();
         let is_due = SCREENINGS.iter().any(|&tenths| stage.sweep == stage.after_tenths(tenths));
-        if is_first || (self.rows.is_learning && is_due) {
+        if is_first || (stage.is_warmup() && is_due) {
             self.rows.candidates.screen(&self.rows.psi, x, control)?;
         }
-        let RowUpdate { psi, candidates, .. } = &mut self.rows;
-        if is_first && moves.warm_start {
-            // Anneal over graphs of disjoint cliques, from the weight of a few observations.
-            let (count, hottest) =
-                (WARM_START_MOVES_A_VERTEX * p, (10.0 / target.exponent).min(1.0));
-            let powers = (0..count).map(|i| hottest.powf(1.0 - i as f64 / count as f64));
-            Partition::new(target, psi).reshuffle(powers, candidates, rng, control)?;
+        if settings.moves.warm_start {
+            if is_first {
+                self.anneal_cliques(target, rng, control)?;
+            }
+            target.slab.log_weight += self.edge_discount(stage);
         }
-        let cooling = stage.after_tenths(6);
-        if moves.warm_start && stage.sweep < cooling && target.slab.precision == 0.0 {
-            target.slab.log_weight +=
-                EDGE_DISCOUNT * (1.0 - (stage.sweep + 1) as f64 / cooling as f64);
-        }
-        if moves.cliques {
+
+        // 2. Split and merge cliques.
+        if settings.moves.cliques {
+            let RowUpdate { psi, candidates, .. } = &mut self.rows;
             let powers = std::iter::repeat(1.0).take(CLIQUE_MOVES_A_VERTEX * p);
             Partition::new(target, psi).reshuffle(powers, candidates, rng, control)?;
         }
+
+        // 3. Redraw each row, with its neighbours.
         self.rows.blocks.refresh(&self.rows.psi, x, control)?;
         if !self.rows.is_learning {
             self.rows.tally.begin_sweep(&self.rows.candidates);
@@ -134,10 +157,12 @@ impl CovarianceStep for Search<'_> {
                 self.rows.blocks.refresh(&self.rows.psi, x, control)?;
             }
         }
+
+        // 4. Draw the prior's hyperparameters.
         let RowUpdate { psi, blocks, candidates, .. } = &mut self.rows;
         let proposal_work = 4 * x.rows() + PROPOSAL_WORK;
         self.work += blocks.work() + candidates.proposals() * proposal_work + p * ROW_WORK;
-        self.prior.draw(settings, (psi, |v| blocks.precision(v)), rng);
+        self.prior.draw(settings, psi, |v| blocks.precision(v), rng);
         Ok(true)
     }
 
@@ -179,10 +204,11 @@ impl CovarianceStep for Search<'_> {
 
     fn factorise(&mut self, control: &Control) -> Result<Factorised> {
         let size = self.prior.scales.len();
-        if size > MOST_HELD_WHOLE || self.entries().0.len() < 2 * size {
-            let (positions, values) = self.entries();
+        let (positions, values) = self.entries();
+        if size > MOST_HELD_WHOLE || positions.len() < 2 * size {
             return Factorised::new(Arc::new(Structure::new(size, positions, control)?), values);
         }
+        // The lower triangle, row by row.
         let mut all = vec![0.0; size * (size + 1) / 2];
         for (&(u, v), &value) in self.positions.iter().zip(&self.values) {
             all[v * (v + 1) / 2 + u] = value;
@@ -197,8 +223,8 @@ impl CovarianceStep for Search<'_> {
         Factorised::new(Arc::clone(self.whole.insert(whole)), &all)
     }
 
-    fn rescale(&mut self, factors: &[f64]) -> Result<()> {
-        factors.iter().enumerate().for_each(|(v, &factor)| self.rows.psi.rescale(v, factor));
+    fn rescale(&mut self, multipliers: &[f64]) -> Result<()> {
+        multipliers.iter().enumerate().for_each(|(v, &by)| self.rows.psi.rescale(v, by));
         Ok(())
     }
 

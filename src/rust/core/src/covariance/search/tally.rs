@@ -7,6 +7,9 @@ use std::collections::BTreeMap;
 
 use super::candidates::Candidates;
 
+/// Lower odds add nothing to a sum of probabilities.
+const NEGLIGIBLE_LOG_ODDS: f64 = -30.0;
+
 #[derive(Default)]
 pub(super) struct Tally {
     /// In the places of [`Candidates::likely`], which are fixed after the warm-up.
@@ -23,9 +26,10 @@ impl Tally {
         self.sweeps += 1.0;
     }
 
+    /// Adds the probability of the likely pair at this `place` among those of `v`.
     pub(super) fn weigh(&mut self, v: usize, place: usize, log_odds: f64) {
-        // NaN marks a pair that cannot join.
-        if log_odds > -30.0 {
+        // NaN marks a pair that cannot join, and fails this test too.
+        if log_odds > NEGLIGIBLE_LOG_ODDS {
             self.likely[v][place] += 1.0 / (1.0 + (-log_odds).exp());
         }
     }

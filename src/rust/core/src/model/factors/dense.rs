@@ -17,6 +17,9 @@ use crate::random::{accept, gamma, pick, slice, uniform, Rng};
 /// The scale of the prior of `√T_h`.
 const SCALE: f64 = 0.32;
 
+/// The width of the slice for `log T_h`, about that of its prior.
+const SLICE_WIDTH: f64 = 3.0;
+
 /// The log prior density of `log T_h`.
 fn log_prior(variance: f64) -> f64 {
     0.5 * variance.ln() - (variance / (SCALE * SCALE)).ln_1p()
@@ -61,8 +64,9 @@ impl Dense {
         let k = self.variances.len();
         let low_rank = LowRank::with_solved(&self.loadings, phi.solve(&self.loadings));
         let mut scores = low_rank.draw_scores(rows, &noise.columns(k, rng));
-        (0..k).for_each(|h| self.rescale(h, (scores.column_mut(h), df), rng));
-        let all = scores.beside(&noise.columns(usize::from(self.most.is_some()), rng));
+        (0..k).for_each(|h| self.rescale(h, scores.column_mut(h), df, rng));
+        let unborn = if self.most.is_some() { 1 } else { 0 };
+        let all = scores.beside(&noise.columns(unborn, rng));
         let integrated =
             Integrated { gram: cross_product(&all, &all), cross: cross_product(&all, rows), df };
         self.whiten(rows, &scores, &integrated);
@@ -70,7 +74,9 @@ impl Dense {
     }
 
     /// Trades the size of a factor's scores against `T_h`, which leaves the likelihood as it is.
-    fn rescale(&mut self, h: usize, (scores, df): (&mut [f64], f64), rng: &mut Rng) {
+    /// The scores get a new squared length from their prior, `χ²` on `df`, so the prior of `T_h`
+    /// decides.
+    fn rescale(&mut self, h: usize, scores: &mut [f64], df: f64, rng: &mut Rng) {
         let (growth, variance) =
             (2.0 * gamma(0.5 * df, rng) / dot(scores, scores), self.variances[h]);
         if accept(log_prior(variance / growth) - log_prior(variance), rng) {
@@ -108,7 +114,7 @@ impl Dense {
         rng: &mut Rng,
     ) {
         let squares = outer_product(&cross, &phi.solve(&cross));
-        let kept = self.draw_variances((&gram, &squares), (df, cross.count() as f64), rng);
+        let kept = self.draw_variances(&gram, &squares, df, cross.count() as f64, rng);
         // `A' = K F'X + R⁻ᵀ noise`, where `K = R⁻ᵀ R⁻¹`. The small matrices are found first.
         let (factor, k) = (self.precision(&gram, &kept), kept.len());
         let mut root = Columns::identity(k);
@@ -122,47 +128,55 @@ impl Dense {
         add_product(&mut self.loadings, 1.0, &root, &phi.coloured(k, rng));
     }
 
-    /// Returns the columns of `F` that are factors now. `squares` is `F'X Φ⁻¹ X'F`.
+    /// Returns the columns of `F` that are factors now. `squares` is `F'X Φ⁻¹ X'F`, and `size` is
+    /// `p`.
     fn draw_variances(
         &mut self,
-        (gram, squares): (&Columns, &Columns),
-        (df, size): (f64, f64),
+        gram: &Columns,
+        squares: &Columns,
+        df: f64,
+        size: f64,
         rng: &mut Rng,
     ) -> Vec<usize> {
-        let k = self.variances.len();
-        let mut likelihood = Likelihood::new((gram, squares), size);
-        (0..k).for_each(|h| likelihood.set(h, self.variances[h]));
-        self.variances.resize(gram.count(), 0.0);
+        let mut likelihood = Likelihood::new(gram, squares, size);
+        self.variances.iter().enumerate().for_each(|(h, &variance)| likelihood.set(h, variance));
         if let Some(most) = self.most {
-            let births = Births::new(df, size);
-            if uniform(rng) < 0.5 {
-                let variance = births.draw(rng);
-                let log_ratio = likelihood.of_variance(k)(variance)
-                    - likelihood.of_variance(k)(0.0)
-                    - births.mean_weight(self.variances[..k].iter().chain([&variance])).ln();
-                if k < most && accept(log_ratio, rng) {
-                    self.variances[k] = variance;
-                    likelihood.set(k, variance);
-                }
-            } else if k > 0 {
-                let present = &self.variances[..k];
-                let h = pick(&Vec::from_iter(present.iter().map(|&t| births.weight(t))), rng);
-                let of = likelihood.of_variance(h);
-                if accept(of(0.0) - of(present[h]) + births.mean_weight(present.iter()).ln(), rng) {
-                    self.variances[h] = 0.0;
-                    likelihood.set(h, 0.0);
-                }
+            self.birth_or_death(&mut likelihood, &Births::new(df, size), most, rng);
+        }
+        let kept = Vec::from_iter((0..gram.count()).filter(|&h| likelihood.variances[h] > 0.0));
+        for &h in &kept {
+            let of_variance = likelihood.of_variance(h);
+            let log_density = |x: f64| of_variance(x.exp()) + log_prior(x.exp());
+            let drawn = slice(likelihood.variances[h].ln(), SLICE_WIDTH, log_density, rng).exp();
+            likelihood.set(h, drawn);
+        }
+        self.variances = kept.iter().map(|&h| likelihood.variances[h]).collect();
+        kept
+    }
+
+    /// A reversible jump that gives the last column of `F` a variance, or sets another's to zero.
+    fn birth_or_death(
+        &self,
+        likelihood: &mut Likelihood,
+        births: &Births,
+        most: usize,
+        rng: &mut Rng,
+    ) {
+        let (present, k) = (&self.variances, self.variances.len());
+        if uniform(rng) < 0.5 {
+            let (variance, of_new) = (births.draw(rng), likelihood.of_variance(k));
+            let log_weight = births.mean_weight(present.iter().chain([&variance])).ln();
+            if k < most && accept(of_new(variance) - of_new(0.0) - log_weight, rng) {
+                likelihood.set(k, variance);
+            }
+        } else if k > 0 {
+            let h = pick(&Vec::from_iter(present.iter().map(|&t| births.weight(t))), rng);
+            let (of_old, log_weight) =
+                (likelihood.of_variance(h), births.mean_weight(present.iter()).ln());
+            if accept(of_old(0.0) - of_old(present[h]) + log_weight, rng) {
+                likelihood.set(h, 0.0);
             }
         }
-        let kept = Vec::from_iter((0..gram.count()).filter(|&h| self.variances[h] > 0.0));
-        for &h in &kept {
-            let of = likelihood.of_variance(h);
-            let log_density = |x: f64| of(x.exp()) + log_prior(x.exp());
-            self.variances[h] = slice(self.variances[h].ln(), 3.0, log_density, rng).exp();
-            likelihood.set(h, self.variances[h]);
-        }
-        self.variances.retain(|&variance| variance > 0.0);
-        kept
     }
 }
 
@@ -209,13 +223,15 @@ struct Likelihood {
 
 impl Likelihood {
     /// Starts at `T = 0`.
-    fn new((gram, squares): (&Columns, &Columns), size: f64) -> Self {
+    fn new(gram: &Columns, squares: &Columns, size: f64) -> Self {
         let k = gram.count();
         let (gram, squares) = (gram.to_matrix(), squares.to_matrix());
         Self { gram, squares, inverse: DMatrix::identity(k, k), variances: vec![0.0; k], size }
     }
 
-    /// The log likelihood as a function of one `T_h`, up to a constant.
+    /// The log likelihood as a function of one `T_h`, up to a constant. By the Sherman-Morrison
+    /// formula, a change `δ` adds `½ (fit · δ / ratio - p log ratio)`, where `ratio = 1 + δ f'W f`
+    /// and `fit = f'W X Φ⁻¹ X'W f`.
     fn of_variance(&self, h: usize) -> impl Fn(f64) -> f64 {
         let (own, present, size) = (self.inverse.column(h), self.variances[h], self.size);
         let (information, fit) = (self.gram.column(h).dot(&own), (&self.squares * own).dot(&own));
@@ -227,6 +243,7 @@ impl Likelihood {
         }
     }
 
+    /// Changes one `T_h`, and `J` by rank one.
     fn set(&mut self, h: usize, variance: f64) {
         let own = self.inverse.column(h).clone_owned();
         let across = self.inverse.tr_mul(&self.gram.column(h));
@@ -253,7 +270,7 @@ mod tests {
         let exact = |t| -0.5 * (7.0 * between_rows(t).determinant().ln() + scatter(t).trace());
         let (gram, cross) = (cross_product(&scores, &scores), cross_product(&scores, &rows));
         let squares = outer_product(&cross, &cross);
-        let (mut likelihood, t) = (Likelihood::new((&gram, &squares), 7.0), [0.3, 2.0, 0.01]);
+        let (mut likelihood, t) = (Likelihood::new(&gram, &squares, 7.0), [0.3, 2.0, 0.01]);
         (0..3).for_each(|h| likelihood.set(h, t[h]));
         let of = likelihood.of_variance(1);
         assert!((of(0.0) - of(2.0) - exact([0.3, 0.0, 0.01]) + exact(t)).abs() < 1e-10);

@@ -37,6 +37,7 @@ impl FactorSettings<'_> {
 
     /// The columns of scores that one draw may need. One is for a dense factor that may be born.
     pub(super) fn most_scores(self) -> usize {
-        self.stated_count() + self.most_dense() + usize::from(self.dense.is_some())
+        let unborn = if self.dense.is_some() { 1 } else { 0 };
+        self.stated_count() + self.most_dense() + unborn
     }
 }

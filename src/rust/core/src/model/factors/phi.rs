@@ -22,6 +22,6 @@ impl Phi<'_> {
 
     /// `count` normal rows with covariance `Φ`.
     pub(super) fn coloured(self, count: usize, rng: &mut Rng) -> Columns {
-        coloured(count, (self.psi, self.stated), rng)
+        coloured(count, self.psi, self.stated, rng)
     }
 }

@@ -181,12 +181,14 @@ impl<'a> Stated<'a> {
                 let (old, curvature) = (self.loadings.column(v)[h], precision * gram.column(h)[h]);
                 let variance = 1.0 / (curvature + slab.precision);
                 let mean = variance * (slopes[h] + curvature * old);
+                // The slab's marginal likelihood is its weight times the normal integral.
                 let odds_of_zero = || {
                     (-slab.log_weight - 0.5 * mean * mean / variance).exp()
                         / (TAU * variance).sqrt()
                 };
                 let is_zero = is_optional && uniform(rng) * (1.0 + odds_of_zero()) >= 1.0;
                 let new = if is_zero { 0.0 } else { mean + variance.sqrt() * normal(rng) };
+                // The residuals lose `F_h` times the change, and so `F'E` and the slopes follow.
                 if new != old {
                     axpy(precision * (old - new), gram.column(h), &mut slopes);
                     axpy(old - new, gram.column(h), cross);

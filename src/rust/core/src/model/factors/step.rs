@@ -22,6 +22,12 @@ use crate::runner::Control;
 /// The sweeps in which each kind of factor settles, before there are any edges.
 const STARTING_SWEEPS: usize = 20;
 
+/// What a loading costs in a plain sweep: its products with each row and with each factor, and its
+/// normal variate, in multiply-adds that take as long.
+const ROW_PRODUCTS: usize = 4;
+const LOADING_PRODUCTS: usize = 8;
+const LOADING_WORK: usize = 300;
+
 /// Draws `Ψ` from residuals. It gives none while the warm-up has yet to bring the data in.
 pub(in crate::model) type DrawPsi<'a> =
     &'a mut dyn FnMut(Sample, &mut Rng) -> Result<Option<Factorised>>;
@@ -205,12 +211,12 @@ impl<'a> Factors<'a> {
         Ok(())
     }
 
-    /// About the multiply-adds of a plain sweep: some products with the rows, and some among the
-    /// loadings, whose normal variates count as further factors.
+    /// About the multiply-adds of a plain sweep.
     pub(in crate::model) fn work(&self) -> usize {
         let k = self.settings.stated_count()
             + self.dense.as_ref().map_or(0, |dense| dense.variances.len());
-        k * self.block.variables.len() * (4 * self.rows + 8 * k + 300)
+        k * self.block.variables.len()
+            * (ROW_PRODUCTS * self.rows + LOADING_PRODUCTS * k + LOADING_WORK)
     }
 
     /// Appends the values of its quantities. Dense factors that are not in use have zero loadings.
@@ -256,7 +262,7 @@ fn jittered(start: View, block: &Block, df: f64, rng: &mut Rng) -> Columns {
     })
 }
 
-/// Variances alone, under an inverse gamma prior whose mean is half of a variable's.
+/// Variances alone, under the prior `InvGamma(1.5, 0.25)`, whose mean is half of a variable's.
 fn diagonal_psi(
     Sample { rows, df }: Sample,
     rng: &mut Rng,

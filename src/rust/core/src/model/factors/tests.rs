@@ -8,6 +8,7 @@ use crate::model::sample::Sample;
 use crate::model::settings::{DenseFactors, StatedFactors};
 use crate::random::{streams, Rng};
 use crate::runner::Control;
+use crate::testing::mean_and_error;
 
 const SIZE: usize = 6;
 const MOST_DENSE: usize = 2;
@@ -47,18 +48,17 @@ fn largest_gap(df: usize, assumed_df: f64, has_stated: bool) -> f64 {
     let mut factors = Factors::new(settings, &block, df.min(SIZE + settings.most_scores()));
     let psi = Factorised::diagonal(&[4.0; SIZE], control).unwrap();
     let mut same = |_: Sample, _: &mut Rng| Factorised::diagonal(&[4.0; SIZE], control).map(Some);
-    let mut totals = vec![vec![0.0; BATCHES]; statistics(&factors).len()];
+    let mut totals = vec![[0.0; BATCHES]; statistics(&factors).len()];
     for step in 0..BATCHES * BATCH_LENGTH {
-        let rows = coloured(df, (&psi, &factors.loadings()), rng).triangularise(control).unwrap();
+        let rows = coloured(df, &psi, &factors.loadings(), rng).triangularise(control).unwrap();
         factors.draw(Sample { rows: &rows, df: assumed_df }, &psi, &mut same, rng).unwrap();
         for (batches, value) in totals.iter_mut().zip(statistics(&factors)) {
             batches[step / BATCH_LENGTH] += value;
         }
     }
-    let score = |batches: &Vec<f64>| {
-        let mean = batches.iter().sum::<f64>() / BATCHES as f64;
-        let squares: f64 = batches.iter().map(|one| (one - mean).powi(2)).sum();
-        mean.abs() / (squares / (BATCHES * (BATCHES - 1)) as f64).sqrt()
+    let score = |batches: &[f64; BATCHES]| {
+        let (mean, error) = mean_and_error(*batches);
+        mean.abs() / error
     };
     totals.iter().map(score).fold(0.0, f64::max)
 }
