@@ -45,6 +45,7 @@ graph_labels <- function(graphs) {
   check_unique(ifelse(nzchar(labels), labels, paste0("graph", seq_along(graphs))), "`graphs`")
 }
 
+# A graph's `key` covers its edges and its vertex order.
 warn_if_reordered <- function(problems, keys, labels) {
   edges <- vapply(problems, function(problem) rlang::hash(problem$graph$edges), "")
   first <- match(edges, edges)

@@ -35,9 +35,9 @@ find_stray_levels <- function(table, limits) {
 }
 
 find_new_categories <- function(table, limits) {
-  is_new <- function(at) !all(table$values[, at] %in% c(table$data$items[[at]]$values, NA))
+  is_new <- function(at) !all(table$new_values[, at] %in% c(table$data$items[[at]]$values, NA))
   at <- Filter(is_new, item_columns(table$data))
-  if (length(at) > 0L) list(columns = colnames(table$values)[at])
+  if (length(at) > 0L) list(columns = colnames(table$new_values)[at])
 }
 
 find_wrong_orders <- function(table, limits) {

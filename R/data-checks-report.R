@@ -6,6 +6,7 @@
 #   whose number is NA are there only for comparison.
 # - `continuous`: which of those columns are not categories.
 # - `levels`: by column, how many rows have each label.
+# - `new_values`: of `newdata`, all its variables.
 # - `data`: those of the result, or of the one that is being made.
 
 # A `problem` has what `read_data()` returns. Without `edges`, any pair may become one. Data that
@@ -36,22 +37,32 @@ report_on_source <- function(source) {
 
 # New rows may be few, so they are judged beside the fitted ones.
 report_on_newdata <- function(values, given, frame, data) {
-  fitted <- cbind(data[["x"]] %||% typical_values(data), numeric_matrix(data$covariates$frame))
-  new <- cbind(values, numeric_matrix(frame))
-  fitted <- fitted[spaced(nrow(fitted), most_compared_rows), , drop = FALSE]
+  is_far <- abs(divided(centred(values, data$mean), sqrt(data$variance))) > compared$deviations
+  at <- which(colSums(is_far | values %in% missing_codes, na.rm = TRUE) > 0L)
+  rows <- spaced(data$n, compared$rows)
+  fitted <- if (is.null(data[["x"]])) typical_values(data, at) else data$x[rows, at, drop = FALSE]
+  # A covariate may be numbers in one table and not in the other.
+  covariates <- lapply(list(frame, data$covariates$frame[rows, , drop = FALSE]), numeric_matrix)
+  shared <- intersect(colnames(covariates[[1L]]), colnames(covariates[[2L]]))
+  both <- rbind(values[, at, drop = FALSE], fitted)
+  if (length(shared) > 0L) {
+    both <- cbind(both, do.call(rbind, lapply(covariates, `[`, , shared, drop = FALSE)))
+  }
   report_findings(findings_in(list(
-    kind = "newdata", arg = "newdata", data = data, given = given, values = rbind(new, fitted),
-    rows = c(seq_len(nrow(new)), rep(NA, nrow(fitted))),
-    continuous = setdiff(seq_len(ncol(new)), item_columns(data))
+    kind = "newdata", arg = "newdata", data = data, given = given, new_values = values,
+    values = both, rows = c(seq_len(nrow(values)), rep(NA, nrow(fitted))),
+    continuous = setdiff(seq_len(ncol(both)), which(at %in% item_columns(data)))
   )))
 }
 
-# So many rows show where a column's values lie.
-most_compared_rows <- 1000L
+# So many fitted `rows` show where a column's values lie. They are read only if a new value may be a
+# code, or is so many standard `deviations` out.
+compared <- list(rows = 1000L, deviations = 4)
 
 # Normal quantiles, which stand for the rows of a result from `S`.
-typical_values <- function(data) {
-  centred(outer(stats::qnorm(stats::ppoints(most_compared_rows)), sqrt(data$variance)), -data$mean)
+typical_values <- function(data, at) {
+  centred(outer(stats::qnorm(stats::ppoints(compared$rows)), sqrt(data$variance[at])),
+          -data$mean[at])
 }
 
 covariate_table <- function(frame, given) {

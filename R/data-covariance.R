@@ -37,6 +37,7 @@ symmetrise <- function(square, labels, arg) {
               at = which(bad, arr.ind = TRUE)[1L, ])
   }
   gap <- abs(square - t(square)) / tcrossprod(sqrt(diag(square)))
+  # A variance of zero leaves NaN.
   largest <- max(gap, 0, na.rm = TRUE)
   if (largest > asymmetry[["printing"]]) {
     abort_cgw("data", "{.arg {arg}} is not symmetric: at {some_of(labels[at])} it has both
@@ -46,6 +47,7 @@ symmetrise <- function(square, labels, arg) {
   if (largest > asymmetry[["rounding"]]) {
     inform_cgw("data", "{.arg {arg}} is slightly asymmetric, so its triangles were averaged.")
   }
+  # Halving first cannot overflow.
   square / 2 + t(square) / 2
 }
 

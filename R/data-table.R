@@ -124,7 +124,7 @@ layout_hint <- function(table, wanted) {
 # Returns the `names` that they have there or NA, and the `columns` or NULL. `...` has the labels of
 # `match_names()`.
 find_columns <- function(wanted, table, annotations, ...) {
-  available <- c(colnames(table), setdiff(names(annotations), colnames(table)))
+  available <- as.character(c(colnames(table), setdiff(names(annotations), colnames(table))))
   names <- available[match_names(wanted, available, ...)]
   column <- function(name) if (name %in% colnames(table)) table[, name] else annotations[[name]]
   list(names = names, columns = stats::setNames(lapply(names, column), wanted))

@@ -126,6 +126,7 @@ warn_if_unconverged <- function(object) {
   is_bad <- are_unusable(object)
   if (any(is_bad)) {
     bad <- mcse[is_bad, ]
+    # A cli template for each row of `bad`, so that the names in it stay values.
     problems <- sprintf("{big(bad$imprecise[%1$d])} of {big(bad$checked[%1$d])} {words[%1$d]}
                          checked, with a Monte Carlo error of up to {signif(bad$error[%1$d], 2L)},
                          worst at {bad$where[%1$d]}.", seq_len(nrow(bad)))

@@ -39,6 +39,7 @@ quantity_of <- function(object, what) {
   } else {
     array_quantity(object, what)
   }
+  # Setting the dimensions would copy draws that already have them.
   if (!identical(dim(quantity$draws), c(shape, nrow(quantity$positions)))) {
     dim(quantity$draws) <- c(shape, nrow(quantity$positions))
   }

@@ -25,11 +25,11 @@ cross_validate <- function(arguments, call, criterion, newdata, mean, ndraws) {
   }
   found <- lapply(arguments[is_result], function(object) {
     object <- check_format(object)
-    if (is.null(newdata)) fitted_rows(object)
     each <- min(nrow(kept_draws(object)), (ndraws %||% Inf) %/% object$chains)
     if (each < least_loo_draws) {
       abort_cgw("argument", "Cross-validation needs far more than {each} draw{?s} a chain.")
     }
+    if (is.null(newdata)) fitted_rows(object)
     rows <- read_newdata(object, newdata, mean)
     check_fitted_rows(rows, object$data)
     evaluate <- function(seed) {

@@ -151,3 +151,11 @@ test_that("every class of warning is on the help page", {
   listed <- regmatches(text, gregexpr("(?<=\\\\cr\\s{4}\\\\code[{])\\w+", text, perl = TRUE))[[1L]]
   expect_setequal(listed, c(raised, vapply(data_checks(), `[[`, "", "class", USE.NAMES = FALSE)))
 })
+
+test_that("covariates of any kind pass through the checks, with or without names", {
+  age <- 30 + x[, 1L]^2
+  expect_identical(dim(coef(cgw_mle(unname(x), "complete", covariates = ~age))), c(5L, 5L))
+  cars <- mtcars[c("mpg", "wt", "cyl")]
+  fit <- cgw_mle(cars, "complete", covariates = ~ factor(cyl))
+  expect_identical(predict(fit, transform(cars, cyl = factor(cyl))), predict(fit, cars))
+})
