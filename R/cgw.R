@@ -28,21 +28,16 @@
 #' found <- cgw(mtcars, seed = 1)
 #' found
 #' confint(found, "Rho[hp,cyl]")
-cgw <- function(x = NULL, model = NULL, ..., group = NULL) {
-  arguments <- list(...)
-  if (is.null(arguments[["factors"]])) {
-    arguments$factors <- model %||% "auto"
-  } else {
+cgw <- function(x = NULL, model = NULL, ..., group = NULL, cluster = NULL) {
+  arguments <- c(list(...), list(group = group, cluster = cluster))
+  if (!is.null(arguments[["factors"]])) {
     arguments$model <- model
-  }
-  if (!is.null(group)) {
-    grouped <- with_group(x, group, arguments[["covariates"]])
-    x <- grouped$x
-    arguments$covariates <- grouped$covariates
+  } else if (!is.null(cluster) && is_by_level(model)) {
+    arguments$factors <- lapply(model, `%||%`, "auto")
+  } else {
+    arguments$factors <- model %||% "auto"
   }
   # The data stay out of the call, which a traceback would print.
   search <- function(...) cgw_search(x, ...)
-  result <- do.call(search, arguments, quote = TRUE)
-  result$group <- if (!is.null(group)) grouped$name
-  result
+  do.call(search, arguments, quote = TRUE)
 }

@@ -52,21 +52,90 @@ cgw_contrast <- function(a, b = NULL, what = "correlation", ..., prob = 0.95) {
   prob <- check_number(prob, 0, 1)
   table <- if (is.null(b)) group_contrast(a, what, prob) else
     separate_contrast(a, check_class(b, posterior_classes), what, prob)
-  any_difference <- attr(table, "any_difference")
+  any <- attributes(table)[c("any_difference", "any_prior")]
   table <- table[order(-table$probability, -abs(table$difference)), ]
   structure(table, class = c("cgw_contrast", "data.frame"), row.names = seq_len(nrow(table)),
             what = what, prob = prob, variables = a$graph$vertices, sides = if (!is.null(b)) sides,
-            any_difference = any_difference)
+            any_difference = any[[1L]], any_prior = any[[2L]])
+}
+
+group_contrast <- function(object, what, prob) {
+  check_contrast_of_groups(object, what)
+  if (what == "mean") {
+    return(mean_contrast(object, prob))
+  }
+  if (!has_group_scatters(object)) {
+    inform_cgw("rerun", "An earlier version of cgw kept too little of the groups. Running it again.")
+    object <- suppressWarnings(update(object), classes = "cgw_warning")
+  }
+  if (what == "correlation") {
+    return(correlation_contrast(object, prob))
+  }
+  loadings <- object[["group_loadings"]] %||% group_loadings(object)
+  for_each_two_groups(object, function(a, b) quantity_contrast(loadings[[a]], loadings[[b]], prob))
+}
+
+check_contrast_of_groups <- function(object, what) {
+  if (!has_groups(object)) {
+    abort_cgw("argument", if (has_groups(object[["within"]])) {
+      "Groups are compared in the whole result, not between its clusters."
+    } else {
+      "Give two results, or one from {.code cgw(x, group = )}."
+    })
+  }
+  if (what == "loadings" && !has_only_stated(object$latent)) {
+    abort_cgw("argument", c("Learned factors are shared by all groups.",
+                            i = "State a measurement model alone, to give each its own loadings."))
+  }
+  if (what != "mean") {
+    check_group_covariances(object)
+  }
+}
+
+# Below this share of its rows, a group's residuals mostly mirror those of the others.
+least_group_df <- 0.5
+
+check_group_covariances <- function(object) {
+  p <- length(object$graph$vertices)
+  if (p == 1L) {
+    abort_cgw("argument", "One variable has no correlations. Use {.code what = \"mean\"}.")
+  }
+  constant <- constant_in_group(object)
+  if (!is.null(constant)) {
+    abort_cgw("data", c(
+      "The group {.val {constant$group}} is constant in {some_of(constant$variables)}.",
+      i = "It has no correlations there. Drop such variables, or use {.code what = \"mean\"}."
+    ))
+  }
+  if (any(group_dfs(object) < least_group_df * table(group_of(object)))) {
+    abort_cgw("covariates", c(
+      "The covariates take over half of a group's degrees of freedom.",
+      i = "For paired rows, such as before and after, name the person in {.arg cluster} instead."
+    ))
+  }
+  if (needs_rows(object) && !keeps_group_scatters(object)) {
+    abort_cgw("size", c(
+      "With missing or latent values, the run could not keep so many groups of {big(p)} variables.",
+      i = "Use fewer variables, or complete continuous rows."
+    ))
+  }
+  # The table has some ten numbers for each pair in each two groups, and is copied.
+  check_memory(30 * choose(p, 2L) * choose(nlevels(group_of(object)), 2L), "Contrasting all pairs",
+               "Use fewer variables or groups.")
 }
 
 #' @export
-print.cgw_contrast <- function(x, digits = 3L, ...) {
+print.cgw_contrast <- function(x, digits = 3L, ..., n = 20L) {
   if (!is.null(attr(x, "what"))) {
     print_fields(paste("Contrast of", chartr("_", " ", attr(x, "what"))), contrast_notes(x))
   }
-  table <- as.data.frame(x)
+  table <- utils::head(as.data.frame(x), if (identical(n, Inf)) n else check_count(n))
   is_real <- vapply(table, is.double, NA)
   table[is_real] <- lapply(table[is_real], zapsmall, digits)
   print(table, digits = digits, ...)
+  if (nrow(x) > nrow(table)) {
+    writeLines(paste0("... and ", counted(nrow(x) - nrow(table), "more row"),
+                      ". See all with print(n = Inf) or as.data.frame()."))
+  }
   invisible(x)
 }

@@ -13,6 +13,9 @@
 # are known to have full rank are `is_regular`.
 report_on_data <- function(problem, edges = NULL, is_regular = FALSE) {
   reading <- problem$reading
+  if (isTRUE(reading$of_clusters)) {
+    return(invisible())
+  }
   table <- list(kind = reading$arg, arg = reading$arg, data = problem$data, labels = reading$labels,
                 edges = edges, is_regular = is_regular)
   if (reading$arg == "S") {
@@ -26,7 +29,7 @@ report_on_data <- function(problem, edges = NULL, is_regular = FALSE) {
   ))
   covariates <- reading$covariates
   report_findings(c(findings_in(table), if (!is.null(covariates)) {
-    findings_in(covariate_table(covariates$frame, covariates$given))
+    findings_in(c(covariate_table(covariates$frame, covariates$given), table[c("data", "source")]))
   }))
 }
 

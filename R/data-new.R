@@ -1,19 +1,25 @@
 # Rows to ask a result about, and their form for the core.
 
 # The `values` of the rows, their `design`, and the result's `data` with its means. `NULL` means
-# the fitted rows.
+# the fitted rows. The model's parts may add more.
 read_newdata <- function(object, newdata, mean) {
+  rows <- read_rows_of(object[["within"]] %||% object, newdata, mean)
+  if (is.null(object[["within"]])) rows else effect_rows(object, rows)
+}
+
+read_rows_of <- function(object, newdata, mean) {
   data <- with_means(object, mean)
   if (is.null(newdata)) {
-    return(list(values = fitted_rows(object), design = design_of(data), data = data))
+    rows <- list(values = fitted_rows(object), design = design_of(data), data = data)
+    return(through_parts(rows, object, "new_rows", table = NULL, annotations = NULL))
   }
   names <- object$graph$vertices
   is_one_row <- is.atomic(newdata) && is.null(dim(newdata)) && length(names) > 1L
-  table <- as_table(if (is_one_row) t(newdata) else newdata, "newdata")
+  table <- whole <- as_table(if (is_one_row) t(newdata) else newdata, "newdata")
   frame <- new_covariate_frame(data, table, sample_annotations(newdata))
   if (!object$graph$named) {
-    table <- table[, setdiff(seq_len(ncol(table)), match(names(frame), colnames(table))),
-                   drop = FALSE]
+    others <- match(c(names(frame), data$clusters$name), colnames(table))
+    table <- table[, setdiff(seq_len(ncol(table)), others), drop = FALSE]
   }
   columns <- if (object$graph$named && !is.null(colnames(table))) {
     match_all_names(names, colnames(table), "the fit", "`newdata`",
@@ -24,7 +30,18 @@ read_newdata <- function(object, newdata, mean) {
   values <- numeric_columns(with_fitted_levels(table, columns, data), columns, names, "newdata")
   design <- design_of(data, frame, nrow(values))
   report_on_newdata(values, given_columns(table, columns, names), frame, data)
-  list(values = values, design = design, data = data)
+  through_parts(list(values = values, design = design, data = data), object, "new_rows", whole,
+                sample_annotations(newdata))
+}
+
+# The rows of the level between clusters: the unknown effect of each cluster that the `rows` have.
+effect_rows <- function(between, rows) {
+  clusters <- unique(rows$cluster)
+  names <- between$graph$vertices
+  values <- matrix(NA_real_, length(clusters), length(names),
+                   dimnames = list(rows$labels[clusters], names))
+  list(values = values, design = matrix(0, length(clusters), 0L), data = between$data,
+       cluster = clusters, context = rows$context)
 }
 
 fitted_rows <- function(object) {
@@ -93,6 +110,7 @@ level_positions <- function(column, levels, name) {
 
 subset_rows <- function(rows, kept) {
   rows[c("values", "design")] <- lapply(rows[c("values", "design")], `[`, kept, , drop = FALSE)
+  rows$cluster <- rows[["cluster"]][kept]
   rows
 }
 

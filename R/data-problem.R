@@ -44,7 +44,19 @@ place_graph <- function(graph, source, arg = "graph") {
       warn_of_numbered_columns(source$names, arg)
     }
   }
+  if (isTRUE(source$of_clusters)) {
+    columns <- all_between_columns(raw, columns, source)
+  }
   list(raw = raw, places = places, columns = sort(columns), given = graph)
+}
+
+# The level within clusters has chosen the variables. An edge list need not name them all.
+all_between_columns <- function(raw, columns, source) {
+  if (raw$form == "ordered" && length(columns) < ncol(source$table)) {
+    abort_cgw("size", "Both levels have the same variables, and this graph lacks
+                       {some_of(source$names[-columns])}.")
+  }
+  seq_len(ncol(source$table))
 }
 
 check_sizes <- function(vertices, columns, source, arg, is_fine) {

@@ -2,7 +2,8 @@
 
 # The table of observations or the covariance matrix, before any columns are chosen. The parts of
 # the model have read their own arguments, and columns that are `covariates` have left the table.
-read_source <- function(x, S, n, covariates = NULL, ordinal = NULL, family = "normal") {
+read_source <- function(x, S, n, covariates = NULL, ordinal = NULL, family = "normal",
+                        cluster = NULL, group = NULL) {
   family <- check_option(family, c("normal", "student"))
   if (is.null(x) == is.null(S)) {
     abort_cgw("argument", "Give either the observations {.arg x}, or {.arg S} and {.arg n}.")
@@ -11,7 +12,8 @@ read_source <- function(x, S, n, covariates = NULL, ordinal = NULL, family = "no
     abort_cgw("argument", "{.arg S} and {.arg n}, the number of observations, go together.")
   }
   if (!is.null(S)) {
-    check_has_rows(covariates = covariates, ordinal = ordinal, family = setdiff(family, "normal"))
+    check_has_rows(covariates = covariates, ordinal = ordinal, family = setdiff(family, "normal"),
+                   cluster = cluster, group = group)
     table <- as_square(S, "S")
     return(list(table = table, names = colnames(table), arg = "S", n = check_count(n),
                 family = family))
@@ -21,7 +23,7 @@ read_source <- function(x, S, n, covariates = NULL, ordinal = NULL, family = "no
   check_not_covariance(table)
   source <- list(table = table, arg = "x", annotations = sample_annotations(x),
                  grouping = grouping_columns(x), covariates = covariates, ordinal = ordinal,
-                 family = family)
+                 family = family, cluster = cluster, group = group)
   source <- step_through_parts(source, "read_arguments", is_known = FALSE)
   c(source, list(names = colnames(source$table)))
 }
@@ -63,7 +65,7 @@ read_data <- function(source, columns, labels, center, na, na_options = c("fail"
   reading <- if (source$arg == "S") read_covariance(reading) else
     withCallingHandlers(read_rows(reading), cgw_error = function(error) report_on_source(source))
   data <- reading$data
-  data$df <- data$n - design_size(data)
+  data$df <- data[["df"]] %||% (data$n - design_size(data))
   if (data$df < 1L) {
     abort_cgw("data", "There must be at least two observations, since the mean is estimated.")
   }

@@ -5,11 +5,16 @@ has_missing <- function(data) {
 }
 
 # The rows less their least-squares mean, or from `S` fewer rows with the same cross product.
-deviations_of <- function(data) {
+residuals_of <- function(data) {
   if (!is.null(data[["S"]])) {
     return(sqrt(data$df) * matrix_root(data$S, colnames(data$S), "S"))
   }
   data$x - fitted_offset(data)
+}
+
+# The same, less anything else that rows share.
+deviations_of <- function(data) {
+  through_parts(residuals_of(data), list(data = data), "deviations")
 }
 
 # What priors take their units from.
@@ -19,7 +24,7 @@ prior_variances <- function(data) {
 
 # Rows whose cross product is about the correlation matrix. If `is_robust`, no row can decide it.
 standardised_rows <- function(data, is_robust = FALSE) {
-  rows <- divided(deviations_of(data), sqrt(data$variance))
+  rows <- divided(residuals_of(data), sqrt(data$variance))
   rows <- through_parts(rows, list(data = data), "normal_rows")
   if (is_robust && is.null(data[["S"]])) {
     for (at in wild_columns(rows, variances = 1)) {

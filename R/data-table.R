@@ -100,7 +100,7 @@ numeric_column <- function(column, name, arg) {
                                   {.code ordered(x, levels = c(...))}. If they are numbers, use
                                   {.code as.numeric(as.character())}.",
       i = "If it is an identifier or a date, drop it. If it is a group, name it in
-           {.arg covariates}."
+           {.arg covariates}, and if it is a person with several rows, in {.arg cluster}."
     ))
   }
   rep(NA_real_, length(column))

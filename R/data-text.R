@@ -15,8 +15,9 @@ parse_numbers <- function(column, name, arg) {
     return(as.numeric(text))
   }
   hint <- notation_hint(text[bad]) %||% if (!any(is_plain)) {
-    "If it is an identifier or a date, drop it. If it is a group, name it in {.arg covariates}. If
-     it is a rating, list its levels from low to high in {.code ordered(x, levels = c(...))}."
+    "If it is an identifier or a date, drop it. If it is a group, name it in {.arg covariates},
+     and if it is a person with several rows, in {.arg cluster}. If it is a rating, list its levels
+     from low to high in {.code ordered(x, levels = c(...))}."
   } else if (max(bad) < which(is_plain)[[1L]] && max(bad) <= 5L) {
     "If the file starts with title rows, read it with {.arg skip}. If this marks a missing value,
      list it in {.arg na.strings}."

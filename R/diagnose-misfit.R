@@ -122,7 +122,7 @@ unexplained <- function(white, data) {
   if (min(dim(white)) > most_in_misfit_check) {
     white <- white[, spaced(ncol(white), most_in_misfit_check)]
   }
-  n <- data$df
+  n <- noise_df(data)
   p <- ncol(white)
   length_of <- function(squares) sqrt(pmax(squares, .Machine$double.xmin))
   # Rows of one length, so that heavy tails do not pass for correlation.

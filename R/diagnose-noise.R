@@ -1,10 +1,10 @@
 # What a posterior draw leaves of the data. If the model is right, these rows are independent and
 # normal with the graph's covariance, whatever its latent parts (Johnson 2007).
 
-# The draws whose noise can be found. Latent values behind categories are kept only for each chain's
+# The draws whose noise can be found. Latent values and effects are kept only for each chain's
 # last draw, and so is everything if the draws were not.
 noise_draws <- function(object, most) {
-  if (!is.null(object[["draws"]]) && length(latent_columns(object$data)) == 0L ||
+  if (!is.null(object[["draws"]]) && !any(ask_parts(object, "has_latent_rows")) ||
         inherits(object, "cgw_mle")) {
     return(spaced(draw_count(object), most))
   }
@@ -40,4 +40,9 @@ completed_rows <- function(object, draw, index) {
   }
   # Under heavy tails the sample mean can be far from the mean.
   rows - design %*% matrix(draw$parameters[["mean"]] %||% 0, ncol(design), ncol(x))
+}
+
+# The rows of noise are independent, also in clusters.
+noise_df <- function(data) {
+  data$n - design_size(data)
 }

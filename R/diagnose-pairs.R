@@ -10,7 +10,7 @@ missing_edge_tests <- function(object) {
   check_memory(10 * length(object$graph$vertices)^2, "Checking all pairs", "Fit fewer variables.")
   absent <- unname(as.matrix(object$graph) == 0)
   pairs <- which(absent & lower.tri(absent), arr.ind = TRUE)
-  df <- if (data$df > 1L) data$df - 1 else NA
+  df <- if (noise_df(data) > 1L) noise_df(data) - 1 else NA
   test <- function(rows) {
     correlation <- stats::cov2cor(crossprod(rows))[pairs]
     cbind(correlation, p_value = stats::pbeta(correlation^2, 1 / 2, df / 2, lower.tail = FALSE))

@@ -3,10 +3,13 @@
 
 # A default run aims at these standard errors. Two seeds then seldom differ by 0.2 in any edge's
 # probability, or by 0.05 in any correlation. Past the limits, it warns.
-mcse_targets <- c(edge = 0.04, correlation = 0.01, residual_correlation = 0.04, module = 0.06)
-mcse_limits <- c(edge = 0.12, correlation = 0.04, residual_correlation = 0.12, module = 0.2)
+mcse_targets <- c(edge = 0.04, correlation = 0.01, residual_correlation = 0.04, module = 0.06,
+                  icc = 0.01)
+mcse_limits <- c(edge = 0.12, correlation = 0.04, residual_correlation = 0.12, module = 0.2,
+                 icc = 0.04)
 mcse_words <- c(edge = "edge probabilities", correlation = "correlations",
-                residual_correlation = "residual correlations", module = "module memberships")
+                residual_correlation = "residual correlations", module = "module memberships",
+                icc = "intraclass correlations")
 
 # A row for each kind of result (`what`): its largest standard `error`, the variables `where` that
 # is, and of the `checked` values how many are `imprecise`.
@@ -16,7 +19,7 @@ monte_carlo_errors <- function(object) {
   }
   kinds <- if (is_on_graph(object)) list(correlation = graph_errors(object)) else
     c(list(correlation = correlation_errors(object)), residual_errors(object))
-  precision_table(object, kinds)
+  precision_table(object, c(kinds, ask_parts(object, "errors")))
 }
 
 # The same of the modules, which are read only once a run has ended.
@@ -84,10 +87,14 @@ watched_edges <- function(object, most) {
   ends[spaced(nrow(ends), most), , drop = FALSE]
 }
 
-watched_draws <- function(object, what, places) {
+# The same draws of each chain.
+watched_numbers <- function(object) {
   count <- nrow(object$draws)
-  chosen <- outer(spaced(count, most_watched[["draws"]]), count * (seq_len(object$chains) - 1), `+`)
-  matrix_draws(object, what, "pairs", places, c(chosen))
+  c(outer(spaced(count, most_watched[["draws"]]), count * (seq_len(object$chains) - 1), `+`))
+}
+
+watched_draws <- function(object, what, places) {
+  matrix_draws(object, what, "pairs", places, watched_numbers(object))
 }
 
 correlation_errors <- function(object) {
@@ -136,6 +143,9 @@ warn_if_unconverged <- function(object) {
       v = if (!all(is_bad)) "Usable: {mcse_words[mcse$what[!is_bad]]}.",
       i = precision_advice(object)
     ), words = mcse_words[bad$what])
+  }
+  if (!is.null(object[["between"]])) {
+    between_clusters(warn_if_unconverged(object$between))
   }
   object
 }

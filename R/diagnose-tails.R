@@ -28,9 +28,10 @@ tail_rows <- function(data) {
     return(NULL)
   }
   columns <- columns[spaced(length(columns), tail_limits$most_columns)]
-  kept <- spaced(data$n, tail_limits$most_rows)
-  rows <- data$x[kept, columns, drop = FALSE] -
-    design_of(data)[kept, , drop = FALSE] %*% offset_coefficients(data)[, columns, drop = FALSE]
+  rows <- data$x[, columns, drop = FALSE] -
+    design_of(data) %*% offset_coefficients(data)[, columns, drop = FALSE]
+  rows <- through_parts(rows, list(data = data), "deviations")
+  rows <- rows[spaced(data$n, tail_limits$most_rows), , drop = FALSE]
   centred(rows, apply(rows, 2L, stats::median, na.rm = TRUE))
 }
 

@@ -1,10 +1,10 @@
 # The quantities that are not matrices of variables by variables: means, loadings and the like.
 
 # By `what`: the `symbol` of its draws, and the function that gives its `array`. One that not every
-# result has also has the `field` that it is stored in, and says what it `needs`.
+# result has also has the `field` that it is stored in, and says what it `needs`. One that `is_of_rows`, and not of a level, is the same at both.
 array_quantities <- function() {
-  c(list(mean = list(symbol = "mu", array = mean_array),
-         coefficients = list(symbol = "B", array = coefficient_array)),
+  c(list(mean = list(symbol = "mu", array = mean_array, is_of_rows = TRUE),
+         coefficients = list(symbol = "B", array = coefficient_array, is_of_rows = TRUE)),
     do.call(c, entries_of("quantities")))
 }
 
@@ -19,6 +19,9 @@ scalar_quantity <- function(symbol, field, needs) {
 # column by column. It may say which entries `exists`, and which `varies` and so is a parameter.
 array_draws <- function(object, what, chosen = seq_len(draw_count(object))) {
   quantity <- array_quantities()[[what]]
+  if (isTRUE(quantity$is_of_rows)) {
+    object <- object[["within"]] %||% object
+  }
   if (!is.null(quantity$field) && is.null(object[[quantity$field]])) {
     abort_cgw("argument", "{.code what = \"{what}\"} needs a model with {quantity$needs}.")
   }

@@ -1,50 +1,149 @@
 # How the means and correlations of groups differ.
 
-# The means of one group, at the other covariates of all rows.
-group_means <- function(object, level) {
+# Binds the tables that `contrast()` gives for each two of the groups, by their numbers.
+for_each_two_groups <- function(object, contrast) {
+  levels <- levels(group_of(object))
+  tables <- lapply(asplit(all_pairs(length(levels)), 1L), function(two) {
+    table <- contrast(two[[1L]], two[[2L]])
+    table[c("group_a", "group_b")] <- lapply(levels[two], rep, nrow(table))
+    table
+  })
+  do.call(rbind, tables)
+}
+
+# The shared model has one variance for all groups, but a difference of means varies with theirs. It is
+# a weighted sum of rows, so its variance is `sum(weight^2 * variance)`. Each draw's distance from the
+# posterior mean is scaled by the root of that sum with the groups' own variances, over that with the
+# shared one. For two groups alone, this is the Behrens-Fisher posterior.
+mean_contrast <- function(object, prob) {
   frame <- object$data$covariates$frame
-  frame[[object$group]][] <- level
-  draws <- mapped_draws(object, seq_len(draw_count(object)),
-                        t(colMeans(design_of(object$data, frame))))
-  list(draws = draws, positions = cbind(seq_len(ncol(draws)), 1L), what = "mean",
-       dimnames = list(object$graph$vertices, NULL), is_paired = TRUE)
+  chosen <- spaced(draw_count(object), most_mean_draws)
+  # Each group's means are at the other covariates of all rows.
+  maps <- lapply(levels(group_of(object)), function(level) {
+    frame[[object$group]][] <- level
+    colMeans(design_of(object$data, frame))
+  })
+  means <- lapply(maps, function(map) mapped_draws(object, chosen, t(map)))
+  units <- independent_units(object)
+  ratios <- with_own_seed(object$seed[[1L]], variance_ratios(units, length(chosen)))
+  design <- rowsum(design_of(object$data), units$of_row)
+  for_each_two_groups(object, function(a, b) {
+    shares <- c(rowsum((design %*% (maps[[a]] - maps[[b]]))^2, units$group))
+    shares <- shares / sum(shares)
+    used <- which(shares > .Machine$double.eps)
+    ratio <- Reduce(`+`, Map(`*`, ratios[used], shares[used]))
+    difference <- means[[a]] - means[[b]]
+    deviations <- centred(difference, colMeans(difference)) * sqrt(ratio)
+    difference <- centred(deviations, colMeans(deviations) - colMeans(difference))
+    data.frame(row = object$graph$vertices, col = NA_character_,
+               contrast_table(means[[a]], means[[a]] - difference, prob))
+  })
 }
 
-# What all pairs of groups share: the `inflation` of each gap's variance, and their `dependence`.
-gap_noise <- function(object) {
-  pairs <- all_pairs(length(object$graph$vertices))
-  if (nrow(pairs) == 0L) {
-    abort_cgw("argument", "One variable has no correlations. Use {.code what = \"mean\"}.")
+most_mean_draws <- 4000L
+
+# The things that vary independently in a difference of means: clusters if each is in one group, and
+# otherwise rows. Returns the unit `of_row`, and each unit's `group` and residual `rows`.
+independent_units <- function(object) {
+  group <- group_of(object)
+  index <- object$data$clusters$index
+  if (!is.null(index) && all(group == group[match(index, index)])) {
+    return(list(of_row = index, group = group[!duplicated(index)], rows = object$between$data$x))
   }
-  rows <- standardised_rows(object$data)
-  list(inflation = variance_inflation(object, rows, pairs),
-       dependence = gap_dependence(object, rows))
+  rows <- standardised_rows(object$data, is_robust = object$latent$family == "student")
+  list(of_row = seq_along(group), group = group, rows = replace(rows, is.na(object$data$x), NA))
 }
 
-correlation_contrast <- function(object, two, noise, prob) {
+# By group, `count` draws of each variable's variance in it, over its variance in all groups.
+variance_ratios <- function(units, count) {
+  squares <- rowsum(units$rows^2, units$group, na.rm = TRUE)
+  dfs <- pmax(rowsum(1 * !is.na(units$rows), units$group) - 1, 1)
+  shared <- colSums(squares) / colSums(dfs)
+  lapply(seq_len(nrow(squares)), function(g) {
+    chi_squares <- matrix(stats::rchisq(count * ncol(dfs), rep(dfs[g, ], each = count)), count)
+    divided(1 / chi_squares, shared / squares[g, ])
+  })
+}
+
+# One probability of any difference counts all groups together. Its alternative is that some one group
+# differs from the rest, so its Bayes factor is the mean of theirs. Two given groups then differ with
+# the prior probability `1 / G`, and never with a higher posterior one than any do.
+correlation_contrast <- function(object, prob) {
   pairs <- all_pairs(length(object$graph$vertices))
-  gap <- two[[1L]]$mean - two[[2L]]$mean
-  variance <- two[[1L]]$variance + two[[2L]]$variance
-  # The two sides move from their common value in proportion to their variances.
-  share <- two[[1L]]$variance / variance
-  variance <- variance * noise$inflation
-  found <- differing(gap, variance, noise$dependence)
-  # A difference that is not zero has the mean `kept * gap` and the variance `kept * variance`.
-  kept <- difference_spread^2 / (difference_spread^2 + variance)
-  side <- function(difference, weight) tanh(two[[1L]]$mean - share * gap + weight * difference)
-  change <- function(difference) side(difference, share) - side(difference, share - 1)
+  groups <- group_correlations(object, pairs)
+  rows <- standardised_rows(object$data)
+  inflation <- variance_inflation(object, rows, pairs)
+  dependence <- gap_dependence(object, rows)
+  count <- length(groups$draws)
+  apart <- vapply(seq_len(if (count == 2L) 1L else count), function(g) {
+    gap <- gap_between(groups, g, seq_len(count)[-g], inflation)
+    differing(gap$size, gap$variance, dependence)$log_bf
+  }, 0)
+  prior <- prior_of_any(nrow(pairs))
+  any <- stats::plogis(stats::qlogis(prior) + log_sum(apart) - log(length(apart)))
+  table <- for_each_two_groups(object, function(a, b) {
+    gap <- gap_between(groups, a, b, inflation)
+    found <- differing(gap$size, gap$variance, dependence, prior = 1 / count)
+    probability <- found$probability * if (found$any > any) any / found$any else 1
+    data.frame(row = object$graph$vertices[pairs[, 2L]], col = object$graph$vertices[pairs[, 1L]],
+               shrunk_differences(gap, probability, prob))
+  })
+  structure(table, any_difference = any, any_prior = prior)
+}
+
+# By group, the `draws` of its correlations on Fisher's scale, and the `variance` that complete normal
+# rows would give those.
+group_correlations <- function(object, pairs) {
+  p <- length(object$graph$vertices)
+  place <- function(row, column) (column - 1) * p - choose(column, 2L) + row
+  draws <- lapply(group_scatters(object), function(scatters) {
+    sd <- sqrt(scatters[, place(seq_len(p), seq_len(p)), drop = FALSE])
+    correlations <- scatters[, place(pairs[, 2L], pairs[, 1L]), drop = FALSE] /
+      (sd[, pairs[, 1L], drop = FALSE] * sd[, pairs[, 2L], drop = FALSE])
+    atanh(pmin(pmax(correlations, -largest_correlation), largest_correlation))
+  })
+  list(draws = draws, variance = 1 / pmax(1, group_dfs(object) - 2))
+}
+
+# Latent values are taken to leave at least this share of the information on a gap.
+least_information <- 0.05
+
+# The gap from the group `a` to the weighted mean of the groups `b`: its `size` and `variance`, the
+# `common` value if there is none, and the `share` of it that lies on the side of `a`.
+#
+# Latent values are drawn as if the groups were alike, so they shrink the gap to the share of the
+# information that is observed. By the missing information principle, that share is one less the
+# variance between draws over that of complete rows. Dividing by it is one Newton step.
+gap_between <- function(groups, a, b, inflation) {
+  precisions <- 1 / groups$variance[b]
+  others <- Reduce(`+`, Map(`*`, groups$draws[b], precisions / sum(precisions)))
+  gaps <- groups$draws[[a]] - others
+  variance <- groups$variance[[a]] + 1 / sum(precisions)
+  share <- groups$variance[[a]] / variance
+  mean <- colMeans(gaps)
+  # Less one standard error, since too large a value would overstate the evidence.
+  between_draws <- colMeans(centred(gaps, mean)^2) * max(0, 1 - sqrt(2 / nrow(gaps)))
+  observed <- pmax(least_information, 1 - between_draws / (variance * inflation))
+  list(size = mean / observed, variance = variance * inflation / observed, share = share,
+       common = colMeans(groups$draws[[a]]) - share * mean)
+}
+
+# The two correlations and their difference, which is not zero with this `probability`.
+shrunk_differences <- function(gap, probability, prob) {
+  # A difference that is not zero has the mean `kept * size` and the variance `kept * variance`.
+  kept <- difference_spread^2 / (difference_spread^2 + gap$variance)
+  side <- function(difference, weight) tanh(gap$common + weight * difference)
   limit <- function(level) {
-    change(spike_quantile(level, found$probability, kept * gap, sqrt(kept * variance)))
+    difference <- spike_quantile(level, probability, kept * gap$size, sqrt(kept * gap$variance))
+    side(difference, gap$share) - side(difference, gap$share - 1)
   }
   mean_of <- function(weight) {
-    found$probability * side(kept * gap, weight) + (1 - found$probability) * side(0, weight)
+    probability * side(kept * gap$size, weight) + (1 - probability) * side(0, weight)
   }
-  names <- object$graph$vertices
-  structure(data.frame(
-    row = names[pairs[, 2L]], col = names[pairs[, 1L]], a = mean_of(share), b = mean_of(share - 1),
-    difference = mean_of(share) - mean_of(share - 1), lower = limit((1 - prob) / 2),
-    upper = limit((1 + prob) / 2), probability = found$probability
-  ), any_difference = found$any)
+  a <- mean_of(gap$share)
+  b <- mean_of(gap$share - 1)
+  list(a = a, b = b, difference = a - b, lower = limit((1 - prob) / 2), upper = limit((1 + prob) / 2),
+       probability = probability)
 }
 
 # A quantile of what is normal with this `probability`, and otherwise zero.

@@ -28,15 +28,14 @@ separate_contrast <- function(a, b, what, prob) {
              do.call(rbind, c(list(empty), parts)))
 }
 
-# Of the parameters that both have. Draws are paired only if they are of one posterior.
+# Of the parameters that both have. The draws of one are reversed, as above.
 quantity_contrast <- function(a, b, prob) {
   at <- match(draw_labels(a), draw_labels(b))
   draws <- lapply(list(a, b), function(side) matrix(side$draws, ncol = nrow(side$positions)))
   rows <- lapply(draws, function(side) spaced(nrow(side), min(vapply(draws, nrow, 1L))))
-  second <- if (isTRUE(a$is_paired)) rows[[2L]] else rev(rows[[2L]])
   data.frame(as.data.frame(parameter_names(a))[!is.na(at), ],
              contrast_table(draws[[1L]][rows[[1L]], !is.na(at), drop = FALSE],
-                            draws[[2L]][second, at[!is.na(at)], drop = FALSE], prob))
+                            draws[[2L]][rev(rows[[2L]]), at[!is.na(at)], drop = FALSE], prob))
 }
 
 contrast_table <- function(first, second, prob) {
@@ -110,6 +109,9 @@ contrast_notes <- function(contrast) {
       if (length(groups) == 1L) groups else "a less b",
     Probability = if (is.null(any_difference)) "that the difference has the sign shown" else
       "that the pair differs at all",
-    "Any pair differs" = if (!is.null(any_difference)) sprintf("probability %.2f", any_difference)
+    "Any pair differs" = if (!is.null(any_difference)) {
+      paste0(sprintf("probability %.2f", any_difference),
+             sprintf(", from a prior %.2f", attr(contrast, "any_prior")))
+    }
   )
 }

@@ -1,35 +1,16 @@
 # What the draws say of rows of data.
 
-# As `row_draws()`, for `rows` from `read_newdata()`. Gaps come back in the data's units.
-ask_rows <- function(object, draws, output, rows, estimate = "draw", seed = 0,
-                     job = new_job(progress = FALSE)) {
-  data <- rows$data
-  offset <- rows$design %*% chain_offset(data)
-  # Without stored means the core draws coefficients with the covariance of one row.
-  design <- if (!is.null(draws$parameters[["mean"]])) rows$design else
-    if (!inherits(object, "cgw_mle")) rows$design / sqrt(data$n)
-  values <- row_draws(draws, output, through_parts(rows$values, object, "to_core") - offset,
-                      estimate, design = design, settings = ask_parts(object, "observation"),
-                      seed = seed, job = job)
-  if (output != "gaps") {
-    return(values)
-  }
-  gaps <- which(is.na(rows$values))
-  through_parts(centred(values, -offset[gaps]), object, "from_core", col(offset)[gaps])
-}
-
 # An estimate of maximum likelihood is one draw. Its intervals come from so many simulated rows.
 mle_draws <- 4000L
 
 # The rows with their gaps' posterior means (`fit`), and given `prob` also `lower` and `upper`.
 predicted_values <- function(object, rows, prob, seed, job) {
   interval <- !is.null(prob)
-  draws <- native_draws(object, if (inherits(object, "cgw_mle") && interval) {
-    rep(1L, mle_draws)
-  })
-  count <- length(draws$covariance) / utils::tail(dim(draws$covariance), 1L)
+  is_simulated <- inherits(object, "cgw_mle") && interval
+  chosen <- if (is_simulated) rep(1L, mle_draws) else row_draw_numbers(object)
+  draws <- native_draws(object, chosen)
   result <- list(fit = rows$values, lower = rows$values, upper = rows$values)
-  for (batch in row_batches(rows$values, count)) {
+  for (batch in row_batches(rows$values, length(chosen))) {
     part <- subset_rows(rows, batch)
     gaps <- which(is.na(part$values), arr.ind = TRUE)
     cells <- cbind(batch[gaps[, 1L]], gaps[, 2L])
@@ -58,8 +39,9 @@ category_probabilities <- function(object, rows, job) {
     matrix(1 * outer(seen[, at], item$values, `==`), nrow(seen),
            dimnames = list(rownames(seen), category_labels(item)))
   })
-  draws <- native_draws(object)
-  for (batch in row_batches(seen, draw_count(object))) {
+  chosen <- row_draw_numbers(object)
+  draws <- native_draws(object, chosen)
+  for (batch in row_batches(seen, length(chosen))) {
     part <- subset_rows(replace(rows, "values", list(seen)), batch)
     gaps <- which(is.na(part$values), arr.ind = TRUE)
     values <- ask_rows(object, draws, "gaps", part, "draw",
@@ -81,11 +63,12 @@ row_batches <- function(rows, draws) {
   split(which(gaps > 0L), (cumsum(gaps[gaps > 0L]) * draws) %/% batch_numbers)
 }
 
-# The log density of each of the `rows`, at each of the `chosen` draws.
+# The log density of each of the `rows` or of their clusters, at each of the `chosen` draws.
 row_densities <- function(object, rows, chosen, seed, job) {
   check_memory(as.double(nrow(rows$values)) * length(chosen), "The log likelihood",
                "Lower {.arg ndraws}, or pass fewer rows at a time as {.arg newdata}.")
   values <- ask_rows(object, native_draws(object, chosen), "density", rows,
                      seed = seed + seed_offsets[["density"]], job = job)
-  `colnames<-`(values, rownames(rows$values))
+  `colnames<-`(values, if (has_clusters(object)) rows$labels[unique(rows$cluster)] else
+    rownames(rows$values))
 }

@@ -7,6 +7,10 @@
 # Scores are averaged over as many draws as take so many `cells` of data, within these limits.
 score_draws <- c(cells = 5e6, least = 50, most = 1000)
 
+# With latent values, the mean under one draw is itself an average over particles, and far slower. It
+# takes this share of the draws.
+latent_score_share <- 0.08
+
 # Each of these gives the posterior mean (`fit`) of each score in the `rows`, and given `prob` also
 # `lower` and `upper`.
 all_scores <- function(object, rows, prob, seed, job) {
@@ -45,7 +49,7 @@ module_scores <- function(object, rows, prob = NULL, seed = NULL, job = new_job(
 solution_draws <- function(object, draws, variances) {
   solution <- object$module_solution
   uniquenesses <- 1 - rowSums(solution$loadings^2)
-  draws <- c(native_graph(object$graph, has_edges = FALSE), draws["parameters"],
+  draws <- c(native_graph(object$graph, has_edges = FALSE), draws[c("parameters", "chosen")],
              list(covariance = divided(variances, 1 / uniquenesses)))
   with_weights(draws, lapply(asplit(variances, 1L), function(own) {
     list(loadings = solution$loadings * sqrt(c(own)), weights = solution$weights)
@@ -87,20 +91,26 @@ predicted_scores <- function(object, rows, names, draws_of, prob, seed, job) {
   if (length(names) == 0L) {
     return(result)
   }
-  count <- clamp(score_draws[["cells"]] %/% length(rows$values), score_draws)
-  chosen <- spaced(draw_count(object), count)
-  draws <- draws_of(chosen)
   seed <- (seed %||% object$seed[[1L]]) + seed_offsets[["rows"]]
-  for (batch in batches(n, length(chosen) * length(names))) {
-    ask <- function(estimate) {
-      ask_rows(object, draws, "scores", subset_rows(rows, batch), estimate, seed + batch[[1L]], job)
+  estimates <- function(estimate, count, statistics) {
+    chosen <- spaced(draw_count(object), count)
+    draws <- draws_of(chosen)
+    for (batch in batches(n, length(chosen) * length(names))) {
+      found <- statistics(ask_rows(object, draws, "scores", subset_rows(rows, batch), estimate,
+                                   seed + batch[[1L]], job))
+      for (name in rownames(found)) {
+        result[[name]][batch, ] <<- found[name, ]
+      }
     }
-    result$fit[batch, ] <- colMeans(ask("mean"))
-    if (!is.null(prob)) {
-      limits <- draw_statistics(ask("draw"), prob)
-      result$lower[batch, ] <- limits["lower", ]
-      result$upper[batch, ] <- limits["upper", ]
-    }
+  }
+  count <- clamp(score_draws[["cells"]] %/% length(rows$values), score_draws)
+  is_latent <- length(latent_columns((object[["within"]] %||% object)$data)) > 0L
+  estimates("mean", if (is_latent) ceiling(count * latent_score_share) else count,
+            function(scores) rbind(fit = colMeans(scores)))
+  if (!is.null(prob)) {
+    estimates("draw", count, function(scores) {
+      draw_statistics(scores, prob)[c("lower", "upper"), , drop = FALSE]
+    })
   }
   result
 }

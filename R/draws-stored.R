@@ -66,7 +66,7 @@ native_draws <- function(object, chosen = NULL, is_residual = FALSE) {
   }
   is_parameter <- !names(stored) %in% c("covariance", "loadings")
   c(native_graph(object$graph, !is_search(object)), stored[!is_parameter],
-    list(parameters = stored[is_parameter]),
+    list(parameters = stored[is_parameter], chosen = chosen),
     if (is_search(object)) native_edges(object$edge_draws, chosen))
 }
 

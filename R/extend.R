@@ -23,7 +23,7 @@
 cgw_extend <- function(fit, iter = 1000, ..., seed = NULL, threads = NULL, progress = NULL,
                        backend = c("threads", "future")) {
   check_dots(...)
-  fit <- check_class(fit, posterior_classes)
+  fit <- check_whole(check_class(fit, posterior_classes))
   job <- new_job(threads, progress, "Sampling", backend)
   if (is_search(fit)) kept_draws(fit)
   iter <- check_count(iter, if (is_search(fit)) fit$thin else 1L, .Machine$integer.max - fit$iter)
@@ -48,7 +48,7 @@ cgw_combine <- function(...) {
     abort_cgw("argument", "Give at least one fit.")
   }
   fits <- lapply(unname(fits), check_class, posterior_classes, arg = "...")
-  lapply(Filter(is_search, fits), kept_draws)
+  lapply(Filter(is_search, lapply(fits, check_whole)), kept_draws)
   check_same(fits, posterior_signature)
   seeds <- unlist(lapply(fits, `[[`, "seed"))
   if (anyDuplicated(seeds) > 0L) {

@@ -93,7 +93,7 @@
 #' coef(cgw_fit(airquality, rbind(edges, c("Wind", "Temp")), seed = 1), what = "correlation")
 cgw_fit <- function(x = NULL, graph = NULL, U = NULL, alpha = NULL, ..., delta = NULL, prior = NULL,
                     factors = 0, model = NULL, covariates = NULL, family = c("normal", "student"),
-                    ordinal = NULL, S = NULL, n = NULL, center = TRUE,
+                    ordinal = NULL, cluster = NULL, S = NULL, n = NULL, center = TRUE,
                     na = c("impute", "omit", "fail"), method = c("auto", "gibbs", "exact"),
                     chains = 4, iter = 1000, warmup = 1000, thin = 1, keep_draws = TRUE,
                     seed = NULL, threads = NULL, progress = NULL,
@@ -107,39 +107,52 @@ cgw_fit <- function(x = NULL, graph = NULL, U = NULL, alpha = NULL, ..., delta =
     keep_draws = check_flag(keep_draws), allow_exact = method != "gibbs", seed = check_seed(seed)
   )
   job <- new_job(threads, progress, "Sampling", backend)
-  asked <- list(model = model, factors = factors, covariates = covariates, family = family,
-                ordinal = ordinal)
-  is_default <- c(missing(model), missing(factors), missing(covariates), missing(family),
-                  missing(ordinal))
+  asked <- list(graph = graph, U = U, alpha = alpha, delta = delta, prior = prior, model = model,
+                factors = factors, covariates = covariates, family = family, ordinal = ordinal,
+                cluster = cluster)
   if (is_search(graph)) {
-    found <- with_changed_factors(found_model(check_format(graph), x), asked[!is_default], FALSE)
-    asked[is_default] <- found[names(asked)[is_default]]
+    is_default <- c(model = missing(model), factors = missing(factors), family = missing(family),
+                    covariates = missing(covariates), ordinal = missing(ordinal),
+                    cluster = missing(cluster), graph = TRUE)
+    defaults <- names(which(is_default))
+    found <- found_model(check_format(graph), x)
+    found <- with_changed_factors(found, asked[names(which(!is_default))], FALSE)
+    asked[defaults] <- found[defaults]
   }
-  source <- read_source(x, S, n, asked$covariates, asked$ordinal, asked$family)
-  source <- named_for_modules(source, asked$model %||% asked$factors)
-  factors <- split_factors(asked$model, asked$factors, source$names)
-  joined <- with_stated_graph(source, graph, factors$stated)
+  source <- read_source(x, S, n, asked$covariates, asked$ordinal, asked$family, asked$cluster)
+  setup <- setup_levels(fit_setup, source, asked, center, na)
+  check_settings(setup, method, request$keep_draws)
+  sample_posterior(setup, request, job)
+}
+
+fit_setup <- function(source, asked, center, na) {
+  source <- named_for_modules(source, asked[["model"]] %||% asked$factors)
+  factors <- split_factors(asked[["model"]], asked$factors, source)
+  joined <- with_stated_graph(source, asked$graph, factors$stated)
   problem <- read_problem(joined$source, joined$graph, center, na, c("impute", "omit", "fail"))
   report_on_data(problem, problem$graph$edges)
-  problem$reading <- NULL
   latent <- read_latent(source$family, factors, problem$data, problem$graph$edges)
-  prior <- halved_if_complete(choose_prior(prior, problem, latent, U, alpha, delta), problem$graph,
-                              problem$data)
-  setup <- new_setup("cgw_fit", problem$graph, problem$data, latent, prior)
-  check_settings(setup, method, request$keep_draws)
-  warn_if_residual(graph, latent$factors, setup$data)
-  sample_posterior(setup, request, job)
+  prior <- choose_prior(asked$prior, problem, latent, asked$U, asked$alpha, asked$delta)
+  if (!isTRUE(source$of_clusters)) {
+    warn_if_residual(asked$graph, latent$factors, problem$data)
+  }
+  new_setup("cgw_fit", problem$graph, problem$data, latent,
+            halved_if_complete(prior, problem$graph, problem$data))
 }
 
 # The model of a search, as the arguments that would fit it to `x`.
 found_model <- function(search, x) {
-  arguments <- if (!is.null(x)) {
-    result_arguments(replace(search, "group", list(NULL)), changed = "x")
-  }
-  has_columns <- all(search$graph$covariates %in% c(colnames(x), names(sample_annotations(x))))
-  c(factor_arguments(search, is_found = TRUE),
-    list(covariates = if (has_columns) arguments$covariates, family = search$latent$family,
-         ordinal = arguments$ordinal))
+  whole <- search[["within"]] %||% search
+  arguments <- if (!is.null(x)) result_arguments(replace(whole, "group", NULL), changed = "x")
+  has_columns <- all(whole$graph$covariates %in% c(colnames(x), names(sample_annotations(x))))
+  levels <- lapply(levels_of(whole), function(level) {
+    c(list(graph = level$graph), factor_arguments(level, is_found = TRUE))
+  })
+  own <- if (length(levels) == 1L) levels[[1L]] else
+    Map(function(within, between) list(within = within, between = between), levels[[1L]],
+        levels[[2L]])
+  c(own, list(covariates = if (has_columns) arguments$covariates, family = whole$latent$family,
+              ordinal = arguments$ordinal, cluster = whole$data$clusters$name))
 }
 
 check_settings <- function(setup, method, keep_draws) {
@@ -152,14 +165,16 @@ check_settings <- function(setup, method, keep_draws) {
     }
     if (is_latent) {
       abort_cgw("latent", c(
-        "Draws cannot be exact with factors, heavy tails, ordered columns or a learned prior.",
+        "Draws cannot be exact with factors, heavy tails, ordered columns, clusters or a learned
+         prior.",
         i = "Use {.code method = \"auto\"}."
       ))
     }
   }
   if (!keep_draws && any(ask_parts(setup, "needs_draws"))) {
     abort_cgw("latent", c(
-      "Factors and ordered columns are summarised from their draws, so those must be kept.",
+      "Factors, ordered columns and clusters are summarised from their draws, so those must be
+       kept.",
       i = "To save memory, lower {.arg iter} and raise {.arg thin}."
     ))
   }

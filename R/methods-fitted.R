@@ -20,6 +20,7 @@ fitted.cgw_posterior <- function(object, ...) {
   x <- fitted_rows(object)
   design <- design_of(object$data)
   x[] <- design %*% matrix(basis_draws(object), ncol(design), ncol(x))
+  x[] <- through_parts(x, object, "row_means")
   through_parts(x, object, "expected_rows")
 }
 

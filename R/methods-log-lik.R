@@ -58,9 +58,9 @@ stan_generic <- function(name, object) {
 log_lik.cgw_posterior <- function(object, newdata = NULL, ..., ndraws = NULL, mean = NULL,
                                   seed = NULL, threads = NULL, progress = NULL) {
   check_dots(...)
-  object <- check_format(object)
+  object <- check_format(object[["within"]] %||% object)
   if (is.null(newdata)) fitted_rows(object)
-  chosen <- choose_draws(object, ndraws)
+  chosen <- choose_draws(object, ndraws, length(row_draw_numbers(object)))
   row_densities(object, read_newdata(object, newdata, mean), chosen,
                 check_seed(seed %||% object$seed[[1L]]), new_job(threads, progress))
 }

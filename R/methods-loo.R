@@ -24,8 +24,9 @@ cross_validate <- function(arguments, call, criterion, newdata, mean, ndraws) {
     abort_cgw("argument", "Further arguments must be fits or searches to compare, or be named.")
   }
   found <- lapply(arguments[is_result], function(object) {
-    object <- check_format(object)
-    each <- min(nrow(kept_draws(object)), (ndraws %||% Inf) %/% object$chains)
+    object <- check_format(object[["within"]] %||% object)
+    wanted <- ndraws %||% length(row_draw_numbers(object))
+    each <- min(nrow(kept_draws(object)), wanted %/% object$chains)
     if (each < least_loo_draws) {
       abort_cgw("argument", "Cross-validation needs far more than {each} draw{?s} a chain.")
     }
@@ -36,7 +37,7 @@ cross_validate <- function(arguments, call, criterion, newdata, mean, ndraws) {
       row_densities(object, rows, spaced(draw_count(object), each * object$chains), seed, new_job())
     }
     values <- evaluate(object$seed[[1L]])
-    if (length(latent_columns(object$data)) > 0L) {
+    if (has_simulated_density(object)) {
       values <- without_simulation_noise(values, evaluate(object$seed[[1L]] + 1))
     }
     result <- do.call(criterion, c(list(values, object$chains), arguments[!is_result]))
@@ -50,7 +51,12 @@ cross_validate <- function(arguments, call, criterion, newdata, mean, ndraws) {
   loo::loo_compare(found)
 }
 
-# The probability of a row's categories is simulated. Its noise would pass for posterior spread, and
+# The probability of categories is simulated, and so is the density of a cluster of Student rows.
+has_simulated_density <- function(object) {
+  length(latent_columns(object$data)) > 0L || has_clusters(object) && object$latent$family != "normal"
+}
+
+# Such noise would pass for posterior spread, and
 # lower each row's score by its variance. Two simulations measure it, so that it can be taken out.
 without_simulation_noise <- function(first, second) {
   values <- (first + second) / 2

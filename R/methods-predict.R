@@ -89,20 +89,24 @@ simulate.cgw_posterior <- function(object, nsim = 1, seed = NULL, ..., n = nobs(
 #' @export
 simulate.cgw_mle <- simulate.cgw_posterior
 
-# Rows that lack every value: one for each of `newdata`, or else `n`.
+# Rows that lack every value: one for each of `newdata`, or else `n`. Any clusters get new effects.
 blank_rows <- function(object, newdata, n, mean) {
   data <- with_means(object, mean)
   table <- if (!is.null(newdata)) as_table(newdata, "newdata")
-  if (!is.null(data$covariates) && is.null(table) && n != data$n) {
-    abort_cgw("argument", "With covariates, give the rows to simulate as {.arg newdata}, not
-                           {.arg n}.")
+  if ((!is.null(data$covariates) || has_clusters(object)) && is.null(table) && n != data$n) {
+    abort_cgw("argument", "With covariates or clusters, give the rows to simulate as {.arg newdata},
+                           not {.arg n}.")
   }
-  frame <- if (!is.null(table)) new_covariate_frame(data, table, sample_annotations(newdata))
+  annotations <- sample_annotations(newdata)
+  frame <- if (!is.null(table)) new_covariate_frame(data, table, annotations)
   n <- nrow(table) %||% n
   names <- object$graph$vertices
   check_memory(30 * n * length(names), "The simulated data", "Lower {.arg n}.")
-  list(values = matrix(NA_real_, n, length(names), dimnames = list(NULL, names)),
-       design = design_of(data, frame, n), data = data)
+  rows <- list(values = matrix(NA_real_, n, length(names), dimnames = list(NULL, names)),
+               design = design_of(data, frame, n), data = data)
+  rows <- through_parts(rows, object, "new_rows", table, annotations)
+  rows[c("cluster", "context")] <- list(rows[["cluster"]] %||% seq_len(n), NULL)
+  rows
 }
 
 check_simulation_memory <- function(rows, count, way_out) {

@@ -2,9 +2,11 @@
 
 describe_data <- function(object) {
   data <- object$data
+  is_between <- isTRUE(data$of_clusters)
   toString(c(
-    paste(counted(data$n, "observation"), "of", counted(length(data$variance), "variable")),
-    if (!data$center) if (design_size(data) == 0L) "mean zero" else "no intercept",
+    paste(counted(data$n, if (is_between) "cluster" else "observation"), "of",
+          counted(length(data$variance), "variable")),
+    if (!data$center && !is_between) if (design_size(data) == 0L) "mean zero" else "no intercept",
     ask_parts(object, "describe_data")
   ))
 }
@@ -28,7 +30,7 @@ print_modules <- function(object, most = 10L) {
 }
 
 mcse_labels <- c(edge = "edges", correlation = "correlations", residual_correlation = "residual",
-                 module = "modules")
+                 module = "modules", icc = "ICC")
 
 describe_precision <- function(object) {
   mcse <- object[["mcse"]]
@@ -73,39 +75,66 @@ significant <- function(values, digits) {
 
 #' @export
 print.cgw_fit <- function(x, digits = 3L, ...) {
-  fit <- check_format(x)
+  print_levels(x, "Bayesian covariance graph model", print_fit, digits)
+}
+
+# With clusters, each level is printed in turn, and then how the variance splits between them.
+print_levels <- function(x, title, print_level, digits) {
+  object <- check_format(x)
+  level <- object[["level"]] %||% if (has_clusters(object)) "within"
+  print_level(object, paste0(title, if (!is.null(level)) paste0(", ", level, " clusters")), digits)
+  if (has_clusters(object) && is.null(object[["level"]])) {
+    writeLines("")
+    print_level(object$between, "Between clusters", digits)
+    print_icc(object, digits)
+  }
+  invisible(x)
+}
+
+print_icc <- function(object, digits, most = 10L) {
+  table <- summarise_posterior(object, "icc", 0.95, diagnose = FALSE)$table
+  shown <- utils::head(table, most)
+  writeLines(c("", paste0("Intraclass correlations, with 95% intervals",
+                          if (nrow(table) > most) paste(", of the first", most), ":")))
+  print(data.frame(variable = shown$row, icc = round(shown$mean, digits - 1L),
+                   round(shown[c("lower", "upper")], digits - 1L)), row.names = FALSE)
+}
+
+print_fit <- function(fit, title, digits) {
   used <- c(exact = "exact draws", block = "block Gibbs", row = "row Gibbs")
-  schedule <- if (x$method != "exact") {
-    paste0(" after ", big(x$warmup), " of warm-up", if (x$thin > 1L) paste(", thinned by", x$thin))
+  schedule <- if (fit$method != "exact") {
+    paste0(" after ", big(fit$warmup), " of warm-up", if (fit$thin > 1L) paste(", thinned by", fit$thin))
   }
   print_fields(
-    "Bayesian covariance graph model",
+    title,
     describe_model(fit),
-    graph_field("Graph", x$graph),
-    Prior = x$prior$label,
-    Method = toString(used[names(used) %in% x$algorithm]),
-    Draws = paste0(counted(x$chains, "chain"), " of ", big(x$iter), schedule,
-                   if (is.null(x$draws)) " (not kept)"),
+    graph_field("Graph", fit$graph),
+    Prior = fit$prior$label,
+    Method = toString(used[names(used) %in% fit$algorithm]),
+    Draws = paste0(counted(fit$chains, "chain"), " of ", big(fit$iter), schedule,
+                   if (is.null(fit[["draws"]])) " (not kept)"),
     describe_precision(fit)
   )
   print_modules(fit)
   print_corner("Posterior mean", fit, digits)
-  invisible(x)
 }
 
 #' @export
 print.cgw_search <- function(x, digits = 3L, ...) {
-  search <- check_format(x)
+  print_levels(x, "Covariance graph search", print_search, digits)
+}
+
+print_search <- function(search, title, digits) {
   edges <- summary(search, threshold = 0.5)
-  nominal <- paste("nominal edge probability", format(x$edge_prob, digits = digits))
+  nominal <- paste("nominal edge probability", format(search$edge_prob, digits = digits))
   print_fields(
-    "Covariance graph search",
+    title,
     describe_model(search),
     Prior = toString(c(search$prior$kind, if (search$prior$is_fixed) nominal)),
-    Sweeps = paste0(counted(x$chains, "chain"), " of ", big(x$iter),
+    Sweeps = paste0(counted(search$chains, "chain"), " of ", big(search$iter),
                     if (start_count(search) > 1L) paste(", in", search$starts, "starts each"),
-                    " after ", big(x$warmup), " of warm-up"),
-    graph_field("Median graph", x$graph),
+                    " after ", big(search$warmup), " of warm-up"),
+    graph_field("Median graph", search$graph),
     "Expected false edges" = format(round(sum(1 - edges$probability), 1L)),
     describe_precision(search)
   )
@@ -122,9 +151,9 @@ print.cgw_search <- function(x, digits = 3L, ...) {
     names(table) <- sub("residual_", "res_", sub("_correlation", "", shown))
     print(table, row.names = FALSE)
   }
-  if (search$factors > 0L && is.null(search$latent$pattern)) {
+  is_alone <- !has_clusters(search) && !isTRUE(search$data$of_clusters)
+  if (search$factors > 0L && is.null(search$latent$pattern) && is_alone) {
     writeLines(c("", "Most strong correlations are in the factors. For a network of those, use",
                  "cgw_select(result, what = \"correlation\", min_correlation = 0.5)."))
   }
-  invisible(x)
 }

@@ -44,8 +44,9 @@ glance.cgw_fit <- function(x, ...) {
 }
 
 mcse_columns <- function(object) {
-  errors <- object[["mcse"]]$error[match(names(mcse_targets), object[["mcse"]]$what)]
-  as.list(stats::setNames(errors %||% (NA * mcse_targets), paste0("mcse_", names(mcse_targets))))
+  kinds <- setdiff(names(mcse_targets), if (!has_clusters(object)) "icc")
+  errors <- object[["mcse"]]$error[match(kinds, object[["mcse"]]$what)]
+  as.list(stats::setNames(errors %||% rep(NA_real_, length(kinds)), paste0("mcse_", kinds)))
 }
 
 #' @export

@@ -14,7 +14,7 @@
 #' fit <- cgw_fit(trees, "complete", seed = 1)
 #' update(fit, prior = "learned", graph = "Girth + Height ~~ Volume")
 update.cgw_posterior <- function(object, ...) {
-  object <- check_format(object)
+  object <- check_whole(check_format(object))
   changes <- list(...)
   if (!all(nzchar(rlang::names2(changes)))) {
     abort_cgw("argument", "The changes must be named, as in {.code update(fit, graph = other)}.")
@@ -22,8 +22,10 @@ update.cgw_posterior <- function(object, ...) {
   arguments <- with_changed_factors(result_arguments(object, names(changes)), changes,
                                     is_search(object))
   arguments[names(changes)] <- changes
-  maker <- if (is_search(object) && "group" %in% names(arguments)) "cgw" else class(object)[[1L]]
-  do.call(maker, Filter(Negate(is.null), arguments), quote = TRUE)
+  if (is.null(arguments[["cluster"]]) && has_clusters(object)) {
+    arguments <- at_level(arguments, "within")
+  }
+  do.call(class(object)[[1L]], Filter(Negate(is.null), arguments), quote = TRUE)
 }
 
 #' @export

@@ -26,12 +26,12 @@ most_factors <- function(data) {
 
 # The user's `model` and `factors` as the `stated` factors of `read_stated()`, and the number of
 # `learned` ones. Beside learned factors, every variable stays.
-split_factors <- function(model, factors, names) {
+split_factors <- function(model, factors, source) {
   if (is_stated(factors)) {
     if (!is.null(model)) {
       abort_cgw("argument", "State the factors in {.arg model} or in {.arg factors}, not in both.")
     }
-    return(split_factors(factors, 0L, names))
+    return(split_factors(factors, 0L, source))
   }
   if (!is.null(model) && !is_stated(model)) {
     abort_cgw("argument", c(
@@ -40,7 +40,7 @@ split_factors <- function(model, factors, names) {
     ))
   }
   is_alone <- is_number(factors) && factors == 0
-  list(stated = if (!is.null(model)) read_stated(model, names, is_alone), learned = factors)
+  list(stated = if (!is.null(model)) read_stated(model, source, is_alone), learned = factors)
 }
 
 # A result's `latent`: its `family`, the number of `factors` that the chains have room for, whether

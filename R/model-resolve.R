@@ -41,7 +41,7 @@ core_model <- function(setup) {
 
 # The data's part of a conjugate model.
 data_model <- function(data) {
-  list(rows = deviations_of(data), df = data$df)
+  list(rows = residuals_of(data), df = data$df)
 }
 
 # Refuses the parts that a function without chains cannot have.

@@ -49,8 +49,11 @@
 #' summary(found, "reliability")
 NULL
 
-# The source with only some of its columns.
+# The source with only some of its columns. The level between clusters keeps all those of the other.
 narrowed <- function(source, columns) {
+  if (isTRUE(source$of_clusters)) {
+    return(source)
+  }
   others <- source$names[-columns]
   if (length(others) > 0L) {
     inform_cgw("columns", "Left out columns that the model lacks: {some_of(others)}.")

@@ -22,7 +22,8 @@ named_for_modules <- function(source, model) {
 
 # The `indicators` of each factor by name, the `edges` as two columns of names, and all `variables`
 # with their `columns`. The model `is_alone` if no factors are learned.
-read_stated <- function(model, names, is_alone) {
+read_stated <- function(model, source, is_alone) {
+  names <- source$names
   stated <- if (is_module_table(model)) {
     stated_modules(model)
   } else if (is.character(model) && !is.matrix(model)) {
@@ -41,7 +42,8 @@ read_stated <- function(model, names, is_alone) {
     abort_cgw("names", "A measurement model needs data whose columns have names.")
   }
   wanted <- unique(c(unlist(stated$indicators), stated$edges))
-  columns <- match_all_names(wanted, names, "the model", "the data")
+  columns <- match_all_names(wanted, names, "the model", "the data",
+                             hint = layout_hint(source$table, wanted))
   matched <- function(own) replace(own, TRUE, names[columns[match(own, wanted)]])
   list(indicators = lapply(stated$indicators, function(own) unique(matched(own))),
        edges = matched(stated$edges), columns = sort(columns), variables = names[columns],
@@ -108,7 +110,7 @@ parse_syntax <- function(text) {
   lines <- setdiff(trimws(strsplit(gsub("([=~])\\s+~", "\\1~", text), "[;\n]")[[1L]]), "")
   terms <- do.call(rbind, lapply(lines, parse_line))
   loadings <- terms[terms$operator == "=~", ]
-  if (nrow(loadings) == 0L) {
+  if (NROW(loadings) == 0L) {
     abort_cgw("syntax", c("The model has no factor, such as {.code speed =~ x7 + x8 + x9}.",
                           i = "Edges alone go in {.arg graph} or {.arg include}."))
   }
@@ -131,7 +133,8 @@ parse_line <- function(line) {
     abort_cgw("syntax", c(
       "{.val {line}} has {found[1L]}, which is not supported.",
       i = "A model has only {.code =~} and {.code ~~}, with plain names. For effects on the means
-           use {.arg covariates}, for thresholds {.arg ordinal}, and for groups {.arg group}."
+           use {.arg covariates}, for thresholds {.arg ordinal}, for groups {.arg group}, and for
+           levels {.arg cluster}."
     ))
   }
   parts <- regmatches(line, regexec("^([^=~]+)(=~|~~)([^=~]*[^=~+])$", line))[[1L]]

@@ -43,7 +43,12 @@ describe_covariates <- function(object) {
 # The covariates' columns travel with `x`, where a formula, old or new, can find them.
 covariate_arguments <- function(arguments, object, changed) {
   covariates <- object$data$covariates
-  arguments$covariates <- stats::update(stats::formula(covariates$terms), ~ . + 1)
+  # New groups replace the old, in every term.
+  arguments$covariates <- if (has_groups(object) && "group" %in% changed) {
+    other_covariates(object)
+  } else {
+    stats::update(stats::formula(covariates$terms), ~ . + 1)
+  }
   if (!is.null(arguments[["x"]])) {
     arguments$x <- structure(arguments$x, cgw_annotations = covariates$frame)
   }

@@ -14,6 +14,7 @@ items_part <- function() {
     held_rows = function(object) object$data$n,
     changes_scale = TRUE,
     needs_draws = TRUE,
+    has_latent_rows = TRUE,
     latent_columns = function(object) item_columns(object$data),
     settings = function(setup) list(items = threshold_settings(setup$data)),
     core_model = function(model, setup) with_item_rows(model, setup$data),
@@ -21,7 +22,8 @@ items_part <- function() {
     stored_values = function(setup) max(category_counts(setup$data)),
 
     quantities = list(thresholds = list(symbol = "threshold", field = "threshold_draws",
-                                        needs = "ordered columns", array = threshold_array)),
+                                        needs = "ordered columns", array = threshold_array,
+                                        is_of_rows = TRUE)),
     describe_data = function(object) paste(big(length(item_columns(object$data))), "ordered"),
     arguments = item_arguments,
     signature = function(object) list(ordinal = item_columns(object$data)),

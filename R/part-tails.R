@@ -14,7 +14,7 @@ tails_part <- function() {
     settings = function(setup) list(tails = list(is_scale_free = setup$prior$kind == "learned")),
     fields = c(nu = "nu_draws"),
 
-    quantities = list(nu = scalar_quantity("nu", "nu_draws", needs = label)),
+    quantities = list(nu = c(scalar_quantity("nu", "nu_draws", needs = label), is_of_rows = TRUE)),
     describe = describe_tails,
     arguments = function(arguments, object, changed) c(arguments, family = "student"),
     signature = list(family = "student"),

@@ -22,6 +22,11 @@ contrast_plot <- function(object, type = "intervals", ..., group = NULL, labels 
   if (nrow(object) == 0L) {
     abort_cgw("argument", "The contrast has no rows to plot.")
   }
+  lacking <- setdiff(c("row", "col", "a", "b", "difference", "lower", "upper", "probability"),
+                     names(object))
+  if (length(lacking) > 0L) {
+    abort_cgw("argument", "The plot needs the columns {some_of(lacking, Inf)} of the contrast.")
+  }
   names <- attr(object, "variables") %||% unique(c(object$col, object$row))
   look <- read_look(list(vertices = names, named = TRUE), "auto", group, labels, order)
   what <- attr(object, "what") %||% "correlation"

@@ -13,6 +13,15 @@ check_format <- function(object) {
   object
 }
 
+# Only the whole of a result with clusters has chains that can run again.
+check_whole <- function(object) {
+  if (!is.null(object[["level"]])) {
+    abort_cgw("argument", c("This is one level of a result.",
+                            i = "Use the whole result, and then {.fn cgw_level} again."))
+  }
+  object
+}
+
 check_class <- function(x, class, arg = rlang::caller_arg(x)) {
   if (!inherits(x, class)) {
     abort_cgw("argument", "{.arg {arg}} must be the result of {makers}.",

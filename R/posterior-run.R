@@ -8,6 +8,21 @@ new_setup <- function(class, graph, data, latent, prior, ...) {
   setup
 }
 
+# The setup that `make()` gives from a source and the arguments that were `asked`. With clusters it
+# gets a second one, for the level between them.
+setup_levels <- function(make, source, asked, center, na) {
+  if (is.null(source[["cluster"]])) {
+    return(make(source, asked, center, na))
+  }
+  setup <- make(source, at_level(asked, "within"), center, na)
+  source <- between_source(setup$data, setup$graph$named)
+  # What does not differ has been said.
+  setup$between <- suppressMessages(classes = "cgw_message", between_clusters(
+    make(source, at_level(asked, "between"), center = FALSE, na = "fail")
+  ))
+  setup
+}
+
 # `request` has the user's `chains`, `sweeps`, `warmup` and `thin`, of which a search may lack all
 # but the first, with the `seed`, `keep_draws`, `allow_exact`, and whether it `is_automatic`.
 sample_posterior <- function(setup, request, job) {
@@ -38,10 +53,12 @@ should_double <- function(result) {
   if (2 * done > sweep_limits[["most"]]) {
     return(FALSE)
   }
-  if (any(are_unusable(result))) {
+  levels <- levels_of(result)
+  if (any(unlist(lapply(levels, are_unusable)))) {
     return(doubled_work <= work_limits[["usable"]])
   }
-  is_precise <- all(result$mcse$error <= mcse_targets[result$mcse$what], na.rm = TRUE)
+  mcse <- do.call(rbind, lapply(levels, `[[`, "mcse"))
+  is_precise <- all(mcse$error <= mcse_targets[mcse$what], na.rm = TRUE)
   !is_precise && doubled_work <= work_limits[["precise"]]
 }
 
@@ -70,6 +87,10 @@ continued <- function(result, sweeps, job, seed = 0, model = core_model(result))
 with_run <- function(setup, run) {
   result <- setup
   run <- c(run, list(chains = length(run$state), format_version = format_version))
+  if (!is.null(run[["between"]])) {
+    shared <- intersect(c("warmup", "thin", "seed", "allow_exact", "is_automatic"), names(run))
+    run$between <- with_run(setup$between, c(run$between, run[shared]))
+  }
   result[names(run)] <- run
   result <- step_through_parts(result, "with_run")
   result$mcse <- monte_carlo_errors(result)
@@ -81,5 +102,29 @@ with_summaries <- function(result) {
   result[c("factors", "reference", "modules", "module_solution")] <- list(0L, NULL, NULL, NULL)
   result <- step_through_parts(result, "with_summaries")
   result$graph$residual <- if (result$factors > 0L) TRUE
+  if (!is.null(result[["between"]])) {
+    result$between <- with_summaries(replace(result$between, "is_automatic", result$is_automatic))
+  }
+  result$group_loadings <- group_loadings(result)
   result
+}
+
+# A group's own loadings need no long run: they are few, and its rows are one scatter.
+group_run <- list(chains = 2L, warmup = 200L, sweeps = 500L, thin = 1L, keep_draws = TRUE,
+                  allow_exact = FALSE, is_automatic = FALSE)
+
+# By group, the draws of its standardised loadings, given the scatter that the run kept of it. NULL
+# unless there are groups, with stated factors alone.
+group_loadings <- function(result) {
+  if (!has_groups(result) || !has_only_stated(result$latent) || !has_group_scatters(result) ||
+        !is.null(constant_in_group(result))) {
+    return(NULL)
+  }
+  groups <- group_data(result)
+  Map(function(data, index) {
+    own <- group_model(result, data)
+    setup <- new_setup("cgw_fit", own$graph, data, own$latent, own$prior)
+    request <- c(group_run, seed = derived_seed(result$seed[[1L]], index))
+    quantity_of(run_until_precise(setup, request, new_job(progress = FALSE)), "standardized_loadings")
+  }, groups, seq_along(groups))
 }

@@ -1,9 +1,6 @@
 # Running chains. Fits, searches and extensions all come through here.
 
-# A run holds the `draw_fields` that its model has, `moments` (the `count`, `mean` and `squares` of
-# each half chain, for the covariance), each chain's last `state`, the `algorithm` of each vertex,
-# and in a search each chain's `edge_draws`.
-# Its `work` is that of an average chain, in multiply-adds.
+# Returns a run: see `run_task()`.
 run_chains <- function(graph, model, settings, job) {
   task <- new_task(graph, model, settings)
   if (job$backend == "threads") {

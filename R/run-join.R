@@ -19,7 +19,8 @@ bind_chains <- function(runs) {
       work = sum(unlist(each("work"))) / length(runs),
       algorithm = runs[[1L]]$algorithm,
       edge_draws = do.call(c, each("edge_draws"))
-    )
+    ),
+    if (!is.null(runs[[1L]][["between"]])) list(between = bind_chains(each("between")))
   )
 }
 
@@ -38,6 +39,9 @@ append_run <- function(earlier, run) {
     run$edge_draws <- Map(function(...) join_edges(list(...)), earlier$edge_draws, run$edge_draws)
   }
   run$work <- run$work + (earlier[["work"]] %||% 0)
+  if (!is.null(run[["between"]])) {
+    run$between <- append_run(earlier$between, run$between)
+  }
   run
 }
 
@@ -59,6 +63,9 @@ with_draws_at <- function(result, kept) {
     result[name] <- list(result[[name]][kept, , , drop = FALSE])
   }
   result$moments <- moments_of(result$draws)
+  if (!is.null(result[["between"]])) {
+    result$between <- with_draws_at(replace(result$between, "thin", result$thin), kept)
+  }
   kind_of_graph(result)$with_draws_at(result, kept)
 }
 

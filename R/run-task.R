@@ -19,21 +19,29 @@ sample_chains <- function(task, job, is_rehearsal = FALSE) {
          job = job, names = task$names, failures = list(memory = refuse))
 }
 
+# A run holds the `draw_fields()` that its model has, `moments` (the `count`, `mean` and `squares` of
+# each half chain, for the covariance), each chain's last `state`, the `algorithm` of each vertex, and
+# in a search each chain's `edge_draws`. Its `work` is that of an average chain, in multiply-adds.
+# With clusters, `between` has the same of that level.
 run_task <- function(task, job) {
   found <- sample_chains(task, job)
   chains <- task$settings$chains
   fields <- draw_fields()
   draws <- as.integer(task$settings$sweeps %/% task$settings$thin)
-  moments <- list(count = rep(c(draws %/% 2L, draws - draws %/% 2L), chains),
-                  mean = found$mean, squares = found$squares)
-  c(
-    stats::setNames(found$draws[names(fields)], fields),
-    list(
-      moments = moments, state = found$state, work = found$work / chains,
-      algorithm = c("exact", "block", "row")[found$algorithm],
-      edge_draws = if (length(found$edges) > 0L) found$edges
-    )
-  )
+  count <- rep(c(draws %/% 2L, draws - draws %/% 2L), chains)
+  as_run <- function(level, state) {
+    c(stats::setNames(level$draws[names(fields)], fields), list(
+      moments = list(count = count, mean = level$mean, squares = level$squares), state = state,
+      work = found$work / chains, algorithm = c("exact", "block", "row")[level$algorithm],
+      edge_draws = if (length(level$edges) > 0L) level$edges
+    ))
+  }
+  run <- as_run(found$levels[[1L]], found$state)
+  if (length(found$levels) > 1L) {
+    # The chains go on from the state of the whole. This level needs only its own rows.
+    run$between <- as_run(found$levels[[2L]], lapply(found$state, `[`, c("effects", "effect_units")))
+  }
+  run
 }
 
 # Explains the core's refusal of chains, from the doubles that they would work in and store.

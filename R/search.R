@@ -66,11 +66,11 @@
 cgw_search <- function(x = NULL, ..., factors = 0, model = NULL, prior = c("learned", "flat"),
                        edge_prob = NULL, include = NULL, exclude = NULL, cross_loadings = NULL,
                        covariates = NULL, family = c("normal", "student"), ordinal = NULL,
-                       S = NULL, n = NULL, center = TRUE, na = c("impute", "omit", "fail"),
+                       cluster = NULL, group = NULL, S = NULL, n = NULL, center = TRUE,
+                       na = c("impute", "omit", "fail"),
                        chains = 4, iter = NULL, warmup = NULL, thin = NULL, seed = NULL,
                        threads = NULL, progress = NULL, backend = c("threads", "future")) {
   check_dots(...)
-  kind <- check_option(prior %||% "learned", c("learned", "flat"), "prior")
   request <- list(
     chains = check_count(chains), sweeps = if (!is.null(iter)) check_count(iter),
     warmup = if (!is.null(warmup)) check_count(warmup, 0L), is_automatic = is.null(iter),
@@ -78,9 +78,18 @@ cgw_search <- function(x = NULL, ..., factors = 0, model = NULL, prior = c("lear
     keep_draws = TRUE, allow_exact = FALSE, seed = check_seed(seed)
   )
   job <- new_job(threads, progress, "Searching", backend)
-  source <- read_source(x, S, n, covariates, ordinal, family)
-  source <- named_for_modules(source, model %||% factors)
-  factors <- split_factors(model, factors, source$names)
+  asked <- list(factors = factors, model = model, prior = prior, edge_prob = edge_prob,
+                include = include, exclude = exclude, cross_loadings = cross_loadings)
+  source <- read_source(x, S, n, covariates, ordinal, family, cluster, group)
+  setup <- setup_levels(search_setup, source, asked, center, na)
+  setup$chosen <- Filter(Negate(is.null), request[c("warmup", "thin")])
+  sample_posterior(setup, request, job)
+}
+
+search_setup <- function(source, asked, center, na) {
+  kind <- check_option(asked$prior %||% "learned", c("learned", "flat"), "prior")
+  source <- named_for_modules(source, asked[["model"]] %||% asked$factors)
+  factors <- split_factors(asked[["model"]], asked$factors, source)
   stated <- factors$stated
   is_all_stated <- isTRUE(stated$is_alone)
   if (is_all_stated) {
@@ -92,18 +101,17 @@ cgw_search <- function(x = NULL, ..., factors = 0, model = NULL, prior = c("lear
                                check_unique(source$names[columns], paste0("`", source$arg, "`"))))
   problem <- read_data(source, columns, graph$vertices, center, na, c("impute", "omit", "fail"))
   report_on_data(problem)
-  problem$reading <- NULL
-  prior <- list(kind = kind, is_fixed = !is.null(edge_prob) || kind == "flat",
-                include = forced_edges(include, source, columns, "include"),
-                exclude = forced_edges(exclude, source, columns, "exclude"))
-  edge_prob <- check_number(edge_prob %||% min(0.5, 2 / (length(columns) - 1)), 0, 1, "edge_prob")
+  prior <- list(kind = kind, is_fixed = !is.null(asked$edge_prob) || kind == "flat",
+                include = forced_edges(asked$include, source, columns, "include"),
+                exclude = forced_edges(asked$exclude, source, columns, "exclude"))
+  # By default, each variable is expected to have two edges.
+  edge_prob <- check_number(asked$edge_prob %||% min(0.5, 2 / (length(columns) - 1)), 0, 1,
+                            "edge_prob")
   if (!is.null(stated)) {
     prior$include <- distinct_pairs(rbind(prior$include, stated_edges(stated, graph$vertices)))
   }
-  cross_loadings <- cross_loadings %||% is_all_stated
-  latent <- read_latent(source$family, factors, problem$data, prior$include,
-                        check_flag(cross_loadings))
-  setup <- new_setup("cgw_search", graph, problem$data, latent, prior, edge_prob = edge_prob,
-                     named = graph$named)
-  sample_posterior(setup, request, job)
+  cross_loadings <- check_flag(asked$cross_loadings %||% is_all_stated, "cross_loadings")
+  latent <- read_latent(source$family, factors, problem$data, prior$include, cross_loadings)
+  new_setup("cgw_search", graph, problem$data, latent, prior, edge_prob = edge_prob,
+            named = graph$named, group = source[["group"]])
 }

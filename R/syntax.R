@@ -28,9 +28,11 @@ cgw_syntax <- function(object) {
       !names %in% unlist(indicators), seq_len(object$factors) > length(indicators), drop = FALSE
     ]))
   }
+  # To lavaan, a factor's name must be plain and not that of a variable.
+  factors <- utils::tail(make.unique(c(names, make.names(names(indicators)))), length(indicators))
   lone <- setdiff(names, unlist(indicators))
   edges <- object$graph$edges
-  lines <- c(sprintf("%s =~ %s", names(indicators),
+  lines <- c(sprintf("%s =~ %s", factors,
                      vapply(indicators, paste, "", collapse = " + ")),
              sprintf("%s ~~ %s", c(names[edges[, 1L]], lone), c(names[edges[, 2L]], lone)))
   structure(paste(lines, collapse = "\n"), class = c("cgw_syntax", "character"))

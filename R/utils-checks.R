@@ -63,6 +63,9 @@ check_dots <- function(...) {
   meant <- intersect(c(synonym, known[which.min(distance)][min(distance) <= 2L]), known)
   abort_cgw("argument", c(
     "There is no argument {.arg {given}}.",
-    i = if (length(meant) > 0L) "Did you mean {.arg {meant[1L]}}?"
+    i = if (length(meant) > 0L) "Did you mean {.arg {meant[1L]}}?",
+    i = if (given == "cluster") "{.fn cgw_fit} and {.fn cgw} take clusters, and {.fn loo::loo}
+                                 compares their results.",
+    i = if (given == "group") "{.fn cgw} takes groups."
   ))
 }

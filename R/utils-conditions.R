@@ -49,3 +49,16 @@ warn_lines <- function(kinds, lines, ...) {
   templates <- stats::setNames(sprintf("{lines[[%d]]}", seq_along(lines)), names(lines))
   cli::cli_warn(templates, class = c(paste0("cgw_warning_", kinds), "cgw_warning"), ...)
 }
+
+# Runs code on the level between clusters, and says so in its warnings and errors.
+between_clusters <- function(code) {
+  marked <- function(condition) {
+    condition$message[[1L]] <- paste("Between clusters:", condition$message[[1L]])
+    condition
+  }
+  withCallingHandlers(code, cgw_error = function(error) stop(marked(error)),
+                      cgw_warning = function(found) {
+                        warning(marked(found))
+                        invokeRestart("muffleWarning")
+                      })
+}

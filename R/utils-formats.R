@@ -32,3 +32,16 @@ check_not_result <- function(x, arg) {
     ))
   }
 }
+
+has_clusters <- function(object) {
+  !is.null(object$data$clusters)
+}
+
+has_groups <- function(object) {
+  !is.null(object[["group"]])
+}
+
+# A result or a run, and any level between its clusters.
+levels_of <- function(object) {
+  c(list(object), if (!is.null(object[["between"]])) list(object$between))
+}

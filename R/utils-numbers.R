@@ -41,3 +41,8 @@ is_close <- function(a, b) {
   }
   identical(is.na(a), is.na(b)) && all(abs(a - b) <= 1e-12 * abs(a), na.rm = TRUE)
 }
+
+# `log(sum(exp(x)))`, without overflow.
+log_sum <- function(x) {
+  max(x) + log(sum(exp(x - max(x))))
+}

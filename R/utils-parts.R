@@ -4,8 +4,9 @@
 # those of the `part_entries` to which it has something to add. Other code asks all parts for an
 # entry, and so need not know which parts there are.
 
-# In the order in which they are asked. Every model has one of the last two.
-part_names <- c("covariates", "groups", "items", "missing", "tails", "factors", "graph", "search")
+# In the order in which they are asked. Every model has either "graph" or "search".
+part_names <- c("groups", "covariates", "clusters", "items", "missing", "tails", "factors", "graph",
+                "search", "levels", "effects")
 
 # An `object` is a result, or as much of one as is known: at least its `data`. An entry is a
 # constant, a function of the object, or a *step*: a function that takes a value and the object, and
@@ -27,6 +28,7 @@ part_entries <- c(
   joins_components = "TRUE if the covariance matrix is then drawn as a whole",
   needs_draws = "TRUE if results are summarised from the draws, which must then be kept",
   latent_columns = "The variables that are seen only through a latent value of unit variance",
+  has_latent_rows = "TRUE if its latent values are known only in each chain's last draw",
   settings = "A list of settings for the core, which the result stores",
   core_model = "Step on all that the core reads",
   fields = "By name in the core's trace, the field of a result that keeps those draws",
@@ -35,6 +37,7 @@ part_entries <- c(
   # Results.
   with_run = "Step on a result, after each stretch of its run",
   with_summaries = "Step on a result, once its run has ended",
+  errors = "A list of further Monte Carlo errors: see `precision_table()`",
   quantities = "By `what`, a list: see `array_draws()`",
   describe_data = "Words for the printout's line on the data",
   describe = "Named lines for the printout",
@@ -44,11 +47,16 @@ part_entries <- c(
   check_without = "Warns if a new result lacks the part and needs it",
 
   # Rows of data.
+  new_rows = "Step on the rows of `read_newdata()`, given their `table` and `annotations`",
+  ask_rows = "Takes the place of `ask_independent_rows()`",
+  most_row_draws = "The most draws that are asked about rows, unless the user says",
+  deviations = "Step on the rows less their means: take out what else they share",
   observation = "A list of settings that tell the core how rows are observed",
   to_core = "Step on a matrix of rows: from the data's values to the core's",
   from_core = "Step on a matrix, given the `variables` of its columns: the reverse",
   as_given = "Step on a matrix of rows: give the columns the classes that they came in",
   normal_rows = "Step on standardised rows: make them roughly normal",
+  row_means = "Step on the means of the fitted latent rows",
   expected_rows = "Step on the means of latent rows: turn them into those of the data",
   latent_rows = "Step on the fitted rows, given a `chain`: put in its last latent values"
 )

@@ -19,7 +19,7 @@ with_own_seed <- function(seed, code) {
 
 # What is drawn from a result adds one of these to its seed, so that it cannot reuse the random
 # numbers of a fit with the same seed.
-seed_offsets <- c(means = 2^50, rows = 2^51, density = 2^52)
+seed_offsets <- c(effects = 2^49, means = 2^50, rows = 2^51, density = 2^52)
 
 # A seed used before must not bring the same random numbers again. The multipliers are those of
 # Fibonacci hashing, for 16 and 32 bits.

@@ -107,8 +107,8 @@ fn transformed_draws(draws: List, what: &str, job: List) -> List {
     })
 }
 
-/// `output` is the rows' "density", their "gaps" or their "scores". The `estimate` of the last two
-/// is a "mean" or a "draw".
+/// `output` is the rows' "density", "gaps" or "scores", or their clusters' "cluster_density" or
+/// "effects". Apart from a density, its `estimate` is a "mean" or a "draw".
 #[extendr]
 fn row_draws(draws: List, request: List, job: List) -> List {
     respond(|| {
@@ -126,6 +126,8 @@ fn row_draws(draws: List, request: List, job: List) -> List {
         let width = match form {
             "density" => query.rows.rows,
             "gaps" => query.rows.values.iter().filter(|x| x.is_nan()).count(),
+            "cluster_density" => query.cluster_count(),
+            "effects" => query.cluster_count() * draws.graph.size(),
             _ => query.rows.rows * draws.score_count(),
         };
         let mut output = Output::new(&[draws.count(), width]);
@@ -133,6 +135,8 @@ fn row_draws(draws: List, request: List, job: List) -> List {
         run(&job, |control| match form {
             "density" => derived::log_likelihood(&draws, &query, values, control),
             "gaps" => derived::predict(&draws, &query, estimate, values, control),
+            "cluster_density" => derived::cluster_densities(&draws, &query, values, control),
+            "effects" => derived::cluster_effects(&draws, &query, estimate, values, control),
             _ => derived::scores(&draws, &query, estimate, values, control),
         })?;
         Ok(output.0)

@@ -20,10 +20,9 @@ fn exact_mean(graph: List, model: List, job: List) -> List {
 #[extendr]
 fn log_constant(graph: List, model: List, settings: List, job: List) -> List {
     respond(|| {
-        let (graph, order) = Fields::new(&graph).ordered_graph();
-        let (model, given) = (ModelFields::new(&model), Fields::new(&settings));
-        let components = components(&graph, &order)?;
-        let model = model.model(&components);
+        let fields = ModelFields::new(&Fields::new(&graph), Fields::new(&model))?;
+        let (model, components, given) =
+            (fields.model(), &fields.components, Fields::new(&settings));
         let settings = evidence::Settings {
             seed: given.seed(),
             tolerance: given.number("tol"),
@@ -31,11 +30,9 @@ fn log_constant(graph: List, model: List, settings: List, job: List) -> List {
         };
         let is_evidence = given.flag("evidence");
         let estimate = run(&job, |control| match (is_evidence, model.has_learned_scales()) {
-            (false, _) => {
-                evidence::log_normconst(&components, &model.conjugate, &settings, control)
-            }
+            (false, _) => evidence::log_normconst(components, &model.conjugate, &settings, control),
             (true, false) => {
-                evidence::log_evidence(&components, &model.conjugate, &settings, control)
+                evidence::log_evidence(components, &model.conjugate, &settings, control)
             }
             (true, true) => evidence::log_learned_evidence(&model, &settings, control),
         })?;

@@ -1,6 +1,6 @@
 //! R's description of a model as the core's.
 
-use cgw_core::graph::Component;
+use cgw_core::graph::{components, Component};
 use cgw_core::{
     Covariance, DenseFactors, EdgePrior, FactorSettings, Model, Moves, SearchSettings,
     StatedFactors,
@@ -9,24 +9,35 @@ use extendr_api::prelude::*;
 
 use crate::convert::{self, Fields};
 
-/// Holds the nested lists that a model borrows from.
+/// Holds the graph's components, and the nested lists that a model borrows from.
 pub struct ModelFields {
     given: Fields,
+    pub components: Vec<Component>,
     factors: Option<Fields>,
     row_parts: Vec<(&'static str, Fields)>,
+    between: Option<Box<ModelFields>>,
 }
 
 impl ModelFields {
-    pub fn new(model: &List) -> Self {
-        let given = Fields::new(model);
-        let factors = given.optional("factors").map(Fields::of);
-        let row_parts = given.lists().filter(|(name, _)| !["factors", "search"].contains(name));
-        Self { row_parts: row_parts.collect(), factors, given }
+    /// Any level `between` clusters has its own `graph` and `model`.
+    pub fn new(graph: &Fields, given: Fields) -> cgw_core::Result<Self> {
+        let (graph, order) = graph.ordered_graph();
+        let between = match given.optional("between").map(Fields::of) {
+            Some(level) => Some(Box::new(Self::new(&level.list("graph"), level.list("model"))?)),
+            None => None,
+        };
+        let is_of_rows = |name: &str| !["factors", "search", "between"].contains(&name);
+        Ok(Self {
+            components: components(&graph, &order)?,
+            factors: given.optional("factors").map(Fields::of),
+            row_parts: given.lists().filter(|(name, _)| is_of_rows(name)).collect(),
+            between,
+            given,
+        })
     }
 
-    /// A search has no use for the `components`.
-    pub fn model<'a>(&'a self, components: &'a [Component]) -> Model<'a> {
-        let Self { given, factors, row_parts } = self;
+    pub fn model(&self) -> Model<'_> {
+        let Self { given, components, factors, row_parts, between } = self;
         let conjugate = given.conjugate();
         let covariance = match given.optional("search") {
             Some(search) => Covariance::Search(Box::new(read_search(
@@ -45,6 +56,7 @@ impl ModelFields {
             covariance,
             factors: factors.as_ref().map(read_factors),
             row_parts: row_parts.collect(),
+            between: between.as_ref().map(|level| Box::new(level.model())),
             repeats: given.optional("repeats").map_or(0, |_| given.count("repeats")),
         }
     }

@@ -1,7 +1,6 @@
 //! The entry point that runs chains, on a given graph or in search of one.
 
-use cgw_core::graph::components;
-use cgw_core::mcmc::{Edges, Moments, Plan, Schedule, Settings};
+use cgw_core::mcmc::{Edges, LevelOutcome, Moments, Plan, Schedule, Settings};
 use cgw_core::Saved;
 use extendr_api::prelude::*;
 
@@ -36,14 +35,28 @@ fn r_edges(edges: Edges) -> List {
     )
 }
 
+/// What R gets of one level, whose `draws` the core has filled.
+fn r_level(draws: Vec<(&str, Output)>, found: LevelOutcome, chains: usize) -> List {
+    let moments = |pick: fn(&Moments) -> f64| {
+        let values: Vec<_> = found.moments.as_flattened().iter().map(pick).collect();
+        shaped(values, &[2 * chains, found.moments.len() / chains])
+    };
+    list!(
+        draws = named_list(draws.into_iter().map(|(name, array)| (name, array.0))),
+        mean = moments(|moments| moments.mean),
+        squares = moments(|moments| moments.squares),
+        algorithm = r_indices(found.algorithms.iter().map(|&algorithm| algorithm as usize)),
+        edges = List::from_values(Vec::from_iter(found.edges.into_iter().flatten().map(r_edges)))
+    )
+}
+
 /// With `is_rehearsal`, this only checks the memory.
 #[extendr]
 fn sample_chains(graph: List, model: List, settings: List, job: List) -> List {
     respond(|| {
-        let (graph, order) = Fields::new(&graph).ordered_graph();
-        let (model, given) = (ModelFields::new(&model), Fields::new(&settings));
-        let components = components(&graph, &order)?;
-        let model = model.model(&components);
+        let (model, given) =
+            (ModelFields::new(&Fields::new(&graph), Fields::new(&model))?, Fields::new(&settings));
+        let model = model.model();
         let schedule = Schedule {
             warmup: given.count("warmup"),
             sweeps: given.count("sweeps"),
@@ -59,35 +72,33 @@ fn sample_chains(graph: List, model: List, settings: List, job: List) -> List {
             is_plain: given.flag("is_plain"),
         };
         let plan = run(&job, |control| Plan::new(&model, settings, control))?;
-        let stored = if is_kept { plan.stored_numbers() } else { 0.0 };
+        let stored = if is_kept { plan.levels().map(Plan::stored_numbers).sum() } else { 0.0 };
         let threads = Fields::new(&job).count("threads");
-        let working = plan.working_numbers(threads) + given.number("held_numbers");
+        let working = plan.levels().map(|level| level.working_numbers(threads)).sum::<f64>()
+            + given.number("held_numbers");
         check_memory(&job, working, stored)?;
         if given.flag("is_rehearsal") {
             return Ok(list!(bytes = 8.0 * (working + stored)));
         }
-        let kept = plan.layout.widths.iter().filter(|_| is_kept);
-        let mut draws: Vec<_> = kept
-            .map(|&(name, width)| (name, Output::new(&[schedule.draws(), chains, width])))
-            .collect();
-        let storage = draws.iter_mut().map(|(_, array)| array.values()).collect();
+        let outputs = |level: &Plan| {
+            let kept = level.layout.widths.iter().filter(|_| is_kept);
+            let output = |width| Output::new(&[schedule.draws(), chains, width]);
+            Vec::from_iter(kept.map(|&(name, width)| (name, output(width))))
+        };
+        let mut draws = Vec::from_iter(plan.levels().map(outputs));
+        let storage = Vec::from_iter(
+            draws.iter_mut().map(|own| own.iter_mut().map(|(_, array)| array.values()).collect()),
+        );
         let resume = read_states(given.optional("state"));
         let outcome = run(&job, |control| plan.run(&resume, storage, control))?;
-        let moments = |pick: fn(&Moments) -> f64| {
-            let values: Vec<_> = outcome.moments.as_flattened().iter().map(pick).collect();
-            shaped(values, &[2 * chains, plan.layout.entries()])
-        };
         let state = |saved: &Saved| {
             named_list(saved.0.iter().map(|(name, values)| (&name[..], values.into())))
         };
+        let levels = draws.into_iter().zip(outcome.levels);
         Ok(list!(
-            draws = named_list(draws.into_iter().map(|(name, array)| (name, array.0))),
-            mean = moments(|moments| moments.mean),
-            squares = moments(|moments| moments.squares),
+            levels = List::from_values(levels.map(|(draws, found)| r_level(draws, found, chains))),
             state = List::from_values(outcome.states.iter().map(state)),
-            algorithm = r_indices(outcome.algorithms.iter().map(|&algorithm| algorithm as usize)),
-            work = outcome.work as f64,
-            edges = List::from_values(outcome.edges.into_iter().map(r_edges))
+            work = outcome.work as f64
         ))
     })
 }

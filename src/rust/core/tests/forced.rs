@@ -103,12 +103,12 @@ fn the_row_sampler_agrees_with_the_block_sampler() {
             Covariance::OnGraph { components: &forced(&graph, kind), is_learned: false };
         let model = Model { conjugate, unit: &[1.0; 6], covariance, ..Model::default() };
         let sample =
-            |control: &_| Plan::new(&model, settings, control)?.run(&[], Vec::new(), control);
+            |control: &_| Plan::new(&model, settings, control)?.run(&[], vec![Vec::new()], control);
         let outcome = run(2, |_| true, sample);
         let statistics: [fn(&Moments) -> f64; 2] =
             [|moments| moments.mean, |moments| moments.squares];
         let mut estimates = Vec::new();
-        for halves in outcome.unwrap().moments.as_flattened().chunks(2 * CHAINS) {
+        for halves in outcome.unwrap().levels[0].moments.as_flattened().chunks(2 * CHAINS) {
             for statistic in statistics {
                 let count = halves.len() as f64;
                 let mean = halves.iter().map(statistic).sum::<f64>() / count;

@@ -206,7 +206,7 @@ impl<'a> Regressions<'a> {
         Ok(Self { component, density, steps, factors })
     }
 
-    /// The sum over the vertices of `log Γ(shape) + (α/2 - 1) log 2 + ½ log(π^k / |U[J, J]|)`, less
+    /// With the `shape` of each `D`, the sum over the vertices of `log Γ(shape) + (α/2 - 1) log 2 + ½ log(π^k / |U[J, J]|)`, less
     /// `shape · log r`.
     pub(crate) fn log_normconst(&self) -> f64 {
         let term = |(step, shape): (&Regression, &f64)| {
@@ -242,7 +242,7 @@ impl<'a> Regressions<'a> {
         Ok(())
     }
 
-    /// The mean, which exists when every shape exceeds `k + 4`. It is the draw at the mean of `β`,
+    /// The mean, which exists when every `α` exceeds `k + 4`. It is the draw at the mean of `β`,
     /// with `E D (1 + tr(E Σ[J, J] U[J, J]⁻¹))` for `D`. That trace is a sum of quadratic forms,
     /// in the columns of a root of `U[J, J]⁻¹`.
     fn mean(&self, slots: &mut [f64], control: &Control) -> Result<()> {

@@ -1,7 +1,7 @@
 //! `A A' + Ψ`, by the Woodbury identity. Loadings are `A'`, with a column for each variable.
 
 use super::factorised::Factorised;
-use crate::linalg::{add_product, axpy, outer_product, Cholesky, Columns};
+use crate::linalg::{add_product, axpy, cross_product, outer_product, Cholesky, Columns};
 use crate::random::{normal_matrix, Rng};
 
 pub(crate) struct LowRank {
@@ -47,6 +47,14 @@ impl LowRank {
         (0..self.solved.count()).for_each(|v| self.precision.forward(self.solved.column_mut(v)));
         self.solved
     }
+}
+
+/// `A A' + Ψ` as a whole matrix.
+pub(crate) fn whole_covariance(psi: &Factorised, loadings: &Columns) -> Columns {
+    let mut root = Columns::identity(loadings.count());
+    psi.colour(&mut root);
+    let root = root.above(loadings);
+    cross_product(&root, &root)
 }
 
 /// `count` normal rows with covariance `A A' + Ψ`.

@@ -24,7 +24,7 @@ pub(crate) use exact::Regressions;
 pub(crate) use factorised::{Conditional, Factorised, Structure};
 pub(crate) use general::{Reach, RowPlan, RowSampler};
 pub(crate) use gibbs::{Gibbs, Symbolic};
-pub(crate) use low_rank::{coloured, LowRank};
+pub(crate) use low_rank::{coloured, whole_covariance, LowRank};
 pub(crate) use on_graph::{Fixed, OnGraph, Sampled};
 pub use saved::Saved;
 pub(crate) use search::Search;

@@ -1,9 +1,13 @@
 //! Where a chain stopped, as named vectors that R stores and later hands back.
 //!
-//! R may read five of them, all of the last sweep: `covariance`, `mean` and `nu` as in the trace,
-//! the rows by variables of `latent` values behind categories, and the `units` that turn each
-//! variable's latent values into those of the trace. It may also add pairs to a search's `likely`
-//! ones. The rest belong to the steps that save them.
+//! R may read these, all of the last sweep:
+//!
+//! - `covariance`, `mean` and `nu`, as in the trace;
+//! - the rows by variables of `latent` values behind categories, and the `units` that turn each
+//!   variable's into those of the trace;
+//! - the clusters by variables of `effects`, and the `effect_units` that do the same for them.
+//!
+//! It may also add pairs to a search's `likely` ones. The rest belong to the steps that save them.
 
 use std::collections::BTreeMap;
 
@@ -24,6 +28,19 @@ impl Saved {
 
     pub(crate) fn put_all(&mut self, name: &str, values: impl IntoIterator<Item = f64>) {
         self.put(name, values.into_iter().enumerate());
+    }
+
+    /// Takes in another state, with a prefix before each of its names.
+    pub(crate) fn put_nested(&mut self, prefix: &str, other: Self) {
+        self.0
+            .extend(other.0.into_iter().map(|(name, values)| (prefix.to_owned() + &name, values)));
+    }
+
+    pub(crate) fn nested(&self, prefix: &str) -> Self {
+        let own = |(name, values): (&String, &Vec<f64>)| {
+            Some((name.strip_prefix(prefix)?.to_owned(), values.clone()))
+        };
+        Self(self.0.iter().filter_map(own).collect())
     }
 
     pub(crate) fn all(&self, name: &'static str) -> Result<&[f64]> {

@@ -74,8 +74,15 @@ pub(crate) trait CovarianceStep: Send {
     /// `Ψ` in the form in which model steps use it.
     fn factorise(&mut self, control: &Control) -> Result<Factorised>;
 
-    /// Multiplies each variable's row and column of `Ψ` by its multiplier.
+    /// Multiplies each variable's row and column of `Ψ` by its multiplier. A step with scales
+    /// of its own multiplies each by the square of that.
     fn rescale(&mut self, multipliers: &[f64]) -> Result<()>;
+
+    /// For a step that learns a scale for each variable: the log prior density of `log t`, if `v` were
+    /// rescaled by `t`.
+    fn log_scale_prior(&self, _v: usize, _log_t: f64) -> Option<f64> {
+        None
+    }
 
     fn save(&mut self, saved: &mut Saved);
 

@@ -83,7 +83,7 @@ impl<'a> Continuous<'a> {
         self.scores.extend(self.solved_loadings.iter().map(|solved| dot(solved, &self.deviation)));
         self.score_precision.forward(&mut self.scores);
 
-        // With `Ψ[o, o] = L D L'` and `e = L⁻¹ x_o`, `x_o'Ω x_o = Σ e_v² / D_v`.
+        // With `Ψ[o, o] = L D L'` and `e = L⁻¹ x_o`, `x_o'Ω x_o = e'D⁻¹e`.
         self.work.copy_from_slice(&self.deviation);
         pattern.whiten(&self.observed_factor, &mut self.work);
         let term = |(v, e): (usize, &f64)| e * e / self.observed_factor[pattern.diagonal(v)];

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use crate::error::Result;
 use crate::graph::{Filled, Graph};
-use crate::linalg::{Columns, Named, View};
+use crate::linalg::{dot, Columns, Named, View};
 use crate::mcmc::recorder::{Recorder, BLOCK};
 use crate::random::{streams, Rng};
 use crate::runner::{map_jobs, Control};
@@ -59,6 +59,17 @@ impl Draw<'_> {
     pub(super) fn loading_matrix(&self) -> Columns {
         let k = self.factors();
         Columns::from_fn(k, self.size, |h, v| self.loadings[v * k + h])
+    }
+
+    /// `Σ`.
+    pub(super) fn whole_covariance(&self) -> Columns {
+        let common = |u, v| dot(self.loadings_of(u), self.loadings_of(v));
+        let mut sigma = Columns::from_fn(self.size, self.size, common);
+        for (&(u, v), value) in self.entries.iter().zip(self.values) {
+            sigma.column_mut(u)[v] += value;
+            sigma.column_mut(v)[u] = sigma.column(u)[v];
+        }
+        sigma
     }
 
     /// One of [`Draws::parameters`]. Empty if the model lacks it.

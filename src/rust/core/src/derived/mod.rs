@@ -1,5 +1,6 @@
 //! Quantities computed from stored draws, one draw at a time.
 
+mod clusters;
 mod continuous;
 mod draws;
 mod matrices;
@@ -15,6 +16,6 @@ pub use draws::{Draws, SearchEdges};
 pub use matrices::{mean_matrix, pair_draws, whole_matrices, Matrix};
 pub use noise::{noise_rows, NoiseQuery};
 pub use observation::Estimate;
-pub use predictive::{log_likelihood, predict, scores, Query};
+pub use predictive::{cluster_densities, cluster_effects, log_likelihood, predict, scores, Query};
 pub use projections::{largest_projections, mean_projection};
 pub use transform::{Transform, Transformer};

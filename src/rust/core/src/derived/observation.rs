@@ -9,12 +9,12 @@ use super::draws::Draw;
 use super::ordinal::Ordinal;
 use crate::error::Result;
 use crate::linalg::Named;
-use crate::random::Rng;
+use crate::random::{Interval, Rng};
 
 /// What to give of a conditional distribution.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Estimate {
-    /// Its mean. A family that has no formula for that gives a draw, which is unbiased for it.
+    /// Its mean. A family that has no formula for that gives a draw, to be averaged over many.
     Mean,
     Draw,
 }
@@ -29,6 +29,17 @@ pub(super) struct Scores<'a> {
 /// The distribution of a row under one draw. A `row` and its `mean` have a value for each variable,
 /// and what the row holds at its gaps is ignored.
 pub(super) trait Observation {
+    /// Whether a variable's latent value is observed as it is.
+    fn is_exact(&self, _v: usize) -> bool {
+        true
+    }
+
+    /// For one that is not: where a `value` says that its latent one lies, in the units of a normal
+    /// distribution with this `centre` and `sd`.
+    fn interval(&self, _v: usize, _value: f64, centre: f64, sd: f64) -> Interval {
+        Interval::of_category(&[], 0, centre, sd)
+    }
+
     /// Prepares for rows that lack these variables, which are in ascending order.
     fn set_gaps(&mut self, gaps: &[usize]) -> Result<()>;
 

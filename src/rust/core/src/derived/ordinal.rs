@@ -40,30 +40,19 @@ impl<'a> Ordinal<'a> {
         draw: &'a Draw,
         categories: &'a [f64],
     ) -> Result<Self> {
-        let p = draw.size;
-        let mut sigma =
-            Columns::from_fn(p, p, |u, v| dot(draw.loadings_of(u), draw.loadings_of(v)));
-        for (&(u, v), value) in draw.entries.iter().zip(draw.values) {
-            sigma.column_mut(u)[v] += value;
-            sigma.column_mut(v)[u] = sigma.column(u)[v];
-        }
         latent.set_gaps(&[])?;
         Ok(Self {
             categories,
             thresholds: draw.parameter("thresholds"),
             tails: Tails::of(draw),
-            sigma,
+            sigma: draw.whole_covariance(),
             order: Vec::new(),
             continuous_end: 0,
             observed_end: 0,
             factor: Cholesky::default(),
-            latent_row: vec![0.0; p],
+            latent_row: vec![0.0; draw.size],
             latent,
         })
-    }
-
-    fn is_ordered(&self, v: usize) -> bool {
-        self.categories[v] > 0.0
     }
 
     fn thresholds_of(&self, v: usize) -> &[f64] {
@@ -85,36 +74,38 @@ impl<'a> Ordinal<'a> {
         for i in self.continuous_end..self.observed_end {
             let (v, l) = (self.order[i], self.factor.row(i));
             let (centre, sd) = (mean[v] + dot(z, l), spread * l[i]);
-            let interval =
-                Interval::of_category(self.thresholds_of(v), row[v] as usize - 1, centre, sd);
+            let interval = self.interval(v, row[v], centre, sd);
             log_weight += interval.log_probability();
             z.push(spread * interval.sample(rng));
         }
         log_weight
     }
 
-    /// Draws the whole latent row given the observed values, and returns their log density.
-    fn draw_latent(&mut self, row: &[f64], mean: &[f64], rng: &mut Rng) -> f64 {
+    /// Estimates the whole latent row given the observed values, and returns their log density.
+    fn find_latent(&mut self, row: &[f64], mean: &[f64], estimate: Estimate, rng: &mut Rng) -> f64 {
         let continuous = &self.order[..self.continuous_end];
         let mut z = Vec::from_iter(continuous.iter().map(|&v| row[v] - mean[v]));
         self.factor.forward(&mut z);
         let (distance, count) = (dot(&z, &z), continuous.len() as f64);
 
-        // Reservoir sampling keeps one particle, with a chance in proportion to its weight.
+        // Reservoir sampling keeps one particle, with a chance in proportion to its weight. A mean
+        // keeps their weighted average instead.
         let particles = if self.observed_end > self.continuous_end { PARTICLES } else { 1 };
-        let (mut kept, mut kept_spread, mut log_total) = (z.clone(), 1.0, f64::NEG_INFINITY);
+        let (mut kept, mut kept_spread, mut log_total) = (z.clone(), 0.0, f64::NEG_INFINITY);
+        kept.resize(self.observed_end, 0.0);
         for _ in 0..particles {
             let spread = self.tails.draw_spread(distance, count, rng);
             let log_weight = self.draw_particle(row, mean, spread, &mut z, rng);
             log_total = log_sum(log_total, log_weight);
-            if uniform(rng) < (log_weight - log_total).exp() {
+            let share = (log_weight - log_total).exp();
+            if estimate == Estimate::Mean && share > 0.0 {
+                kept.iter_mut().zip(&z).for_each(|(kept, z)| *kept += share * (z - *kept));
+            } else if uniform(rng) < share {
                 kept.clone_from(&z);
                 kept_spread = spread;
             }
         }
 
-        // No particle is kept if all have the weight zero.
-        kept.resize(self.observed_end, 0.0);
         kept.resize_with(self.order.len(), || kept_spread * normal(rng));
         for (i, &v) in self.order.iter().enumerate() {
             self.latent_row[v] = mean[v] + dot(&kept[..=i], self.factor.row(i));
@@ -131,9 +122,17 @@ fn log_sum(a: f64, b: f64) -> f64 {
 }
 
 impl Observation for Ordinal<'_> {
+    fn is_exact(&self, v: usize) -> bool {
+        self.categories[v] == 0.0
+    }
+
+    fn interval(&self, v: usize, value: f64, centre: f64, sd: f64) -> Interval {
+        Interval::of_category(self.thresholds_of(v), value as usize - 1, centre, sd)
+    }
+
     fn set_gaps(&mut self, gaps: &[usize]) -> Result<()> {
         let observed = (0..self.categories.len()).filter(|v| gaps.binary_search(v).is_err());
-        let (ordered, continuous): (Vec<_>, Vec<_>) = observed.partition(|&v| self.is_ordered(v));
+        let (continuous, ordered): (Vec<_>, Vec<_>) = observed.partition(|&v| self.is_exact(v));
         self.continuous_end = continuous.len();
         self.observed_end = continuous.len() + ordered.len();
         self.order = [&continuous[..], &ordered, gaps].concat();
@@ -145,17 +144,17 @@ impl Observation for Ordinal<'_> {
     }
 
     fn log_density(&mut self, row: &[f64], mean: &[f64], rng: &mut Rng) -> f64 {
-        self.draw_latent(row, mean, rng)
+        self.find_latent(row, mean, Estimate::Draw, rng)
     }
 
     fn fill_gaps(&mut self, row: &mut [f64], mean: &[f64], _: Estimate, rng: &mut Rng) {
-        self.draw_latent(row, mean, rng);
+        self.find_latent(row, mean, Estimate::Draw, rng);
         for &v in &self.order[self.observed_end..] {
             let latent = self.latent_row[v];
-            row[v] = if self.is_ordered(v) {
-                1.0 + self.thresholds_of(v).partition_point(|&cut| cut < latent) as f64
-            } else {
+            row[v] = if self.is_exact(v) {
                 latent
+            } else {
+                1.0 + self.thresholds_of(v).partition_point(|&cut| cut < latent) as f64
             };
         }
     }
@@ -167,7 +166,7 @@ impl Observation for Ordinal<'_> {
         estimate: Estimate,
         rng: &mut Rng,
     ) -> Scores<'_> {
-        self.draw_latent(row, mean, rng);
+        self.find_latent(row, mean, estimate, rng);
         self.latent.scores(&self.latent_row, mean, estimate, rng)
     }
 }

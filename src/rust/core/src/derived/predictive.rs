@@ -3,6 +3,7 @@
 
 use std::collections::BTreeMap;
 
+use super::clusters::{ClusterRow, Filter, Filtered};
 use super::continuous::Continuous;
 use super::draws::{Draw, Draws};
 use super::observation::{self, Estimate, Observation, Scores};
@@ -19,9 +20,17 @@ pub struct Query<'a> {
     /// A row's mean is its design times the stored coefficients. If none are stored, each row of
     /// coefficients is drawn with the covariance of the variables, as their posterior has it.
     pub design: View<'a>,
-    /// Those of the family of observations.
+    /// Those of the family of observations. With clusters, `cluster` has that of each row, counted
+    /// from 1. If the draws have their `effects`, cluster by cluster, those join the rows' means.
     pub settings: Named<'a>,
     pub seed: u64,
+}
+
+/// The distribution of the rows under one draw.
+struct Under<'a> {
+    draw: &'a Draw<'a>,
+    observation: &'a mut dyn Observation,
+    coefficients: &'a [Vec<f64>],
 }
 
 /// One of the rows, under one draw.
@@ -99,6 +108,45 @@ pub fn scores(
     })
 }
 
+/// Writes a column for each cluster: the log density of all its observed values.
+pub fn cluster_densities(
+    draws: &Draws,
+    query: &Query,
+    output: &mut [f64],
+    control: &Control,
+) -> Result<()> {
+    let walk = Walk::new(query, Estimate::Draw, |_| true);
+    walk.run_on_clusters(draws, output, control, |j, filtered, result, _| {
+        result[j] = filtered.log_density;
+        Ok(())
+    })
+}
+
+/// Writes a column for each variable, and does so for one cluster after another: an estimate of the
+/// cluster's effect, given its rows.
+pub fn cluster_effects(
+    draws: &Draws,
+    query: &Query,
+    estimate: Estimate,
+    output: &mut [f64],
+    control: &Control,
+) -> Result<()> {
+    let (walk, p) = (Walk::new(query, estimate, |_| true), draws.graph.size());
+    walk.run_on_clusters(draws, output, control, |j, filtered, result, rng| {
+        filtered.effect(estimate, &mut result[j * p..][..p], rng)
+    })
+}
+
+impl Query<'_> {
+    fn cluster_of(&self, row: usize) -> usize {
+        self.settings.get("cluster").values[row] as usize - 1
+    }
+
+    pub fn cluster_count(&self) -> usize {
+        (0..self.rows.rows).map(|row| self.cluster_of(row) + 1).max().unwrap_or(0)
+    }
+}
+
 impl Draws<'_> {
     fn stored_factors(&self) -> usize {
         self.loadings.columns() / self.graph.size()
@@ -143,31 +191,90 @@ impl<'a> Walk<'a> {
         control: &Control,
         visit: impl Fn(Row, &mut [f64]) + Sync,
     ) -> Result<()> {
-        let (p, shared_pattern) = (draws.graph.size(), draws.shared_pattern(control)?);
+        self.for_each_draw(
+            draws,
+            output,
+            control,
+            |Under { draw, observation, coefficients }, result, rng| {
+                let (p, effects) = (draw.size, draw.parameter("effects"));
+                let (mean, values) = (&mut vec![0.0; p], &mut vec![0.0; p]);
+                for (gaps, members) in &self.by_gaps {
+                    observation.set_gaps(gaps)?;
+                    for &index in members {
+                        control.check()?;
+                        self.find_mean(index, coefficients, mean);
+                        if !effects.is_empty() {
+                            axpy(1.0, &effects[self.query.cluster_of(index) * p..][..p], mean);
+                        }
+                        values.copy_from_slice(&self.by_row[index * p..][..p]);
+                        visit(Row { index, values, mean, gaps, observation, draw, rng }, result);
+                    }
+                }
+                Ok(())
+            },
+        )
+    }
+
+    /// `visit` gets the number of each cluster and what its rows say, under each draw.
+    fn run_on_clusters(
+        &self,
+        draws: &Draws,
+        output: &mut [f64],
+        control: &Control,
+        visit: impl Fn(usize, Filtered, &mut [f64], &mut Rng) -> Result<()> + Sync,
+    ) -> Result<()> {
+        let (p, mut clusters) = (draws.graph.size(), vec![Vec::new(); self.query.cluster_count()]);
+        // The complete rows come first, and those without any value say nothing.
+        for (_, members) in self.by_gaps.iter().filter(|(gaps, _)| gaps.len() < p) {
+            members.iter().for_each(|&index| clusters[self.query.cluster_of(index)].push(index));
+        }
+        self.for_each_draw(
+            draws,
+            output,
+            control,
+            |Under { draw, observation, coefficients }, result, rng| {
+                let mut filter = Filter::new(draw, observation);
+                for (j, members) in clusters.iter().enumerate() {
+                    control.check()?;
+                    let rows = Vec::from_iter(members.iter().map(|&index| {
+                        let mut mean = vec![0.0; p];
+                        self.find_mean(index, coefficients, &mut mean);
+                        ClusterRow { values: &self.by_row[index * p..][..p], mean }
+                    }));
+                    visit(j, filter.run(&rows, rng)?, result, rng)?;
+                }
+                Ok(())
+            },
+        )
+    }
+
+    fn for_each_draw(
+        &self,
+        draws: &Draws,
+        output: &mut [f64],
+        control: &Control,
+        visit: impl Fn(Under, &mut [f64], &mut Rng) -> Result<()> + Sync,
+    ) -> Result<()> {
+        let shared_pattern = draws.shared_pattern(control)?;
         let under_draw = |draw: &Draw, result: &mut [f64], rng: &mut Rng| {
             let filled = match &shared_pattern {
                 Some(filled) => filled,
                 None => &own_pattern(draw, control)?,
             };
             let mut latent = Continuous::new(filled, draw)?;
-            let coefficients = self.coefficients(draw, &mut latent, rng);
+            let coefficients = &self.coefficients(draw, &mut latent, rng);
             let observation = &mut *observation::of_draw(latent, draw, &self.query.settings)?;
-            let (mean, values) = (&mut vec![0.0; p], &mut vec![0.0; p]);
-            for (gaps, members) in &self.by_gaps {
-                observation.set_gaps(gaps)?;
-                for &index in members {
-                    control.check()?;
-                    mean.fill(0.0);
-                    for (h, coefficients) in coefficients.iter().enumerate() {
-                        axpy(self.query.design.column(h)[index], coefficients, mean);
-                    }
-                    values.copy_from_slice(&self.by_row[index * p..][..p]);
-                    visit(Row { index, values, mean, gaps, observation, draw, rng }, result);
-                }
-            }
-            Ok(())
+            visit(Under { draw, observation, coefficients }, result, rng)
         };
         draws.map(output, self.query.seed, control, || &under_draw)
+    }
+
+    /// A row's design times the coefficients.
+    fn find_mean(&self, index: usize, coefficients: &[Vec<f64>], mean: &mut [f64]) {
+        mean.fill(0.0);
+        for (h, coefficients) in coefficients.iter().enumerate() {
+            axpy(self.query.design.column(h)[index], coefficients, mean);
+        }
     }
 
     /// For each column of the design, its coefficient on every variable.

@@ -44,7 +44,7 @@ pub fn log_learned_evidence(
     let sampled = sampled.collect::<Result<Vec<_>>>()?;
     let variables = Vec::from_iter(model.components().iter().flat_map(|one| one.vertices.clone()));
     let unit = Vec::from_iter(variables.iter().map(|&v| model.unit[v]));
-    let rows = Rows::new(model, &variables, &unit, false, control)?;
+    let rows = Rows::new(model, &variables, &unit, |_| false, control)?;
     let (block, strength) =
         (Block { variables, unit, rows }, Arc::new(Strength::new(model, control)?));
     let mut widening = Widening {

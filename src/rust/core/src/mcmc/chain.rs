@@ -31,57 +31,51 @@ impl Schedule {
 
 pub(super) struct Chain<'a> {
     pub(super) sampler: Sampler<'a>,
-    pub(super) unit: &'a [f64],
-    /// How many entries of `Ψ` every draw has. Any beyond them are a search's edges.
-    pub(super) fixed_entries: usize,
     pub(super) rng: Rng,
     pub(super) control: &'a Control,
 }
 
-impl Chain<'_> {
-    /// Returns the work of all sweeps, in multiply-adds or what takes as long.
-    pub(super) fn run(&mut self, schedule: Schedule, trace: &mut Trace) -> Result<u64> {
+impl<'a> Chain<'a> {
+    /// There is one of the `traces` for each level. Returns the work of all sweeps, in multiply-adds
+    /// or what takes as long.
+    pub(super) fn run(&mut self, schedule: Schedule, traces: &mut [Trace]) -> Result<u64> {
         let Schedule { warmup, sweeps, thin } = schedule;
-        let mut units = Units::of(self.unit);
-        let (mut draw, mut work) = (Vec::new(), 0);
+        let (mut units, mut work) = (Units::of(&self.sampler.block().unit), 0);
         for sweep in 0..warmup + sweeps {
             self.sampler.sweep(Stage { sweep, warmup }, &mut self.rng, self.control)?;
             work += self.sampler.take_work() as u64;
             if sweep % REPORT_EVERY == 0 {
-                self.control.advance(
-                    (REPORT_EVERY.min(warmup + sweeps - sweep) * self.fixed_entries) as u64,
-                );
+                // Blocks differ in size, so progress is counted in entries.
+                let reported = REPORT_EVERY.min(warmup + sweeps - sweep);
+                self.control.advance((reported * traces[0].fixed_entries) as u64);
             }
-            if let Some(edges) = trace.edges.as_mut().filter(|_| sweep >= warmup) {
-                let entries = self.sampler.covariance().entries().0.len();
-                edges.sizes.push((entries - self.fixed_entries) as f64);
+            if sweep >= warmup {
+                self.for_each_level(traces, Trace::count_edges);
             }
             // Counted from the end, so that the last draw is that of the saved state.
             let left = warmup + sweeps - 1 - sweep;
             if left % thin == 0 && left < schedule.draws() * thin {
-                self.keep(&mut units, &mut draw, trace);
+                self.sampler.adjust(&mut units);
+                traces[0].keep(&mut self.sampler, &units);
+                if let (Some(units), Some(between)) =
+                    (self.sampler.units_between(&units), self.sampler.between())
+                {
+                    traces[1].keep(between, &units);
+                }
             }
         }
-        if let Some(edges) = &mut trace.edges {
-            edges.probabilities = self.sampler.covariance().edge_probabilities();
-        }
+        self.for_each_level(traces, Trace::take_probabilities);
         Ok(work)
     }
 
-    fn keep(&mut self, units: &mut Units, draw: &mut Vec<f64>, trace: &mut Trace) {
-        self.sampler.adjust(units);
-        let (positions, values) = self.sampler.covariance().entries();
-        let scaled =
-            |(&(u, v), value): (&(usize, usize), &f64)| value * units.spread[u] * units.spread[v];
-        let (fixed, pairs) = positions.split_at(self.fixed_entries);
-        draw.clear();
-        draw.extend(fixed.iter().zip(values).map(scaled));
-        if let Some(edges) = &mut trace.edges {
-            edges.ends.extend(pairs);
-            edges.values.extend(pairs.iter().zip(&values[fixed.len()..]).map(scaled));
-            edges.lengths.push(pairs.len() as f64);
+    fn for_each_level<'b>(
+        &mut self,
+        traces: &mut [Trace<'b>],
+        visit: impl Fn(&mut Trace<'b>, &mut Sampler<'a>),
+    ) {
+        visit(&mut traces[0], &mut self.sampler);
+        if let Some(between) = self.sampler.between() {
+            visit(&mut traces[1], between);
         }
-        self.sampler.record(units, draw);
-        trace.recorder.push(draw);
     }
 }

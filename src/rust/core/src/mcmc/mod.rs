@@ -11,5 +11,5 @@ mod trace;
 pub use chain::Schedule;
 pub use plan::{Plan, Settings};
 pub use recorder::Moments;
-pub use run::{Algorithm, Outcome};
+pub use run::{Algorithm, LevelOutcome, Outcome};
 pub use trace::{Edges, Layout};

@@ -32,6 +32,8 @@ pub struct Plan<'a> {
     /// Each block's range of `sampled`, the largest first so that no thread is left alone with one.
     pub(super) groups: Vec<Range<usize>>,
     pub layout: Layout,
+    /// With clusters, the plan of the level between them. Each level is then one block.
+    pub(super) between: Option<Box<Plan<'a>>>,
 }
 
 impl<'a> Plan<'a> {
@@ -43,7 +45,12 @@ impl<'a> Plan<'a> {
         let entries = model.components().iter().map(|component| component.entries.len()).sum();
         let quantities = parts.quantities().into_iter();
         let layout = Layout::new(model.size().max(entries), model.size(), quantities);
-        let mut plan = Self { model, settings, parts, sampled, groups: Vec::new(), layout };
+        let between = match &model.between {
+            Some(level) => Some(Box::new(Self::new(level, settings, control)?)),
+            None => None,
+        };
+        let mut plan =
+            Self { model, settings, parts, sampled, groups: Vec::new(), layout, between };
         if plan.parts.couples() {
             plan.groups.push(0..plan.sampled.len());
         } else {
@@ -53,6 +60,11 @@ impl<'a> Plan<'a> {
             });
         }
         Ok(plan)
+    }
+
+    /// This plan, and then that of any level between clusters.
+    pub fn levels(&self) -> impl Iterator<Item = &Self> {
+        std::iter::once(self).chain(self.between.as_deref())
     }
 
     pub(super) fn is_search(&self) -> bool {

@@ -92,6 +92,7 @@ impl<'a> Recorder<'a> {
                 halves[half].absorb(Moments { mean, squares }, before, added);
             }
         }
+        // Transposes the draws into their columns, a strip at a time.
         for first in (0..self.columns.len()).step_by(STRIP) {
             let columns = self.columns.iter().skip(first).take(STRIP);
             columns.for_each(|column| prefetch(&column[self.stored..][..count]));

@@ -24,15 +24,21 @@ pub enum Algorithm {
 }
 
 pub struct Outcome {
+    /// As in [`Plan::levels`].
+    pub levels: Vec<LevelOutcome>,
+    /// By chain.
+    pub states: Vec<Saved>,
+    /// Of all chains, in multiply-adds or what takes as long. Unlike time, a seed fixes it.
+    pub work: u64,
+}
+
+pub struct LevelOutcome {
     /// By entry of `Ψ` and then chain, the moments of the first half of the draws and of the rest.
     pub moments: Vec<[Moments; 2]>,
     /// By chain. Only a search has edges.
-    pub states: Vec<Saved>,
-    pub edges: Vec<Edges>,
+    pub edges: Vec<Option<Edges>>,
     /// By vertex.
     pub algorithms: Vec<Algorithm>,
-    /// Of all chains, in multiply-adds or what takes as long. Unlike time, a seed fixes it.
-    pub work: u64,
 }
 
 /// What the chains on one block share.
@@ -41,6 +47,9 @@ struct Shared<'a> {
     block: Block,
     /// The posterior of `Ψ`, unless a latent part changes it.
     wishart: Option<Wishart>,
+    /// For each value of its draws, the place in a whole draw of its level.
+    places: Vec<usize>,
+    between: Option<Box<Shared<'a>>>,
 }
 
 /// One chain on one block.
@@ -50,9 +59,8 @@ struct Job<'a> {
     schedule: Schedule,
     chain: usize,
     rng: Rng,
-    /// For each value of its draws: the place in a whole draw, and the column that stores it.
-    places: &'a [usize],
-    columns: Vec<&'a mut [f64]>,
+    /// By level, the column that stores each value of its draws.
+    columns: Vec<Vec<&'a mut [f64]>>,
 }
 
 impl Plan<'_> {
@@ -67,8 +75,8 @@ impl Plan<'_> {
         let mut block = Block { variables, unit, rows: Rows::default() };
         let (prior, is_coupled) = (&model.conjugate, self.parts.couples());
         if is_coupled || !self.parts.is_empty() {
-            let needs_every_row = self.parts.needs_every_row();
-            block.rows = Rows::new(model, &block.variables, &block.unit, needs_every_row, control)?;
+            let is_held = |row| self.parts.holds(row);
+            block.rows = Rows::new(model, &block.variables, &block.unit, is_held, control)?;
         }
         // A latent part cannot make a posterior proper. The complete rows can, if nothing couples.
         let posterior = |component: &Component| {
@@ -91,16 +99,21 @@ impl Plan<'_> {
                 wishart = Some(found);
             }
         }
-        Ok(Shared { sampled, block, wishart })
+        let between = match &self.between {
+            Some(level) => Some(Box::new(level.share(&level.groups[0], control)?)),
+            None => None,
+        };
+        let mut shared = Shared { sampled, block, wishart, places: Vec::new(), between };
+        shared.places = self.layout.places(&shared.entries(), &shared.block.variables);
+        Ok(shared)
     }
 
     fn start<'b>(
         &'b self,
         shared: &'b Shared<'b>,
         fixed: Option<&'b Fixed<'b>>,
-        mut rng: Rng,
-        control: &'b Control,
-    ) -> Chain<'b> {
+        rng: &mut Rng,
+    ) -> Sampler<'b> {
         let (block, prior) = (&shared.block, &self.model.conjugate);
         let covariance: Box<dyn CovarianceStep> = match &self.model.covariance {
             Covariance::Search(settings) => Box::new(Search::new(settings)),
@@ -113,98 +126,114 @@ impl Plan<'_> {
                 self.settings.is_plain,
             )),
         };
-        let fixed_entries = shared.entries().len();
-        let sampler = Sampler::new(&self.parts, block, covariance, &mut rng);
-        Chain { sampler, unit: &block.unit, fixed_entries, rng, control }
+        let level = self.between.as_ref().zip(shared.between.as_ref());
+        let between = level.map(|(plan, shared)| plan.start(shared, None, rng));
+        Sampler::new(&self.parts, block, covariance, between, rng)
     }
 
-    /// Samples the posterior. `storage` holds arrays of `draws × chains × values` that together
-    /// cover the layout, or nothing. `resume` has an earlier outcome's states, or none.
+    /// Samples the posterior. For each level, `storage` holds arrays of `draws × chains × values` that
+    /// together cover its layout, or nothing. `resume` has an earlier outcome's states, or none.
     pub fn run(
         &self,
         resume: &[Saved],
-        storage: Vec<&mut [f64]>,
+        storage: Vec<Vec<&mut [f64]>>,
         control: &Control,
     ) -> Result<Outcome> {
         let Settings { chains, schedule, .. } = self.settings;
         let shared = map_jobs(self.groups.iter().collect(), |group| self.share(group, control))?;
         let fixed = map_jobs(shared.iter().collect(), |shared| shared.fixed(control))?;
-        let places = Vec::from_iter(
-            shared.iter().map(|one| self.layout.places(&one.entries(), &one.block.variables)),
-        );
-        // A column for each value of each chain, which the jobs take for their own.
-        let mut columns = Vec::from_iter(
-            storage.into_iter().flat_map(|array| array.chunks_mut(schedule.draws())),
-        );
+        // By level, a column for each value of each chain, which the jobs take for their own.
+        let mut columns = Vec::from_iter(storage.into_iter().map(|arrays| {
+            Vec::from_iter(arrays.into_iter().flat_map(|array| array.chunks_mut(schedule.draws())))
+        }));
         let mut streams = Vec::from_iter(
             streams(self.settings.seed).skip(self.settings.first_chain).take(chains),
         );
-        let (mut jobs, mut algorithms) = (Vec::new(), vec![Algorithm::Row; self.model.size()]);
-        for ((shared, fixed), places) in shared.iter().zip(&fixed).zip(&places) {
+        let mut levels = Vec::from_iter(self.levels().map(Plan::blank_outcome));
+        let mut jobs = Vec::new();
+        for (shared, fixed) in shared.iter().zip(&fixed) {
             let fixed = fixed.as_ref();
             let is_exact = fixed.is_some_and(|fixed| fixed.regressions.is_some());
             let schedule = if is_exact { schedule.for_exact_draws() } else { schedule };
             let sweeps = (chains * (schedule.warmup + schedule.sweeps)) as u64;
             control.expect(sweeps.saturating_mul(shared.entries().len() as u64));
-            for Sampled { component, .. } in shared.sampled {
-                if component.kind != Kind::General {
-                    let algorithm = if is_exact { Algorithm::Exact } else { Algorithm::Block };
-                    component.vertices.iter().for_each(|&v| algorithms[v] = algorithm);
-                }
+            if is_exact {
+                shared
+                    .block
+                    .variables
+                    .iter()
+                    .for_each(|&v| levels[0].algorithms[v] = Algorithm::Exact);
             }
             for (chain, stream) in streams.iter_mut().enumerate() {
-                let take = |place| columns.get_mut(place * chains + chain).map(std::mem::take);
-                let (columns, rng) = (places.iter().filter_map(take).collect(), substream(stream));
-                jobs.push(Job { shared, fixed, schedule, chain, rng, places, columns });
+                let own = shared.levels().zip(&mut columns).map(|(level, columns)| {
+                    let take = |place| columns.get_mut(place * chains + chain).map(std::mem::take);
+                    level.places.iter().filter_map(take).collect()
+                });
+                let (columns, rng) = (own.collect(), substream(stream));
+                jobs.push(Job { shared, fixed, schedule, chain, rng, columns });
             }
         }
         drop(columns);
-        let outcome = Mutex::new(Outcome {
-            moments: vec![Default::default(); self.layout.entries() * chains],
-            states: vec![Saved::default(); chains],
-            edges: Vec::new(),
-            algorithms,
-            work: 0,
-        });
-        let edges = map_jobs(jobs, |job| self.run_job(job, resume, &outcome, control))?;
-        Ok(Outcome {
-            edges: edges.into_iter().flatten().collect(),
-            ..outcome.into_inner().expect("no panic")
-        })
+        let outcome =
+            Mutex::new(Outcome { levels, states: vec![Saved::default(); chains], work: 0 });
+        map_jobs(jobs, |job| self.run_job(job, resume, &outcome, control))?;
+        Ok(outcome.into_inner().expect("no panic"))
     }
 
-    /// Adds what the chain found to the `outcome`. A search's edges are returned instead, so that
-    /// they stay in the order of the chains.
+    /// One level's outcome before any chain has run, or any block has been found to be exact.
+    fn blank_outcome(&self) -> LevelOutcome {
+        let mut algorithms = vec![Algorithm::Row; self.model.size()];
+        for component in self.model.components().iter().filter(|one| one.kind != Kind::General) {
+            component.vertices.iter().for_each(|&v| algorithms[v] = Algorithm::Block);
+        }
+        LevelOutcome {
+            moments: vec![Default::default(); self.layout.entries() * self.settings.chains],
+            edges: (0..self.settings.chains).map(|_| None).collect(),
+            algorithms,
+        }
+    }
+
+    /// Adds what the chain found to the `outcome`.
     fn run_job(
         &self,
         job: Job,
         resume: &[Saved],
         outcome: &Mutex<Outcome>,
         control: &Control,
-    ) -> Result<Option<Edges>> {
-        let Job { shared, fixed, schedule, chain: index, rng, places, columns } = job;
-        let recorder =
-            Recorder::new(columns, places.len(), shared.entries().len(), schedule.draws());
-        let mut trace = Trace::new(recorder, self.is_search());
-        let mut chain = self.start(shared, fixed, rng, control);
+    ) -> Result<()> {
+        let Job { shared, fixed, schedule, chain: index, mut rng, columns } = job;
+        let mut traces = Vec::new();
+        for ((plan, level), columns) in self.levels().zip(shared.levels()).zip(columns) {
+            let entries = level.entries().len();
+            let recorder = Recorder::new(columns, level.places.len(), entries, schedule.draws());
+            traces.push(Trace::new(recorder, entries, plan.is_search()));
+        }
+        let mut chain = Chain { sampler: self.start(shared, fixed, &mut rng), rng, control };
         let relabel = |error: Error| error.relabel(&shared.block.variables);
         if let Some(saved) = resume.get(index) {
             chain.sampler.restore(saved, &mut chain.rng, control).map_err(relabel)?;
         }
-        let work = chain.run(schedule, &mut trace).map_err(relabel)?;
+        let work = chain.run(schedule, &mut traces).map_err(relabel)?;
 
-        let (moments, edges) = trace.finish();
         let mut outcome = outcome.lock().expect("no panic");
-        for (place, halves) in places.iter().zip(moments) {
-            outcome.moments[place * self.settings.chains + index] = halves;
+        for ((found, level), trace) in outcome.levels.iter_mut().zip(shared.levels()).zip(traces) {
+            let (moments, edges) = trace.finish();
+            for (place, halves) in level.places.iter().zip(moments) {
+                found.moments[place * self.settings.chains + index] = halves;
+            }
+            found.edges[index] = edges;
         }
         outcome.work += work;
         chain.sampler.save(&mut outcome.states[index]);
-        Ok(edges)
+        Ok(())
     }
 }
 
 impl Shared<'_> {
+    fn levels(&self) -> impl Iterator<Item = &Self> {
+        std::iter::once(self).chain(self.between.as_deref())
+    }
+
     /// The place in a draw of each entry of `Ψ` that the block's chains always have.
     fn entries(&self) -> Vec<usize> {
         match self.sampled {

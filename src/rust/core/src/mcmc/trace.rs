@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::recorder::{block_size, Moments, Recorder};
-use crate::model::{Extent, Quantity};
+use crate::model::{Extent, Quantity, Sampler, Units};
 
 /// The named quantities that every draw has, and how many values each holds.
 pub struct Layout {
@@ -76,16 +76,50 @@ pub struct Edges {
     pub lengths: Vec<f64>,
 }
 
-/// One chain's trace.
+/// One chain's trace of one level.
 pub(super) struct Trace<'a> {
-    pub(super) recorder: Recorder<'a>,
+    recorder: Recorder<'a>,
+    /// How many entries of `Ψ` every draw has. Any beyond them are a search's edges.
+    pub(super) fixed_entries: usize,
     /// Only in a search.
-    pub(super) edges: Option<Edges>,
+    edges: Option<Edges>,
+    draw: Vec<f64>,
 }
 
 impl<'a> Trace<'a> {
-    pub(super) fn new(recorder: Recorder<'a>, is_search: bool) -> Self {
-        Self { recorder, edges: is_search.then(Edges::default) }
+    pub(super) fn new(recorder: Recorder<'a>, fixed_entries: usize, is_search: bool) -> Self {
+        Self { recorder, fixed_entries, edges: is_search.then(Edges::default), draw: Vec::new() }
+    }
+
+    /// Notes the size of a search's graph.
+    pub(super) fn count_edges(&mut self, sampler: &mut Sampler) {
+        if let Some(edges) = &mut self.edges {
+            edges.sizes.push((sampler.covariance().entries().0.len() - self.fixed_entries) as f64);
+        }
+    }
+
+    /// Stores the sampler's present draw, in these units.
+    pub(super) fn keep(&mut self, sampler: &mut Sampler, units: &Units) {
+        let (positions, values) = sampler.covariance().entries();
+        let scaled =
+            |(&(u, v), value): (&(usize, usize), &f64)| value * units.spread[u] * units.spread[v];
+        let (fixed, pairs) = positions.split_at(self.fixed_entries);
+        self.draw.clear();
+        self.draw.extend(fixed.iter().zip(values).map(scaled));
+        if let Some(edges) = &mut self.edges {
+            edges.ends.extend(pairs);
+            edges.values.extend(pairs.iter().zip(&values[fixed.len()..]).map(scaled));
+            edges.lengths.push(pairs.len() as f64);
+        }
+        sampler.record(units, &mut self.draw);
+        self.recorder.push(&self.draw);
+    }
+
+    /// Takes a search's probabilities of edges, at the end of its run.
+    pub(super) fn take_probabilities(&mut self, sampler: &mut Sampler) {
+        if let Some(edges) = &mut self.edges {
+            edges.probabilities = sampler.covariance().edge_probabilities();
+        }
     }
 
     pub(super) fn finish(self) -> (Vec<[Moments; 2]>, Option<Edges>) {

@@ -30,12 +30,12 @@ pub(crate) struct Block {
 
 impl Rows {
     /// The model's rows on some `variables`, each over its `unit`. Those that lack every one of
-    /// them are left out.
+    /// them are left out. Those with gaps keep their identity, as does any that `is_held`.
     pub(crate) fn new(
         model: &Model,
         variables: &[usize],
         unit: &[f64],
-        needs_every_row: bool,
+        is_held: impl Fn(usize) -> bool,
         control: &Control,
     ) -> Result<Self> {
         let (data, design, count) = (model.conjugate.rows, model.design, model.conjugate.df);
@@ -47,7 +47,7 @@ impl Rows {
         }
         let informative = (0..data.rows).filter(|&i| gaps[i] < p);
         let (origins, complete): (Vec<_>, Vec<_>) =
-            informative.partition(|&i| needs_every_row || gaps[i] > 0);
+            informative.partition(|&i| is_held(i) || gaps[i] > 0);
         // The design, and beside it the data.
         let entry = |row: usize, column: usize| match column.checked_sub(q) {
             None => design.column(column)[row],

@@ -19,7 +19,7 @@ pub(super) struct IntegratedMean {
 }
 
 /// Adds a `change` to `B`.
-fn shift(state: &mut State, change: &Columns) {
+pub(super) fn shift(state: &mut State, change: &Columns) {
     add_product(&mut state.residuals, -1.0, &state.design, change);
     axpy(1.0, change.values(), state.coefficients.values_mut());
 }

@@ -3,7 +3,7 @@
 use super::block::Block;
 use super::settings::Model;
 use super::state::State;
-use super::step::{Context, RowPart, RowStep, Units};
+use super::step::{Context, HeldRows, RowPart, RowStep, Units};
 use crate::covariance::Saved;
 use crate::error::Result;
 use crate::linalg::View;
@@ -24,7 +24,7 @@ pub(super) fn part<'a>(model: &'a Model) -> Option<RowPart<'a>> {
     let gaps = firsts[model.size()];
     Some(RowPart {
         couples: false,
-        needs_every_row: false,
+        held_rows: HeldRows::None,
         quantities: Vec::new(),
         working_numbers: 2 * gaps,
         saved_numbers: gaps,

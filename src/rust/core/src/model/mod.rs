@@ -7,9 +7,12 @@
 //! A sweep has two halves. [`sigma::Sigma`] draws `Ψ` and the factors from the rows' scatter, with
 //! the mean and the scores integrated out. Those are then drawn again, and each [`step::RowStep`]
 //! draws what belongs to single rows: missing values, weights, and the values behind categories.
+//! With [`clusters`], a second sampler draws the covariance of their effects.
 
 mod block;
+mod clusters;
 mod factors;
+mod groups;
 mod item;
 mod mean;
 mod missing;

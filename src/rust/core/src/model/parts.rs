@@ -4,9 +4,9 @@ use std::sync::Arc;
 
 use super::block::{Block, Rows};
 use super::settings::{Covariance, FactorSettings, Model};
-use super::step::{Extent, Quantity, RowPart};
+use super::step::{Extent, HeldRows, Quantity, RowPart};
 use super::strength::Strength;
-use super::{missing, tails, thresholds};
+use super::{clusters, groups, missing, tails, thresholds};
 use crate::error::Result;
 use crate::runner::Control;
 
@@ -20,7 +20,14 @@ pub(crate) struct Parts<'a> {
 
 impl<'a> Parts<'a> {
     pub(crate) fn new(model: &'a Model<'a>, control: &Control) -> Result<Self> {
-        let of_rows = [missing::part, tails::part, thresholds::part];
+        let of_rows = [
+            missing::part,
+            tails::part,
+            thresholds::part,
+            groups::part,
+            clusters::part,
+            clusters::effects_part,
+        ];
         let strength = model.has_learned_scales().then(|| Strength::new(model, control));
         Ok(Self {
             model,
@@ -50,7 +57,16 @@ impl<'a> Parts<'a> {
     }
 
     pub(crate) fn needs_every_row(&self) -> bool {
-        self.of_rows.iter().any(|part| part.needs_every_row)
+        self.of_rows.iter().any(|part| part.held_rows == HeldRows::All)
+    }
+
+    /// Whether one of the caller's complete rows must keep its identity.
+    pub(crate) fn holds(&self, row: usize) -> bool {
+        self.of_rows.iter().any(|part| match part.held_rows {
+            HeldRows::None => false,
+            HeldRows::Marked(marks) => marks.get(row).is_some_and(|&mark| mark > 0.0),
+            HeldRows::All => true,
+        })
     }
 
     /// In the order in which [`super::Sampler::record`] gives them.

@@ -1,36 +1,71 @@
 //! One sweep over all parts of the model.
 
 use super::block::Block;
+use super::clusters::Clusters;
 use super::mean::{self, IntegratedMean};
 use super::parts::Parts;
 use super::sample::Sample;
 use super::sigma::Sigma;
 use super::state::State;
 use super::step::{Context, RowStep, Units};
-use crate::covariance::{CovarianceStep, LowRank, Saved, Stage};
+use crate::covariance::{whole_covariance, CovarianceStep, LowRank, Saved, Stage};
 use crate::error::Result;
 use crate::linalg::{dot, Columns};
 use crate::random::{normal_matrix, Rng};
 use crate::runner::Control;
 
+/// One chain's state on one [`Block`] of variables.
 pub(crate) struct Sampler<'a> {
     parts: &'a Parts<'a>,
     block: &'a Block,
     sigma: Sigma<'a>,
     steps: Vec<Box<dyn RowStep + 'a>>,
     state: State,
+    clusters: Option<Clusters<'a>>,
 }
 
 impl<'a> Sampler<'a> {
+    /// A model with clusters needs the sampler of the level `between` them.
     pub(crate) fn new(
         parts: &'a Parts<'a>,
         block: &'a Block,
         covariance: Box<dyn CovarianceStep + 'a>,
+        between: Option<Self>,
         rng: &mut Rng,
     ) -> Self {
+        // A part that has nothing to do on this block starts no step.
         let steps = parts.of_rows.iter().filter_map(|part| (part.start)(block, rng)).collect();
         let sigma = Sigma::new(parts, block, covariance, rng);
-        Self { parts, block, sigma, steps, state: State::new(block) }
+        let mut state = State::new(block);
+        let clusters = between.map(|level| Clusters::new(parts.model, block, level, &mut state));
+        Self { parts, block, sigma, steps, state, clusters }
+    }
+
+    pub(crate) fn block(&self) -> &'a Block {
+        self.block
+    }
+
+    pub(super) fn sigma(&self) -> &Sigma<'a> {
+        &self.sigma
+    }
+
+    pub(super) fn sigma_mut(&mut self) -> &mut Sigma<'a> {
+        &mut self.sigma
+    }
+
+    /// For a level whose rows another one draws.
+    pub(super) fn replace_rows(&mut self, rows: Columns) {
+        self.state.residuals = rows;
+    }
+
+    /// The sampler of the level between clusters.
+    pub(crate) fn between(&mut self) -> Option<&mut Self> {
+        self.clusters.as_mut().map(|clusters| &mut *clusters.between)
+    }
+
+    /// The units of that level's draw, given the `units` of this one's.
+    pub(crate) fn units_between(&self, units: &Units) -> Option<Units> {
+        self.clusters.as_ref().map(|clusters| clusters.units_between(units))
     }
 
     pub(crate) fn covariance(&mut self) -> &mut dyn CovarianceStep {
@@ -52,8 +87,11 @@ impl<'a> Sampler<'a> {
         let has_mean = self.state.design.count() > 0;
         let mean = has_mean.then(|| IntegratedMean::new(&mut self.state));
 
-        // 2. Draw `Ψ` and `A` from those.
+        // 2. Draw `Ψ` and `A` from those, and the same for any clusters' effects.
         self.draw_sigma(stage, rng, control)?;
+        if let Some(clusters) = &mut self.clusters {
+            clusters.draw_between(stage, rng, control)?;
+        }
 
         // There is no more to do if the rows never change, or while the warm-up has yet to give a
         // `Ψ` that has seen them.
@@ -61,10 +99,13 @@ impl<'a> Sampler<'a> {
             return Ok(());
         };
 
-        // 3. Draw `B` given `Σ`, and then `f` given both. The residuals are now the `e_i`.
+        // 3. Draw `B` and any effects given `Σ`, and then `f`. The residuals are now the `e_i`.
         let (state, loadings) = (&mut self.state, self.sigma.loadings());
         if let Some(mean) = mean {
             mean.draw(state, psi, &loadings, rng);
+        }
+        if let Some(clusters) = &mut self.clusters {
+            clusters.draw_effects(state, &whole_covariance(psi, &loadings), rng)?;
         }
         if loadings.rows() > 0 && !self.steps.is_empty() {
             let noise = normal_matrix(state.residuals.rows(), loadings.rows(), rng);
@@ -104,13 +145,14 @@ impl<'a> Sampler<'a> {
         if !self.parts.has_rows() {
             return of_sigma;
         }
-        let State { residuals, loadings, .. } = &self.state;
+        let State { residuals, design, loadings, .. } = &self.state;
         let (rows, p) = (residuals.rows(), residuals.count());
         // For each cell: products among all variables to reduce the rows, three products with the
         // loadings, and the steps.
         let reducing = if self.parts.sample_rows(rows, p) < rows { 2 * p.min(rows) } else { 0 };
         let of_steps: usize = self.steps.iter().map(|step| step.cell_work()).sum();
-        of_sigma + rows * p * (reducing + 3 * loadings.rows() + of_steps)
+        let of_clusters = self.clusters.as_mut().map_or(0, |own| own.take_work(design.count()));
+        of_sigma + of_clusters + rows * p * (reducing + 3 * loadings.rows() + of_steps)
     }
 
     /// Sets the units in which the caller sees this draw.
@@ -136,7 +178,7 @@ impl<'a> Sampler<'a> {
         if self.state.design.count() > 0 {
             self.state.coefficients.append_scaled(&units.location, draw);
         }
-        self.steps.iter().for_each(|step| step.record(units, draw));
+        self.steps.iter().for_each(|step| step.record(&self.state, units, draw));
         self.sigma.record(units, draw);
     }
 
@@ -148,6 +190,9 @@ impl<'a> Sampler<'a> {
         let mut units = Units::of(&self.block.unit);
         self.adjust(&mut units);
         self.steps.iter().for_each(|step| step.save(&self.state, &units, saved));
+        if let Some(clusters) = &mut self.clusters {
+            clusters.save(&units, saved);
+        }
     }
 
     pub(crate) fn restore(
@@ -161,6 +206,9 @@ impl<'a> Sampler<'a> {
             return Ok(());
         };
         mean::restore(self.block, &mut self.state, saved)?;
+        if let Some(clusters) = &mut self.clusters {
+            clusters.restore(&mut self.state, saved, rng, control)?;
+        }
         let mut context = Context { psi, rng, control };
         self.steps
             .iter_mut()

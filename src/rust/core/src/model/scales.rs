@@ -89,7 +89,7 @@ impl<'a> Scales<'a> {
 
     /// Draws `u` with the scales integrated out, given `log |Ψ|` and the diagonal of `Ω`.
     ///
-    /// Integrating `θ_v` out leaves `(Ω_vv + 1/2s_v)^-(s_v + ½)`, and the shape gives `|Ψ|^(-m/2)`.
+    /// Integrating `θ_v` out leaves `(Ω_vv + 1/(2 s_v))^-(s_v + ½)`, and the shape gives `|Ψ|^(-m/2)`.
     pub(crate) fn draw_strength(
         &mut self,
         log_det: f64,
@@ -153,6 +153,17 @@ impl<'a> Scales<'a> {
         let precisions = context.psi.precisions();
         self.draw_strength(context.psi.log_det(), &precisions, Tilt::default(), context.rng);
         self.draw_scales(residuals, &precisions, |_| Hyperprior::DEFAULT, context)
+    }
+
+    /// The log prior density of `log t`, if `θ_v` were multiplied by `t²`.
+    pub(super) fn log_scale_prior(&self, v: usize, log_t: f64) -> f64 {
+        let Hyperprior { shape, rate } = Hyperprior::DEFAULT;
+        2.0 * shape * log_t - rate * self.thetas[v] * (2.0 * log_t).exp()
+    }
+
+    pub(super) fn stretch(&mut self, multipliers: &[f64]) {
+        self.thetas.iter_mut().zip(multipliers).for_each(|(theta, t)| *theta *= t * t);
+        self.apply();
     }
 
     pub(super) fn save(&self, saved: &mut Saved) {

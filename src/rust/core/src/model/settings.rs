@@ -16,6 +16,8 @@ pub struct Model<'a> {
     pub factors: Option<FactorSettings<'a>>,
     /// By name, the settings of each part of single rows. Its own file says what they are.
     pub row_parts: Vec<(String, Named<'a>)>,
+    /// With clusters, the model of their effects. Only the number of its rows counts.
+    pub between: Option<Box<Model<'a>>>,
     /// How many more times a sweep draws `Σ`, which with many rows costs far less than they do.
     pub repeats: usize,
 }

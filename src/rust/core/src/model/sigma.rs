@@ -9,7 +9,9 @@ use super::sample::Sample;
 use super::scales::Scales;
 use super::settings::Model;
 use super::step::{Context, Units};
-use crate::covariance::{CovarianceStep, Factorised, Given, Loadings, Parameters, Saved, Stage};
+use crate::covariance::{
+    whole_covariance, CovarianceStep, Factorised, Given, Loadings, Parameters, Saved, Stage,
+};
 use crate::error::Result;
 use crate::linalg::Columns;
 use crate::random::Rng;
@@ -124,6 +126,39 @@ impl<'a> Sigma<'a> {
             None => old,
         });
         Ok(())
+    }
+
+    /// `Σ` as a whole matrix, once there is one.
+    pub(super) fn whole(&self) -> Option<Columns> {
+        self.psi.as_ref().map(|psi| whole_covariance(psi, &self.loadings()))
+    }
+
+    /// Whether the prior learns a scale for each variable. To *stretch* a variable by `t` is then to
+    /// multiply its row of `Σ` by `t`, and its scale by `t²`.
+    pub(super) fn can_stretch(&self) -> bool {
+        self.scales.is_some() || self.covariance.log_scale_prior(0, 0.0).is_some()
+    }
+
+    /// The log prior density of `log t`. That of `Ψ` and the dense loadings does not change with it.
+    pub(super) fn log_stretch_prior(&self, v: usize, log_t: f64) -> f64 {
+        let of_scale = match &self.scales {
+            Some(scales) => scales.log_scale_prior(v, log_t),
+            None => self.covariance.log_scale_prior(v, log_t).unwrap_or_default(),
+        };
+        of_scale + self.factors.as_ref().map_or(0.0, |factors| factors.log_stretch_prior(v, log_t))
+    }
+
+    pub(super) fn stretch(&mut self, multipliers: &[f64]) -> Result<()> {
+        if let Some(psi) = &mut self.psi {
+            psi.rescale(multipliers);
+        }
+        if let Some(scales) = &mut self.scales {
+            scales.stretch(multipliers);
+        }
+        if let Some(factors) = &mut self.factors {
+            factors.stretch(multipliers);
+        }
+        self.covariance.rescale(multipliers)
     }
 
     /// See [`CovarianceStep::take_work`].

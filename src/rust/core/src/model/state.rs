@@ -36,6 +36,15 @@ impl State {
         self.loadings.column(v).iter().zip(0..).map(|(a, h)| a * self.scores.column(h)[row]).sum()
     }
 
+    /// A copy of the residuals with what the factors explain.
+    pub(super) fn with_common(&self) -> Columns {
+        let mut rows = self.residuals.clone();
+        if self.scores.count() > 0 {
+            add_product(&mut rows, 1.0, &self.scores, &self.loadings);
+        }
+        rows
+    }
+
     /// Gives the residuals back what the factors explained.
     pub(super) fn forget_scores(&mut self) {
         if self.scores.count() > 0 {

@@ -36,6 +36,15 @@ impl Units {
     }
 }
 
+/// The complete rows that a part looks at one by one. Of the others, only the scatter matters.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum HeldRows<'a> {
+    None,
+    /// Those of the caller's that have a value above zero here.
+    Marked(&'a [f64]),
+    All,
+}
+
 type Start<'a> =
     Box<dyn for<'b> Fn(&'b Block, &mut Rng) -> Option<Box<dyn RowStep + 'b>> + Send + Sync + 'a>;
 
@@ -43,8 +52,7 @@ type Start<'a> =
 pub(super) struct RowPart<'a> {
     /// Whether it ties the graph's components together, so that they need one chain.
     pub(super) couples: bool,
-    /// Whether it looks at complete rows too, and not only at their scatter.
-    pub(super) needs_every_row: bool,
+    pub(super) held_rows: HeldRows<'a>,
     pub(super) quantities: Vec<Quantity>,
     /// The numbers that a chain works in beyond copies of the residuals, and those that it saves.
     pub(super) working_numbers: usize,
@@ -74,7 +82,7 @@ pub(super) trait RowStep: Send {
     fn adjust(&self, _variances: &[f64], _: &mut Units) {}
 
     /// Appends the values of its quantities, variable by variable.
-    fn record(&self, _: &Units, _draw: &mut Vec<f64>) {}
+    fn record(&self, _: &State, _: &Units, _draw: &mut Vec<f64>) {}
 
     /// Saves all that `restore` needs. The `units` are those of the last draw.
     fn save(&self, state: &State, units: &Units, saved: &mut Saved);

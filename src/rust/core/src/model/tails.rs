@@ -8,7 +8,7 @@ use std::ops::Range;
 
 use super::settings::Model;
 use super::state::State;
-use super::step::{Context, Extent, Quantity, RowPart, RowStep, Units};
+use super::step::{Context, Extent, HeldRows, Quantity, RowPart, RowStep, Units};
 use crate::covariance::Saved;
 use crate::error::Result;
 use crate::linalg::Columns;
@@ -30,7 +30,7 @@ pub(super) fn part<'a>(model: &'a Model) -> Option<RowPart<'a>> {
     let is_scale_free = model.row_part("tails")?.flag("is_scale_free");
     Some(RowPart {
         couples: true,
-        needs_every_row: true,
+        held_rows: HeldRows::All,
         quantities: vec![Quantity { name: "nu", extent: Extent::Whole(1) }],
         working_numbers: 4 * model.conjugate.rows.rows,
         saved_numbers: model.conjugate.rows.rows,
@@ -108,7 +108,7 @@ impl RowStep for Tails {
         units.spread.iter_mut().for_each(|spread| *spread *= factor);
     }
 
-    fn record(&self, _: &Units, draw: &mut Vec<f64>) {
+    fn record(&self, _: &State, _: &Units, draw: &mut Vec<f64>) {
         draw.push(self.nu);
     }
 

@@ -7,7 +7,7 @@ use super::block::Block;
 use super::item::{Item, Normals};
 use super::settings::Model;
 use super::state::State;
-use super::step::{Context, Extent, Quantity, RowPart, RowStep, Units};
+use super::step::{Context, Extent, HeldRows, Quantity, RowPart, RowStep, Units};
 use crate::covariance::{Conditional, Saved};
 use crate::error::Result;
 
@@ -21,7 +21,7 @@ pub(super) fn part<'a>(model: &'a Model) -> Option<RowPart<'a>> {
     Some(RowPart {
         // A draw's units depend on its factors and tails, so it needs one chain.
         couples: true,
-        needs_every_row: true,
+        held_rows: HeldRows::All,
         quantities: vec![Quantity { name: "thresholds", extent: Extent::EachVariable(width) }],
         working_numbers: 3 * categories.values.len(),
         saved_numbers: categories.values.len(),
@@ -89,7 +89,7 @@ impl RowStep for Thresholds<'_> {
         }
     }
 
-    fn record(&self, units: &Units, draw: &mut Vec<f64>) {
+    fn record(&self, _: &State, units: &Units, draw: &mut Vec<f64>) {
         for (item, unit) in self.items.iter().zip(&units.location) {
             draw.extend((0..self.width).map(|j| item.thresholds.get(j).map_or(0.0, |x| x * unit)));
         }

@@ -395,7 +395,7 @@ impl<'a, 'b, P: RowPrior> Sweep<'a, 'b, P> {
     }
 }
 
-/// `ψ'B ψ`, for the symmetric matrix `B` with these entries.
+/// `ψ'Q ψ`, for the covariances `ψ` of the `edges` and the symmetric matrix `Q` with these entries.
 fn quadratic_form(edges: &Edges, entry: impl Fn(usize, usize) -> f64) -> f64 {
     let mut total = 0.0;
     for (i, (&u, x)) in edges.neighbours.iter().zip(&edges.covariances).enumerate() {

@@ -224,8 +224,14 @@ impl CovarianceStep for Search<'_> {
     }
 
     fn rescale(&mut self, multipliers: &[f64]) -> Result<()> {
-        multipliers.iter().enumerate().for_each(|(v, &by)| self.rows.psi.rescale(v, by));
+        // `Ψ` is held in the units of the scales.
+        self.prior.scales.iter_mut().zip(multipliers).for_each(|(scale, t)| *scale *= t);
         Ok(())
+    }
+
+    fn log_scale_prior(&self, v: usize, log_t: f64) -> Option<f64> {
+        let gap = 2.0 * (self.prior.scales[v].ln() + log_t) - self.prior.centre;
+        matches!(self.settings.prior, EdgePrior::Learned { .. }).then_some(-0.5 * gap * gap)
     }
 
     fn save(&mut self, saved: &mut Saved) {

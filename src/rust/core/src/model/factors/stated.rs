@@ -42,6 +42,15 @@ impl Pattern<'_> {
         self.place(h, v) > 0.0
     }
 
+    /// The prior variance of a loading that is not zero.
+    fn variance(self, h: usize, v: usize) -> f64 {
+        if self.has(h, v) {
+            STATED_VARIANCE
+        } else {
+            CROSS_VARIANCE
+        }
+    }
+
     /// Each factor with each variable.
     fn cells(self) -> impl Iterator<Item = (usize, usize)> {
         let k = self.places.rows;
@@ -229,16 +238,21 @@ impl<'a> Stated<'a> {
         for h in 0..self.loadings.rows() {
             let (mut df, mut squares) = (self.prior_df(), inverse_root.column(h).norm_squared());
             for v in (0..self.loadings.count()).filter(|&v| self.loadings.column(v)[h] != 0.0) {
-                let variance =
-                    if self.pattern.has(h, v) { STATED_VARIANCE } else { CROSS_VARIANCE };
                 df += 1.0;
-                squares += self.loadings.column(v)[h].powi(2) / variance;
+                squares += self.loadings.column(v)[h].powi(2) / self.pattern.variance(h, v);
             }
             let growth = (2.0 * gamma(0.5 * df, rng) / squares).sqrt();
             self.loadings.scale_row(h, growth);
             self.root.row_mut(h).unscale_mut(growth);
         }
         Ok(())
+    }
+
+    /// Each loading `λ` of `v` that is not zero has the normal density of `t λ`, and the Jacobian `t`.
+    pub(super) fn log_stretch_prior(&self, v: usize, log_t: f64) -> f64 {
+        let present = self.loadings.column(v).iter().enumerate().filter(|(_, &x)| x != 0.0);
+        let squared_t = (2.0 * log_t).exp();
+        present.map(|(h, x)| log_t - 0.5 * squared_t * x * x / self.pattern.variance(h, v)).sum()
     }
 
     /// Appends `Λ` and `C`. Each factor gets unit variance, and the sign of its first indicator.

@@ -211,6 +211,23 @@ impl<'a> Factors<'a> {
         Ok(())
     }
 
+    /// The log prior density of `log t`, if the loadings of `v` were multiplied by `t` along with its
+    /// row of `Ψ`. The dense ones have their prior in the units of that.
+    pub(in crate::model) fn log_stretch_prior(&self, v: usize, log_t: f64) -> f64 {
+        self.stated.as_ref().map_or(0.0, |stated| stated.log_stretch_prior(v, log_t))
+    }
+
+    /// Multiplies each variable's loadings.
+    pub(in crate::model) fn stretch(&mut self, multipliers: &[f64]) {
+        let divisors = Vec::from_iter(multipliers.iter().map(|t| 1.0 / t));
+        if let Some(stated) = &mut self.stated {
+            stated.loadings.divide_columns(&divisors);
+        }
+        if let Some(dense) = &mut self.dense {
+            dense.loadings.divide_columns(&divisors);
+        }
+    }
+
     /// About the multiply-adds of a plain sweep.
     pub(in crate::model) fn work(&self) -> usize {
         let k = self.settings.stated_count()

@@ -1,0 +1,95 @@
+# What a run keeps of each group: the scatter of its rows about the shared model's means.
+#
+# Complete normal rows have one scatter, which the data give. Otherwise the rows are partly latent, and
+# each kept draw has the scatter of those that it completed.
+
+# A draw keeps at most so many numbers of all groups' scatters, which allows two groups of 440
+# variables.
+most_group_values <- 2e5
+
+# The scatters are read from at most so many `draws`, and so many `numbers` of them.
+group_reading <- c(draws = 1000, numbers = 2.5e7)
+
+group_scatter_size <- function(object) {
+  nlevels(group_of(object)) * choose(length(object$data$variance) + 1, 2)
+}
+
+keeps_group_scatters <- function(object) {
+  needs_rows(object) && group_scatter_size(object) <= most_group_values
+}
+
+has_group_scatters <- function(object) {
+  !needs_rows(object) || !is.null(object[["group_scatter_draws"]])
+}
+
+# By group, a matrix with a row for each draw, or one row if all draws are alike. That has the lower
+# triangle of the group's scatter, column by column.
+group_scatters <- function(object) {
+  group <- group_of(object)
+  rows <- unchanging_rows(object)
+  is_stored <- lower.tri(diag(ncol(rows)), diag = TRUE)
+  drawn <- if (needs_rows(object)) {
+    most <- min(group_reading[["draws"]], group_reading[["numbers"]] %/% group_scatter_size(object))
+    draw_rows(object$group_scatter_draws, spaced(draw_count(object), most))
+  }
+  lapply(stats::setNames(seq_len(nlevels(group)), levels(group)), function(g) {
+    fixed <- crossprod(rows[as.integer(group) == g, , drop = FALSE])[is_stored]
+    if (is.null(drawn)) t(fixed) else
+      centred(drawn[, (g - 1L) * length(fixed) + seq_along(fixed), drop = FALSE], -fixed)
+  })
+}
+
+# The residuals of the rows that the chains pooled, with zeros for those that they held.
+unchanging_rows <- function(object) {
+  data <- object$data
+  if (!needs_rows(object)) {
+    return(residuals_of(data))
+  }
+  if (held_rows(object) == data$n) {
+    return(matrix(0, data$n, length(data$variance)))
+  }
+  model <- core_model(object)
+  coefficients <- matrix(colMeans(object$mean_draws, dims = 2L), ncol(model$design))
+  rows <- model$rows - model$design %*% coefficients
+  rows[!stats::complete.cases(rows) | (model$clusters$member %||% 0) > 0, ] <- 0
+  rows
+}
+
+# By group, its rows less their leverage in the design.
+group_dfs <- function(object) {
+  c(tapply(1 - rowSums(design_of(object$data)^2) / object$data$n, group_of(object), sum))
+}
+
+# The first `group` in which some `variables` never vary, or NULL.
+constant_in_group <- function(object) {
+  group <- group_of(object)
+  for (level in levels(group)) {
+    x <- object$data$x[group == level, , drop = FALSE]
+    is_constant <- apply(x, 2L, function(values) length(unique(values[!is.na(values)])) < 2L)
+    if (any(is_constant)) {
+      return(list(group = level, variables = colnames(x)[is_constant]))
+    }
+  }
+}
+
+# By group, its mean scatter as the data of a result from `S`.
+group_data <- function(object) {
+  names <- object$graph$vertices
+  positions <- which(lower.tri(diag(length(names)), diag = TRUE), arr.ind = TRUE)
+  Map(function(scatters, df) {
+    S <- entries_to_matrix(colMeans(scatters) / df, positions, names)
+    # A mean of scatters can have a higher rank than each of them.
+    df <- max(round(df), nrow(matrix_root(S, names, "S")))
+    list(S = S, n = df + 1L, df = df, center = TRUE, variance = unname(diag(S)))
+  }, group_scatters(object), group_dfs(object))
+}
+
+# The `graph`, `data`, `latent` and `prior` of one group: the model that the search found, on its data.
+group_model <- function(object, data) {
+  pattern <- found_pattern(object)
+  latent <- list(family = "normal", factors = ncol(pattern), is_auto = FALSE, pattern = pattern,
+                 start = t(stated_start(pattern, standardised_rows(data))),
+                 has_cross_loadings = FALSE)
+  problem <- list(graph = object$graph, data = data)
+  c(problem, list(latent = latent, prior = choose_prior(NULL, problem, latent, NULL, NULL, NULL)))
+}
