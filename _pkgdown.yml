@@ -9,8 +9,8 @@ reference:
   - title: Read a result
     contents:
       [summary.cgw_fit, cgw_select, cgw_modules, plot.cgw_fit, cgw_draws, as.matrix.cgw_fit]
-  - title: Questionnaires and groups
-    contents: [cgw_measurement, cgw_syntax, cgw_contrast, plot.cgw_contrast]
+  - title: Questionnaires, groups and repeated measures
+    contents: [cgw_measurement, cgw_syntax, cgw_contrast, plot.cgw_contrast, cgw_level]
   - title: Predict and check
     contents: [predict.cgw_fit, fitted.cgw_fit, log_lik, cgw_check, cgw_pp_check]
   - title: Use a graph of your own
@@ -23,4 +23,4 @@ reference:
 articles:
   - title: Guides
     navbar: ~
-    contents: [cgw, questionnaire, expression, portfolio, model, paper]
+    contents: [cgw, questionnaire, repeated, expression, portfolio, model, paper]

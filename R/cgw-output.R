@@ -7,6 +7,7 @@
 #' |---|---|
 #' | Data | The rows and variables that were used. Check them against what you meant |
 #' | Covariates, Groups | What the means depend on. Correlations are those that remain after it |
+#' | Clusters | Their number and sizes. Each level then has its own lines. See [cgw_level()] |
 #' | Tails | The degrees of freedom of Student's t. Below about 5, the tails are very heavy |
 #' | Factors | Those you stated, or how many stand out from the noise, with their shares |
 #' | Other factors | The learned ones beside those that you stated |

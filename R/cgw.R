@@ -9,7 +9,8 @@
 #' It is [cgw_search()] with `factors = "auto"`, and runs until its answer is precise.
 #' [cgw_output] explains what it prints, and [cgw_model] the model.
 #'
-#' Rows are taken to be independent and normal, unless `family` or ordered columns say otherwise.
+#' Rows are taken to be independent and normal, unless `cluster`, `family` or ordered columns say
+#' otherwise. For repeated measures, see [cgw_level()].
 #' Estimates are shrunk towards a simple structure. That predicts well, but it pulls the largest
 #' correlations in. For unshrunk intervals, use `cgw_fit(x, "complete")` with more rows than
 #' variables.
@@ -18,9 +19,7 @@
 #'   `factors = "auto"` too, the result has both kinds.
 #' @param ... Named arguments of [cgw_search()], such as `covariates`, `family`, `ordinal`, `seed`,
 #'   or `S` and `n`.
-#' @param group A column's name, a vector with a value for each row, or `NULL`: groups to compare
-#'   with [cgw_contrast()]. Each gets its own means, and the result is what they share.
-#' @inheritParams cgw_fit
+#' @inheritParams cgw_search
 #' @returns A [cgw_search()]. Read it with [summary()][cgw_select], [coef()][summary.cgw_fit],
 #'   [cgw_modules()] and [plot()][plot.cgw_fit].
 #' @export

@@ -7,15 +7,27 @@
 #' Use this form where you can. A difference in correlation is zero unless the data show otherwise,
 #' so a small group does not seem to differ merely because it is shrunk more.
 #'
-#' Each group's own rows give each pair's correlation and its error, on Fisher's scale and widened
-#' for tails that are not normal. A difference
-#' is zero or normal with standard deviation 0.4, and the share that are not zero is learned. A
-#' priori it is an even bet that none differs. This is a second stage after the shared model, and it
-#' takes the pairs one by one, with a discount for their dependence. With more than two groups, each
-#' two are compared on their own.
+#' The groups share one model, and its run keeps the scatter of each group's residuals. With clusters
+#' those are the residuals within them, so `group` with `cluster` compares paired rows, such as before
+#' and after.
 #'
-#' Means come from the shared model. Standardised loadings need a measurement model, which is fitted
-#' to each group. Neither is shrunk.
+#' **Correlations.** Each group's scatter gives each pair's correlation and its standard error on
+#' Fisher's scale, widened for missing or latent values and for tails that are not normal. A
+#' difference is zero, or normal with standard deviation 0.4. With prior probability one half no pair
+#' differs, and otherwise each does with a chance that is Beta(1, 9) and is learned. The pairs are
+#' taken one by one, with a discount for their dependence.
+#'
+#' So the prior probability of *any* difference is 0.09 for one pair, 0.33 for 15 and near one half
+#' for many. It is printed beside the posterior one. With more than two groups, its alternative is
+#' that one of them differs from the rest, and no two groups differ with a higher probability.
+#'
+#' **Means** are those of the shared model, at the covariates of all rows. Their difference has each
+#' group's own variance, as in Welch's test.
+#'
+#' **Loadings** need a measurement model. That is fitted, with the shared residual graph, to each
+#' group's mean scatter. Missing and ordered values are completed under the shared model, so with
+#' them differences are understated. Means and loadings are not shrunk, so among many some intervals
+#' exclude zero by chance.
 #'
 #' @section Two results:
 #' They must be of independent samples. Each is shrunk on its own, and nothing pulls the two
@@ -36,7 +48,10 @@
 #' * `probability`: for the correlations of groups, that the pair differs at all. Otherwise, that
 #'   the difference has the sign of its mean.
 #' * `group_a` and `group_b`: the names of the groups, if they are of one result. Their correlations
-#'   also have the attribute `any_difference`: the probability that any pair differs.
+#'   also have the attributes `any_difference`, the probability that any pair differs between any
+#'   groups, and `any_prior`, what it was a priori.
+#'
+#' It prints its first 20 rows, or with `print(n = )` as many as you ask for.
 #' @export
 #' @examples
 #' cgw_contrast(cgw(iris, group = "Species", seed = 1))

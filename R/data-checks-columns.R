@@ -29,13 +29,6 @@ find_pooled_groups <- function(table, limits) {
   if (length(groups) > 0L) list(groups = groups)
 }
 
-find_row_counters <- function(table, limits) {
-  x <- table$values
-  suspects <- which(x[2L, ] - x[1L, ] == 1)
-  at <- suspects[colSums(diff(x[, suspects, drop = FALSE]) != 1) %in% 0L]
-  if (length(at) > 0L) list(columns = table$labels[at])
-}
-
 find_unobserved_pairs <- function(table, limits) {
   if (!anyNA(table$values)) {
     return(NULL)

@@ -78,12 +78,6 @@ covariate_table <- function(frame, given) {
        levels = lapply(Filter(is_grouping, frame), function(column) c(table(factor(column)))))
 }
 
-# NULL if there are no plain numeric columns.
-numeric_matrix <- function(frame) {
-  columns <- Filter(function(column) is.numeric(column) && is.null(dim(column)), frame)
-  do.call(cbind, lapply(columns, as.double))
-}
-
 # Only the columns of a data frame can have labels.
 given_columns <- function(table, columns, labels) {
   if (is.data.frame(table)) stats::setNames(as.list(table)[columns], labels)

@@ -159,47 +159,8 @@ gross_outlier <- function(values, limits) {
   if (any(is_gross, na.rm = TRUE)) ranking[[n]] else NA_integer_
 }
 
-# By von Neumann's ratio: the mean squared step from row to row, over the variance.
-find_wandering <- function(table, limits) {
-  n <- min(nrow(table$values), limits$most_rows)
-  deviations <- deviations_of(table$data)[seq_len(n), table$continuous, drop = FALSE]
-  ratio <- colMeans(diff(deviations)^2, na.rm = TRUE) / colMeans(deviations^2, na.rm = TRUE)
-  at <- table$continuous[which(ratio < min(limits$ceiling, limits$floor + limits$walk / n))]
-  if (length(at) < 2L || n < limits$few_rows && length(at) <= length(ratio) / 2) {
-    return(NULL)
-  }
-  steps <- diff(table$values[seq_len(n), at, drop = FALSE])
-  is_sorted <- colSums(steps < 0, na.rm = TRUE) == 0L | colSums(steps > 0, na.rm = TRUE) == 0L
-  if (sum(is_sorted) != 1L || length(at) > limits$most_with_sorted) {
-    list(columns = colnames(table$values)[at])
-  }
-}
-
-# The commonest of the rows that are `kept`, if it has too many copies: their `rows`, and whether it
-# `is_zero`. Otherwise NULL.
-repeated_rows <- function(x, kept, limits) {
-  x <- replace(x, is.na(x), 0)
-  keys <- replace(c(x %*% generic_weights(ncol(x))), !kept, NA)
-  commonest <- which.max(tabulate(match(keys, keys, incomparables = NA), nrow(x)))
-  is_copy <- keys %in% keys[[commonest]] & kept
-  count <- sum(is_copy)
-  if (count < limits$least_count || ncol(x) < 2L ||
-        count * (ncol(x) + 2) < limits$margin * sum(kept)) {
-    return(NULL)
-  }
-  shares_elsewhere <- colMeans(centred(x[kept & !is_copy, , drop = FALSE], x[commonest, ]) == 0)
-  if (isTRUE(count > limits$beyond_chance * sum(kept) * min(shares_elsewhere))) {
-    list(rows = which(is_copy), is_zero = all(x[commonest, ] == 0))
-  }
-}
-
-# Student's t has looked for these two while it chose its rows.
-find_zero_rows <- function(table, limits) {
-  repeated <- table$source$repeated
-  if (isTRUE(repeated$is_zero)) list(count = length(repeated$rows))
-}
-
-find_repeated_rows <- function(table, limits) {
-  repeated <- table$source$repeated
-  if (isFALSE(repeated$is_zero)) list(count = length(repeated$rows), row = repeated$rows[[1L]])
+# NULL if there are no plain numeric columns.
+numeric_matrix <- function(frame) {
+  columns <- Filter(function(column) is.numeric(column) && is.null(dim(column)), frame)
+  do.call(cbind, lapply(columns, as.double))
 }

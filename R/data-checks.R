@@ -10,6 +10,8 @@
 # - `problem`, `harm` and `advice`: templates of the warning. A line with a name is shown only if
 #   the value of that name is true.
 # - `finds`: its line in `?cgw_warnings`, which may name the `limits`.
+#
+# The checks that rows are independent are in `data-checks-rows.R`.
 
 # In the order in which they run. A statistic can see what those before it found.
 data_checks <- function() {
@@ -175,53 +177,6 @@ level_checks <- function() {
   )
 }
 
-# Student's t leaves out all-zero rows before the data are read, so its part needs these too.
-repeated_row_limits <- list(
-  # Identical rows can take the covariance to zero once their share of all rows is `nu / (nu + p)`,
-  # where `nu` is at least 2. This `margin` warns from an eighth of that.
-  least_count = 3L, margin = 0.25,
-  # Whole numbers repeat by chance, but no more often than the row's rarest value does elsewhere.
-  # The copies must be so many times that.
-  beyond_chance = 2
-)
-
-row_checks <- function() {
-  list(
-    zero_rows = list(
-      class = "repeated", tables = "x", statistic = find_zero_rows, limits = repeated_row_limits,
-      finds = "Rows of zeros under Student's t, which are left out",
-      problem = "Left out {count} all-zero rows, which would wreck Student's t.",
-      advice = "They look like holidays. Drop them to silence this warning."
-    ),
-    repeated_rows = list(
-      class = "repeated", tables = "x", statistic = find_repeated_rows,
-      limits = repeated_row_limits, finds = "Other identical rows under Student's t",
-      problem = "{count} rows are identical to row {row}, which can wreck Student's t.",
-      advice = "If they were filled in, drop them or set them to {.code NA}."
-    ),
-    serial = list(
-      class = "serial", tables = "x", least_rows = 30L, statistic = find_wandering,
-      limits = list(
-        # Von Neumann's ratio is 2 for independent rows, and about 10 / n for a random walk. A
-        # column wanders below `floor + walk / n`, and never above the `ceiling`.
-        floor = 0.03, walk = 30, ceiling = 0.5,
-        # With fewer rows, most columns must wander.
-        few_rows = 200L,
-        # Sorting by one column makes a few others follow it.
-        most_with_sorted = 3L,
-        # This bounds the time.
-        most_rows = 20000L
-      ),
-      finds = "Columns that wander from row to row, as prices do",
-      problem = "Successive rows of {.arg x} are strongly autocorrelated in {some_of(columns)}.",
-      harm = "The model takes rows as independent. Series that wander look correlated when they are
-              not.",
-      advice = "Take differences, such as {.code diff(log(x))} for prices. If the rows are sorted by
-                group, put the group in {.arg covariates}."
-    )
-  )
-}
-
 column_checks <- function() {
   list(
     collinear = list(
@@ -238,12 +193,6 @@ column_checks <- function() {
       problem = "The data are collinear: other columns determine {some_of(columns)}.",
       harm = "The sample covariance is singular, so the model cannot be right.",
       advice = "Drop such columns."
-    ),
-    identifier = list(
-      class = "identifier", tables = "x", least_rows = 8L, statistic = find_row_counters,
-      finds = "A column of row numbers",
-      problem = "{some_of(columns)} only counts the rows.",
-      advice = "If it is an identifier, drop it."
     ),
     unobserved = list(
       class = "unobserved", tables = "x", statistic = find_unobserved_pairs,

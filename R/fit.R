@@ -3,7 +3,7 @@
 #' Draws from the posterior of a covariance matrix that is zero wherever the graph has no edge. The
 #' rows are independent, and the mean has a flat prior unless it is known to be zero. There may be
 #' more variables than rows. [cgw_model] adds factors, covariates, heavy tails and ordered
-#' categories. To learn the graph, use [cgw()].
+#' categories, and [cgw_level()] rows in clusters. To learn the graph, use [cgw()].
 #'
 #' @section Algorithms:
 #' Each connected component gets the fastest that applies.
@@ -43,6 +43,8 @@
 #'   learned ones of `factors`.
 #' @param covariates A one-sided formula on columns of `x`, a data frame or matrix with a row for
 #'   each of `x`, or `NULL`: what the means depend on.
+#' @param cluster A column's name, a vector with a value for each row, or `NULL`: which rows belong
+#'   together, as the visits of one patient do. See [cgw_level()].
 #' @param family A string: `"normal"`, or `"student"` for heavy tails.
 #' @param ordinal A character vector, `TRUE` for all, or `NULL`: the numeric columns that are
 #'   ordered categories. Ordered factors, two-level factors and logical columns are so without it.
@@ -71,6 +73,7 @@
 #' * `algorithm`: `"exact"`, `"block"` or `"row"` for each variable.
 #' * `graph`: the [cgw_graph()], in the data's column order.
 #' * `factors`: the number of factors in use.
+#' * `between`: with clusters, the level between them. Read it with [cgw_level()].
 #' * `mcse`: the largest Monte Carlo errors. See [cgw_output].
 #' * `chains`, `iter`, `warmup`, `thin` and `seed`: as run.
 #'

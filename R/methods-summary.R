@@ -19,6 +19,7 @@
 #' | `"mean"` | Continuous variables' means, at the covariates' average | `mu[row]` |
 #' | `"coefficients"` | The intercepts and the covariates' effects | `B[term,col]` |
 #' | `"thresholds"` | Where ordered variables are cut, from their mean | `threshold[row,1]` |
+#' | `"icc"` | Intraclass correlations: see [cgw_level()] | `ICC[row]` |
 #' | `"nu"` | The degrees of freedom of Student's t | `nu` |
 #' | `"strength"` | The strength of a fit's learned prior | `strength` |
 #' | `"cholesky"` | \eqn{\Sigma = L D L'} in the graph's order | `L[row,col]`, `D[row]` |

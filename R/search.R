@@ -37,6 +37,8 @@
 #' @param edge_prob A number between 0 and 1: the nominal prior probability of an edge, which then
 #'   stays fixed. `NULL` means `min(0.5, 2 / (p - 1))`, or two edges at each vertex, which the
 #'   learned prior takes only as its first guess.
+#' @param group A column's name, a vector with a value for each row, or `NULL`: groups to compare
+#'   with [cgw_contrast()]. Each gets its own means, and the result is what they share.
 #' @param include,exclude Graphs in any form, or `NULL`: the edges to force in and out.
 #' @param cross_loadings A flag: with a measurement model, learn loadings that it does not state?
 #'   `NULL` means yes, unless there are learned factors too.

@@ -4,7 +4,7 @@
 \alias{cgw}
 \title{Learn the factors and the graph}
 \usage{
-cgw(x = NULL, model = NULL, ..., group = NULL)
+cgw(x = NULL, model = NULL, ..., group = NULL, cluster = NULL)
 }
 \arguments{
 \item{x}{A matrix, data frame or time series with a column for each variable. See \link{cgw_data}.}
@@ -17,6 +17,9 @@ or \code{S} and \code{n}.}
 
 \item{group}{A column's name, a vector with a value for each row, or \code{NULL}: groups to compare
 with \code{\link[=cgw_contrast]{cgw_contrast()}}. Each gets its own means, and the result is what they share.}
+
+\item{cluster}{A column's name, a vector with a value for each row, or \code{NULL}: which rows belong
+together, as the visits of one patient do. See \code{\link[=cgw_level]{cgw_level()}}.}
 }
 \value{
 A \code{\link[=cgw_search]{cgw_search()}}. Read it with \link[=cgw_select]{summary()}, \link[=summary.cgw_fit]{coef()},
@@ -35,7 +38,8 @@ From the correlations it then reads \strong{modules}: sets of variables that bel
 It is \code{\link[=cgw_search]{cgw_search()}} with \code{factors = "auto"}, and runs until its answer is precise.
 \link{cgw_output} explains what it prints, and \link{cgw_model} the model.
 
-Rows are taken to be independent and normal, unless \code{family} or ordered columns say otherwise.
+Rows are taken to be independent and normal, unless \code{cluster}, \code{family} or ordered columns say
+otherwise. For repeated measures, see \code{\link[=cgw_level]{cgw_level()}}.
 Estimates are shrunk towards a simple structure. That predicts well, but it pulls the largest
 correlations in. For unshrunk intervals, use \code{cgw_fit(x, "complete")} with more rows than
 variables.

@@ -27,8 +27,11 @@ There is a row for each parameter, the surest difference first:
 \item \code{probability}: for the correlations of groups, that the pair differs at all. Otherwise, that
 the difference has the sign of its mean.
 \item \code{group_a} and \code{group_b}: the names of the groups, if they are of one result. Their correlations
-also have the attribute \code{any_difference}: the probability that any pair differs.
+also have the attributes \code{any_difference}, the probability that any pair differs between any
+groups, and \code{any_prior}, what it was a priori.
 }
+
+It prints its first 20 rows, or with \code{print(n = )} as many as you ask for.
 }
 \description{
 \code{cgw_contrast(found)} compares the groups of a result of \code{cgw(x, group = )}. With two separate
@@ -39,15 +42,27 @@ results, it gives the posterior of their difference.
 Use this form where you can. A difference in correlation is zero unless the data show otherwise,
 so a small group does not seem to differ merely because it is shrunk more.
 
-Each group's own rows give each pair's correlation and its error, on Fisher's scale and widened
-for tails that are not normal. A difference
-is zero or normal with standard deviation 0.4, and the share that are not zero is learned. A
-priori it is an even bet that none differs. This is a second stage after the shared model, and it
-takes the pairs one by one, with a discount for their dependence. With more than two groups, each
-two are compared on their own.
+The groups share one model, and its run keeps the scatter of each group's residuals. With clusters
+those are the residuals within them, so \code{group} with \code{cluster} compares paired rows, such as before
+and after.
 
-Means come from the shared model. Standardised loadings need a measurement model, which is fitted
-to each group. Neither is shrunk.
+\strong{Correlations.} Each group's scatter gives each pair's correlation and its standard error on
+Fisher's scale, widened for missing or latent values and for tails that are not normal. A
+difference is zero, or normal with standard deviation 0.4. With prior probability one half no pair
+differs, and otherwise each does with a chance that is Beta(1, 9) and is learned. The pairs are
+taken one by one, with a discount for their dependence.
+
+So the prior probability of \emph{any} difference is 0.09 for one pair, 0.34 for 15 and near one half
+for many. It is printed beside the posterior one. With more than two groups, its alternative is
+that one of them differs from the rest, and no two groups differ with a higher probability.
+
+\strong{Means} are those of the shared model, at the covariates of all rows. Their difference has each
+group's own variance, as in Welch's test.
+
+\strong{Loadings} need a measurement model. That is fitted, with the shared residual graph, to each
+group's mean scatter. Missing and ordered values are completed under the shared model, so with
+them differences are understated. Means and loadings are not shrunk, so among many some intervals
+exclude zero by chance.
 }
 
 \section{Two results}{

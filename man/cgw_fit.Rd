@@ -17,6 +17,7 @@ cgw_fit(
   covariates = NULL,
   family = c("normal", "student"),
   ordinal = NULL,
+  cluster = NULL,
   S = NULL,
   n = NULL,
   center = TRUE,
@@ -66,6 +67,9 @@ each of \code{x}, or \code{NULL}: what the means depend on.}
 \item{ordinal}{A character vector, \code{TRUE} for all, or \code{NULL}: the numeric columns that are
 ordered categories. Ordered factors, two-level factors and logical columns are so without it.}
 
+\item{cluster}{A column's name, a vector with a value for each row, or \code{NULL}: which rows belong
+together, as the visits of one patient do. See \code{\link[=cgw_level]{cgw_level()}}.}
+
 \item{S}{A matrix, in place of \code{x}: the sample covariance.}
 
 \item{n}{A whole number: the observations behind \code{S}.}
@@ -107,6 +111,7 @@ A list of class \code{cgw_fit}. It is plain R data, which \code{\link[=saveRDS]{
 \item \code{algorithm}: \code{"exact"}, \code{"block"} or \code{"row"} for each variable.
 \item \code{graph}: the \code{\link[=cgw_graph]{cgw_graph()}}, in the data's column order.
 \item \code{factors}: the number of factors in use.
+\item \code{between}: with clusters, the level between them. Read it with \code{\link[=cgw_level]{cgw_level()}}.
 \item \code{mcse}: the largest Monte Carlo errors. See \link{cgw_output}.
 \item \code{chains}, \code{iter}, \code{warmup}, \code{thin} and \code{seed}: as run.
 }
@@ -118,7 +123,7 @@ Reach the rest through \link[=summary.cgw_fit]{summary()}, \code{\link[=cgw_draw
 Draws from the posterior of a covariance matrix that is zero wherever the graph has no edge. The
 rows are independent, and the mean has a flat prior unless it is known to be zero. There may be
 more variables than rows. \link{cgw_model} adds factors, covariates, heavy tails and ordered
-categories. To learn the graph, use \code{\link[=cgw]{cgw()}}.
+categories, and \code{\link[=cgw_level]{cgw_level()}} rows in clusters. To learn the graph, use \code{\link[=cgw]{cgw()}}.
 }
 \section{Algorithms}{
 

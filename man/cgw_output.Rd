@@ -11,6 +11,7 @@ What \code{\link[=cgw]{cgw()}} prints, and how to describe the analysis. \link{c
    Line \tab Says \cr
    Data \tab The rows and variables that were used. Check them against what you meant \cr
    Covariates, Groups \tab What the means depend on. Correlations are those that remain after it \cr
+   Clusters \tab Their number and sizes. Each level then has its own lines. See \code{\link[=cgw_level]{cgw_level()}} \cr
    Tails \tab The degrees of freedom of Student's t. Below about 5, the tails are very heavy \cr
    Factors \tab Those you stated, or how many stand out from the noise, with their shares \cr
    Other factors \tab The learned ones beside those that you stated \cr

@@ -17,6 +17,8 @@ cgw_search(
   covariates = NULL,
   family = c("normal", "student"),
   ordinal = NULL,
+  cluster = NULL,
+  group = NULL,
   S = NULL,
   n = NULL,
   center = TRUE,
@@ -60,6 +62,12 @@ each of \code{x}, or \code{NULL}: what the means depend on.}
 
 \item{ordinal}{A character vector, \code{TRUE} for all, or \code{NULL}: the numeric columns that are
 ordered categories. Ordered factors, two-level factors and logical columns are so without it.}
+
+\item{cluster}{A column's name, a vector with a value for each row, or \code{NULL}: which rows belong
+together, as the visits of one patient do. See \code{\link[=cgw_level]{cgw_level()}}.}
+
+\item{group}{A column's name, a vector with a value for each row, or \code{NULL}: groups to compare
+with \code{\link[=cgw_contrast]{cgw_contrast()}}. Each gets its own means, and the result is what they share.}
 
 \item{S}{A matrix, in place of \code{x}: the sample covariance.}
 
@@ -139,7 +147,7 @@ graph as known.
 
 The chains add and drop single edges, join a variable to a whole set or part it from one, and
 split and merge cliques. They propose likely pairs in every sweep, and the others now and then.
-\link{cgw_output} says how long they run, and how to read their precision and their warnings.
+\link{cgw_output} says how long they run and how to read their precision.
 }
 
 \examples{

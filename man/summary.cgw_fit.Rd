@@ -82,6 +82,7 @@ has only the mean, standard deviation and classical split R-hat of the covarianc
    \code{"mean"} \tab Continuous variables' means, at the covariates' average \tab \code{mu[row]} \cr
    \code{"coefficients"} \tab The intercepts and the covariates' effects \tab \code{B[term,col]} \cr
    \code{"thresholds"} \tab Where ordered variables are cut, from their mean \tab \code{threshold[row,1]} \cr
+   \code{"icc"} \tab Intraclass correlations: see \code{\link[=cgw_level]{cgw_level()}} \tab \code{ICC[row]} \cr
    \code{"nu"} \tab The degrees of freedom of Student's t \tab \code{nu} \cr
    \code{"strength"} \tab The strength of a fit's learned prior \tab \code{strength} \cr
    \code{"cholesky"} \tab \eqn{\Sigma = L D L'} in the graph's order \tab \code{L[row,col]}, \code{D[row]} \cr

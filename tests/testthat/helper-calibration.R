@@ -36,6 +36,14 @@ calibration_cases <- function() {
     "ordered, factors" = list(edges = pair, n = 60L, learned = TRUE, ordered = TRUE, factors = 1L),
     "all but ordered" = list(edges = pair, n = 20L, learned = TRUE, factors = 1L, student = TRUE,
                              covariates = TRUE, missing = TRUE),
+    clusters = list(edges = path, n = 24L, clusters = c(1L, 1L, 2L, 3L, 3L, 4L, 10L)),
+    "clusters, student, covariates, missing" = list(
+      edges = twins, n = 24L, clusters = c(1L, 2L, 3L, 3L, 4L, 5L, 6L), student = TRUE,
+      covariates = TRUE, missing = TRUE
+    ),
+    "clusters, learned, factors" = list(edges = pair, n = 36L, clusters = rep(2:4, 4L),
+                                        learned = TRUE, factors = 1L),
+    "search, clusters" = list(p = 4L, n = 36L, clusters = rep(2:4, 4L)),
     search = list(p = 4L, n = 12L),
     "search, likely pairs" = list(p = 6L, n = 12L, moves = list(exhaustive_size = 0L)),
     "search, learned factors" = list(p = 6L, n = 20L, factors = "auto"),
@@ -56,6 +64,10 @@ case_factors <- function(case) {
 
 case_model <- function(case) {
   if (!is.null(case$stated)) split(letters[seq_along(case$stated)], LETTERS[case$stated])
+}
+
+case_clusters <- function(case) {
+  if (!is.null(case$clusters)) rep(seq_along(case$clusters), case$clusters)
 }
 
 case_schedule <- function(case) {
@@ -108,6 +120,10 @@ calibration_data <- function(case, truth) {
   if (isTRUE(case$student)) {
     x <- x * sqrt((truth$nu - 2) / stats::rchisq(case$n, truth$nu))
   }
+  if (!is.null(case$clusters)) {
+    effects <- matrix(stats::rnorm(length(case$clusters) * ncol(x)), ncol = ncol(x))
+    x <- x + (effects %*% chol(truth$between))[case_clusters(case), ]
+  }
   if (isTRUE(case$ordered)) {
     # The chains fix two thresholds by the data, so the prior is this one only in the correlations.
     for (v in 1:3) {
@@ -132,6 +148,9 @@ calibration_ranks <- function(case, error = 0) {
   withr::local_options(cgw.internal.unit = 1, cgw.internal.search_moves = case$moves,
                        cgw.internal.collapsed = case$is_collapsed)
   truth <- calibration_truth(case, error)
+  if (!is.null(case$clusters)) {
+    truth$between <- calibration_truth(replace(case, "student", FALSE), error)$sigma
+  }
   is_search <- is.null(case$edges)
   fit <- suppressWarnings(suppressMessages(do.call(
     if (is_search) cgw::cgw_search else cgw::cgw_fit,
@@ -139,9 +158,19 @@ calibration_ranks <- function(case, error = 0) {
       x = calibration_data(case, truth), center = !isFALSE(case$center),
       factors = case_factors(case), family = if (isTRUE(case$student)) "student" else "normal",
       covariates = if (isTRUE(case$covariates)) sin(seq_len(case$n)),
-      ordinal = if (isTRUE(case$ordered)) 1:3, model = case_model(case), threads = 1L
+      ordinal = if (isTRUE(case$ordered)) 1:3, model = case_model(case),
+      cluster = case_clusters(case), threads = 1L
     ))
   )))
+  found <- calibration_statistics(case, truth, fit)
+  draws <- found$draws[, round(seq(1L, ncol(found$draws), length.out = 99L))]
+  ties <- rowSums(draws == found$values)
+  rowSums(draws < found$values) + floor(stats::runif(length(ties)) * (ties + 1))
+}
+
+# The true `values` of what is ranked, and a row of `draws` for each.
+calibration_statistics <- function(case, truth, fit) {
+  is_search <- is.null(case$edges)
   is_free <- lower.tri(truth$sigma, diag = !isTRUE(case$ordered)) &
     (is_search | truth$sigma != 0 | fit$factors > 0L | !is.null(case$factors))
   statistics <- function(sigma) {
@@ -150,6 +179,10 @@ calibration_ranks <- function(case, error = 0) {
   }
   draws <- rbind(cgw::cgw_draws(fit, statistics))
   values <- statistics(truth$sigma)
+  if (!is.null(truth$between)) {
+    draws <- rbind(draws, cgw::cgw_draws(cgw::cgw_level(fit, "between"), statistics))
+    values <- c(values, statistics(truth$between))
+  }
   for (what in intersect(c("nu", "strength"), names(truth))) {
     draws <- rbind(draws, cgw::cgw_draws(fit, what = what))
     values <- c(values, truth[[what]])
@@ -166,8 +199,7 @@ calibration_ranks <- function(case, error = 0) {
     draws <- rbind(draws, fit$sizes[fit$thin * seq_len(ncol(draws))])
     values <- c(values, truth$edges)
   }
-  draws <- draws[, round(seq(1L, ncol(draws), length.out = 99L))]
-  rowSums(draws < values) + floor(stats::runif(length(values)) * (rowSums(draws == values) + 1))
+  list(draws = draws, values = values)
 }
 
 # The smallest p-value of chi-squared tests of uniform ranks, times the number of tests.

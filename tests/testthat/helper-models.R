@@ -164,6 +164,14 @@ mixed_model <- function(maker, ...) {
                          family = "student"), classes = "cgw_warning_convergence")
 }
 
+# Rows in clusters of these `sizes`, whose labels are in the column `id`.
+clustered_data <- function(sizes, within, between, seed = 1L) {
+  id <- rep(seq_along(sizes), sizes)
+  effects <- draw_normal(length(sizes), between, seed + 1000L)
+  data.frame(draw_normal(length(id), within, seed) + effects[id, , drop = FALSE],
+             id = sprintf("p%d", id))
+}
+
 # The package's own code, in a checkout or under R CMD check.
 source_files <- function() {
   roots <- file.path(testthat::test_path("..", ".."), c(".", "00_pkg_src/cgw"))

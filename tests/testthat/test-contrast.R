@@ -91,3 +91,52 @@ test_that("skewed data do not make random groups differ", {
   }, 0)
   expect_lt(max(chances), 0.9)
 })
+
+test_that("one missing value changes neither the model nor the answer", {
+  x <- transform(two_groups(c(150L, 150L), 0, 1L), z = sin(1:300))
+  x[1:2] <- x[1:2] + 3 * x$z * (x$site == "small")
+  tables <- lapply(list(x, replace(x, cbind(1L, 5L), NA)), function(x) {
+    table <- cgw_contrast(grouped(x, covariates = ~ site:z))
+    table[order(table$row, table$col), ]
+  })
+  expect_lt(attr(tables[[2L]], "any_difference"), 0.5)
+  expect_lt(max(abs(tables[[1L]]$probability - tables[[2L]]$probability)), 0.02)
+})
+
+test_that("a difference of means has the interval of Welch's test", {
+  x <- two_groups(c(400L, 30L), 0, 1L)
+  x[401:430, 1:6] <- 4 * x[401:430, 1:6]
+  table <- cgw_contrast(quietly(suppressWarnings(cgw(x, group = "site", seed = 1L))), "mean")
+  welch <- vapply(table$row, function(name) t.test(x[[name]] ~ x$site)$conf.int, c(0, 0))
+  expect_lt(max(abs(rbind(table$lower, table$upper) - welch)) / mean(diff(welch)), 0.08)
+})
+
+test_that("many groups that are alike show no difference, and one that differs does", {
+  x <- two_groups(c(570L, 30L), 0, 1L)[1:6]
+  group <- rep(1:20, each = 30L)
+  alike <- cgw_contrast(grouped(x, group = group))
+  chances <- vapply(1:10, function(seed) {
+    attr(cgw_contrast(grouped(x, group = withr::with_seed(seed, sample(group)))), "any_difference")
+  }, 0)
+  expect_lt(mean(chances), attr(alike, "any_prior") + 2 * sd(chances) / sqrt(10))
+  expect_lte(max(alike$probability), attr(alike, "any_difference") + 1e-12)
+  expect_output(print(alike), "and 2,830 more rows")
+  x$c[571:600] <- x$b[571:600] + 0.2 * x$c[571:600]
+  expect_gt(attr(cgw_contrast(grouped(x, group = group)), "any_difference"), 0.99)
+})
+
+test_that("groups within clusters give paired comparisons", {
+  x <- clustered_data(rep(2L, 60L), 0.04 * diag(3L), equicorrelated(3L, 0.5))
+  x$site <- c("after", "before")
+  x$a <- x$a + 0.2 * (x$site == "after")
+  found <- grouped(x, cluster = "id")
+  table <- cgw_contrast(found, "mean")
+  paired <- t.test(x$a[x$site == "after"], x$a[x$site == "before"], paired = TRUE)$conf.int
+  expect_lt(max(abs(unlist(table[table$row == "a", c("lower", "upper")]) - paired)), 0.03)
+  expect_lt(attr(cgw_contrast(found), "any_difference"), 0.5)
+  expect_cgw_error(cgw_contrast(grouped(x, covariates = ~id)), "covariates", "`cluster`")
+})
+
+test_that("the prior probability of any difference is that of the help page", {
+  expect_identical(round(c(prior_of_any(1L), prior_of_any(15L)), 2L), c(0.09, 0.33))
+})

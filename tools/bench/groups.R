@@ -29,3 +29,36 @@ apart <- replicate(100L, {
 })
 report("A pair of 0 in 800 rows and 0.6 in 70", "probability above 0.5 in", sum(apart[1L, ]),
        "of 100; the interval excludes zero in", sum(apart[2L, ]))
+
+# Groups that are alike, where the rows are not complete, normal and independent.
+sigma <- blocks_of(1L, 6L, 0.4)
+short <- function(x, ...) quietly(cgw(x, ..., chains = 2L, iter = 200L, warmup = 200L))
+halves <- rep(c("p", "q"), c(300L, 100L))
+designs <- list(
+  "A fifth missing" = function(x) short(replace(x, stats::runif(length(x)) < 0.2, NA), group = halves),
+  "Five categories" = function(x) {
+    short(matrix(findInterval(x, c(-1.2, -0.4, 0.4, 1.2)), 400L), ordinal = TRUE, group = halves)
+  },
+  "The same 50 people in both groups" = function(x) {
+    id <- c(rep(1:50, each = 6L), rep(1:50, each = 2L))
+    short(x + normal_rows(50L, sigma)[id, ], cluster = id, group = halves)
+  },
+  "Twenty groups" = function(x) short(x, group = rep(1:20, each = 20L))
+)
+for (name in names(designs)) {
+  any_difference <- function(gap) {
+    second <- sigma + pairs_of(6L, cbind(1L, 2L), gap)
+    x <- rbind(normal_rows(300L, sigma), normal_rows(100L, second))
+    attr(cgw_contrast(designs[[name]](x)), "any_difference")
+  }
+  report(name, "any difference above 0.5 in", sum(replicate(50L, any_difference(0)) > 0.5),
+         "of 50 that are alike, and in", sum(replicate(50L, any_difference(-0.6)) > 0.5),
+         "of 50 where a quarter of the rows have -0.2 for 0.4")
+}
+
+excluded <- replicate(50L, {
+  x <- rbind(normal_rows(400L, diag(12L)), normal_rows(30L, 9 * diag(12L)))
+  mean(excludes_zero(cgw_contrast(short(x, group = rep(1:2, c(400L, 30L))), "mean")))
+})
+report("Equal means, 400 rows and 30 thrice as spread", mean(excluded),
+       "of 95% intervals exclude zero")
