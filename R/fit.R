@@ -36,7 +36,8 @@
 #' @param delta A number, in place of `alpha`: the parameter of the G-inverse Wishart.
 #' @param prior A string or `NULL`: the paper's `"conjugate"` prior, or one whose scales and
 #'   strength are `"learned"`. `NULL` means conjugate, unless the model has factors, heavy tails or
-#'   ordered columns and none of `U`, `alpha` and `delta` is given. See [cgw_prior].
+#'   ordered columns and none of `U`, `alpha` and `delta` is given. With clusters it is learned,
+#'   except on a complete graph with enough rows. See [cgw_prior].
 #' @param factors A whole number of latent factors, `"auto"`, or a measurement model as in
 #'   [cgw_measurement]. The graph is then that of the residuals. See [cgw_model].
 #' @param model A measurement model as in [cgw_measurement], or `NULL`: stated factors, beside the
@@ -159,7 +160,7 @@ found_model <- function(search, x) {
 }
 
 check_settings <- function(setup, method, keep_draws) {
-  is_latent <- lacks_scale(setup) || setup$prior$kind == "learned"
+  is_latent <- lacks_scale(setup) || has_clusters(setup) || setup$prior$kind == "learned"
   if (method == "exact") {
     check_hasse(setup$graph, "`method = \"exact\"`", "Use {.code method = \"auto\"}.")
     if (has_missing(setup$data)) {

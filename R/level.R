@@ -17,6 +17,10 @@
 #' covariate. Student's t is for the deviations alone. An ordered variable's latent value has variance
 #' 1 within clusters, and the level between is in those units.
 #'
+#' A search shrinks correlations, and most where the clusters are few. For intervals that are barely
+#' shrunk, use `cgw_fit(x, "complete", cluster = )` with more clusters than variables. Its prior keeps
+#' an intraclass correlation away from zero, which `prior = "learned"` does not.
+#'
 #' The rows of a cluster are exchangeable, so a trend in time belongs in `covariates`. A sweep takes
 #' time in the cube of the variables, and there may be 500. With complete normal rows, that time does
 #' not grow with the rows in a cluster.
@@ -36,7 +40,8 @@
 #'
 #' `newdata` needs the clusters' column, which for a vector is called `cluster`. A label that was not
 #' fitted is a new cluster, and so is each `NA`. These readers use up to 1,000 draws. With ordered
-#' columns or Student's t they simulate, and take longer.
+#' columns or Student's t they simulate, which can take a minute for each thousand rows. Lower `ndraws`
+#' for a first look.
 #'
 #' @param object A [cgw_fit()] or a [cgw_search()] with clusters.
 #' @param level A string: `"within"` or `"between"`.

@@ -5,7 +5,7 @@ choose_prior <- function(chosen, problem, latent, U, alpha, delta) {
   is_given <- !is.null(U) || !is.null(alpha) || !is.null(delta)
   kind <- if (!is.null(chosen)) {
     check_option(chosen, c("conjugate", "learned"), "prior")
-  } else if (!is_given && lacks_scale(list(data = problem$data, latent = latent))) {
+  } else if (!is_given && prefers_learned(problem, latent)) {
     "learned"
   } else {
     "conjugate"
@@ -21,11 +21,24 @@ choose_prior <- function(chosen, problem, latent, U, alpha, delta) {
   c(prior, list(chosen = chosen))
 }
 
+# The levels of clusters have only rough sample variances, and often few rows. But on a complete graph
+# the learned prior would shrink what the user asked to leave free.
+prefers_learned <- function(problem, latent) {
+  data <- problem$data
+  is_level <- !is.null(data$clusters) || isTRUE(data$of_clusters)
+  lacks_scale(list(data = data, latent = latent)) ||
+    is_level && !is_complete_with_rows(problem$graph, data)
+}
+
+is_complete_with_rows <- function(graph, data) {
+  p <- length(graph$vertices)
+  nrow(graph$edges) == choose(p, 2L) && data$df >= p
+}
+
 # A complete graph has no zeros for the shape to fight. With enough rows, half the default's weight
 # mends its bias. Only a fit does this, since the evidence needs one prior for all graphs.
 halved_if_complete <- function(prior, graph, data) {
-  p <- length(graph$vertices)
-  if (is_too_dense(prior, graph, data) && nrow(graph$edges) == choose(p, 2L) && data$df >= p) {
+  if (is_too_dense(prior, graph, data) && is_complete_with_rows(graph, data)) {
     prior[c("U", "shape", "is_halved")] <- list(prior$U / 2, prior$shape - 0.5, TRUE)
   }
   prior

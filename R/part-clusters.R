@@ -16,7 +16,6 @@ clusters_part <- function() {
     },
 
     held_rows = function(object) length(object$data$clusters$labels),
-    changes_scale = TRUE,
     needs_draws = TRUE,
     has_latent_rows = TRUE,
     core_model = with_rotated_clusters,

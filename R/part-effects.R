@@ -6,11 +6,12 @@ effects_part <- function() {
 
     read_data = function(reading) {
       reading$data$of_clusters <- reading$of_clusters
+      reading$data$within_lacks_scale <- reading$within_lacks_scale
       reading
     },
 
     held_rows = function(object) object$data$n,
-    changes_scale = TRUE,
+    changes_scale = function(object) object$data$within_lacks_scale,
     has_latent_rows = TRUE,
     settings = list(effects = list(is_latent = TRUE)),
 

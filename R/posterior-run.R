@@ -15,7 +15,7 @@ setup_levels <- function(make, source, asked, center, na) {
     return(make(source, asked, center, na))
   }
   setup <- make(source, at_level(asked, "within"), center, na)
-  source <- between_source(setup$data, setup$graph$named)
+  source <- c(between_source(setup$data, setup$graph$named), within_lacks_scale = lacks_scale(setup))
   # What does not differ has been said.
   setup$between <- suppressMessages(classes = "cgw_message", between_clusters(
     make(source, at_level(asked, "between"), center = FALSE, na = "fail")

@@ -52,7 +52,7 @@ difference is zero, or normal with standard deviation 0.4. With prior probabilit
 differs, and otherwise each does with a chance that is Beta(1, 9) and is learned. The pairs are
 taken one by one, with a discount for their dependence.
 
-So the prior probability of \emph{any} difference is 0.09 for one pair, 0.34 for 15 and near one half
+So the prior probability of \emph{any} difference is 0.09 for one pair, 0.33 for 15 and near one half
 for many. It is printed beside the posterior one. With more than two groups, its alternative is
 that one of them differs from the rest, and no two groups differ with a higher probability.
 

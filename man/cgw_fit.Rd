@@ -51,7 +51,8 @@ are given.}
 
 \item{prior}{A string or \code{NULL}: the paper's \code{"conjugate"} prior, or one whose scales and
 strength are \code{"learned"}. \code{NULL} means conjugate, unless the model has factors, heavy tails or
-ordered columns and none of \code{U}, \code{alpha} and \code{delta} is given. See \link{cgw_prior}.}
+ordered columns and none of \code{U}, \code{alpha} and \code{delta} is given. With clusters it is learned,
+except on a complete graph with enough rows. See \link{cgw_prior}.}
 
 \item{factors}{A whole number of latent factors, \code{"auto"}, or a measurement model as in
 \link{cgw_measurement}. The graph is then that of the residuals. See \link{cgw_model}.}

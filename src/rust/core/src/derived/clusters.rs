@@ -20,7 +20,7 @@ use crate::error::{positive, Result};
 use crate::linalg::{axpy, cross_product, dot, Cholesky, Columns};
 use crate::random::{normal, pick, uniform, Rng};
 
-/// The log density of a cluster then has a variance of about 0.002 for each ordered value.
+/// The log density of a cluster then has a variance of about 0.004 for each ordered value.
 const PARTICLES: usize = 32;
 
 /// The steps of so many complete rows are kept, since all clusters share them.
