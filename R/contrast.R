@@ -7,15 +7,18 @@
 #' Use this form where you can. A difference in correlation is zero unless the data show otherwise,
 #' so a small group does not seem to differ merely because it is shrunk more.
 #'
-#' The groups share one model, and its run keeps the scatter of each group's residuals. With clusters
-#' those are the residuals within them, so `group` with `cluster` compares paired rows, such as before
-#' and after.
+#' The groups share one model, and its run keeps the scatter of each group's residuals.
+#'
+#' With `cluster` too, rows may be paired, as before and after are. If a cluster has several rows in
+#' a group, correlations and loadings are those **within** clusters. With about one, as in a plain
+#' before and after, they are those of **whole rows**, and the correlations' errors allow for the
+#' pairing. The first needs 1.5 rows a cluster in every group, and the printout says which it is.
 #'
 #' **Correlations.** Each group's scatter gives each pair's correlation and its standard error on
 #' Fisher's scale, widened for missing or latent values and for tails that are not normal. A
-#' difference is zero, or normal with standard deviation 0.4. With prior probability one half no pair
-#' differs, and otherwise each does with a chance that is Beta(1, 9) and is learned. The pairs are
-#' taken one by one, with a discount for their dependence.
+#' difference is zero, or normal with standard deviation 0.4. With prior probability one half no
+#' pair differs, and otherwise each does with a chance that is Beta(1, 9) and is learned. The pairs
+#' are taken one by one, with a discount for their dependence.
 #'
 #' So the prior probability of *any* difference is 0.09 for one pair, 0.33 for 15 and near one half
 #' for many. It is printed beside the posterior one. With more than two groups, its alternative is
@@ -71,7 +74,14 @@ cgw_contrast <- function(a, b = NULL, what = "correlation", ..., prob = 0.95) {
   table <- table[order(-table$probability, -abs(table$difference)), ]
   structure(table, class = c("cgw_contrast", "data.frame"), row.names = seq_len(nrow(table)),
             what = what, prob = prob, variables = a$graph$vertices, sides = if (!is.null(b)) sides,
-            any_difference = any[[1L]], any_prior = any[[2L]])
+            any_difference = any[[1L]], any_prior = any[[2L]],
+            level = if (is.null(b) && what != "mean") compared_level(a))
+}
+
+compared_level <- function(object) {
+  if (has_clusters(object)) {
+    if (compares_whole_rows(object)) "whole rows, allowing for clusters" else "within clusters"
+  }
 }
 
 group_contrast <- function(object, what, prob) {
@@ -80,7 +90,7 @@ group_contrast <- function(object, what, prob) {
     return(mean_contrast(object, prob))
   }
   if (!has_group_scatters(object)) {
-    inform_cgw("rerun", "An earlier version of cgw kept too little of the groups. Running it again.")
+    inform_cgw("rerun", "This stored result lacks the groups' scatters. Running it again.")
     object <- suppressWarnings(update(object), classes = "cgw_warning")
   }
   if (what == "correlation") {
@@ -122,7 +132,7 @@ check_group_covariances <- function(object) {
       i = "It has no correlations there. Drop such variables, or use {.code what = \"mean\"}."
     ))
   }
-  if (any(group_dfs(object) < least_group_df * table(group_of(object)))) {
+  if (any(design_dfs(object) < least_group_df * table(group_of(object)))) {
     abort_cgw("covariates", c(
       "The covariates take over half of a group's degrees of freedom.",
       i = "For paired rows, such as before and after, name the person in {.arg cluster} instead."

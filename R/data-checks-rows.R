@@ -66,9 +66,10 @@ row_checks <- function() {
     ),
     dummies = list(
       class = "cluster", tables = "x", statistic = find_many_dummies,
-      # The bias of a correlation falls as one over the rows of a level, and is about 0.1 with three.
+      # The bias of a correlation falls as one over the rows of a level, and is about 0.1 with
+      # three.
       limits = list(least_levels = 10L, rows_per_level = 10L),
-      finds = "Ordered columns, and a covariate with fewer than {rows_per_level} rows for each level",
+      finds = "Ordered columns, and a covariate with under {rows_per_level} rows for each level",
       problem = "The covariate {.val {name}} has {count} levels, with few rows in each.",
       harm = "With ordered columns, a coefficient for each level inflates the correlations.",
       advice = "Use {.code cluster = {deparse(name)}} in its place."
@@ -106,8 +107,8 @@ row_checks <- function() {
       ),
       finds = "Successive rows whose autocorrelation is above {least} in most directions",
       problem = "Successive rows of {.arg x} are alike, with an autocorrelation of about {size}.",
-      harm = "The model takes rows as independent, so its intervals are too narrow and it finds false
-              edges.",
+      harm = "The model takes rows as independent, so its intervals are too narrow and it finds
+              false edges.",
       advice = c(
         is_pooled = "If runs of rows share a person or a site, name that in {.arg cluster}, or a few
                      groups in {.arg covariates}.",

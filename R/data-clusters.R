@@ -1,7 +1,7 @@
 # Rows in clusters, as the data hold them.
 #
-# `data$clusters` has their `name`, their `labels`, and the `index` of each row among those. The data's
-# `variance` and `df` are then those within clusters.
+# `data$clusters` has their `name`, their `labels`, and the `index` of each row among those. The
+# data's `variance` and `df` are then those within clusters.
 
 # Fewer say nothing of the covariances between them.
 fewest_clusters <- 3L
@@ -18,6 +18,13 @@ with_clusters <- function(data, name, labels) {
   check_cluster_counts(length(distinct), data)
   total <- residuals_of(data)
   data$clusters <- list(name = name, labels = distinct, index = match(labels, distinct))
+  is_rare <- colSums(rowsum(1 * !is.na(data$x), labels) > 0) < fewest_clusters
+  if (any(is_rare)) {
+    abort_cgw("cluster", c(
+      "Fewer than {fewest_clusters} clusters have values of {some_of(colnames(data$x)[is_rare])}.",
+      i = "Drop such columns."
+    ))
+  }
   # The covariates could hide that a variable never changes.
   changes <- colSums(within_clusters(data$x, data)^2, na.rm = TRUE) / data$n
   check_levels_vary(colnames(data$x), changes, colMeans(cluster_means(total, data)^2))
@@ -60,7 +67,8 @@ check_levels_vary <- function(names, within, between) {
   if (any(is_centred)) {
     abort_cgw("cluster", c(
       "Every cluster has the same mean in {some_of(names[is_centred])}.",
-      i = "Use values that were not centred within clusters, and keep the clusters out of
+      i = "If that is by design, as with the times of visits, name it in {.arg covariates}.",
+      i = "Otherwise use values that were not centred within clusters, and keep the clusters out of
            {.arg covariates}."
     ))
   }
@@ -72,8 +80,8 @@ cluster_means <- function(rows, data) {
   sums / pmax(1, rowsum(1 * !is.na(rows), data$clusters$index))
 }
 
-# The rows less their clusters' means, and scaled back to the variance that they had within clusters.
-# A value that is alone in its cluster says nothing of that, and becomes NA.
+# The rows less their clusters' means, and scaled back to the variance that they had within
+# clusters. A value that is alone in its cluster says nothing of that, and becomes NA.
 within_clusters <- function(rows, data) {
   index <- data$clusters$index
   counts <- rowsum(1 * !is.na(rows), index)[index, , drop = FALSE]
@@ -94,6 +102,21 @@ between_source <- function(data, is_named) {
 # Whether an argument has a value for each level.
 is_by_level <- function(value) {
   rlang::is_bare_list(value, 2L) && setequal(names(value), c("within", "between"))
+}
+
+check_by_level <- function(arguments, has_clusters) {
+  for (name in names(arguments)) {
+    value <- arguments[[name]]
+    if (!rlang::is_bare_list(value) || !all(rlang::names2(value) %in% c("within", "between"))) {
+      next
+    }
+    # Without clusters, these may be the names of factors, with their indicators.
+    is_model <- !has_clusters && all(vapply(value, is.character, NA) & lengths(value) > 1L)
+    if (!is_model && !(has_clusters && is_by_level(value))) {
+      abort_cgw("argument", "To give {.arg {name}} by level, name both {.code within} and
+                             {.code between}, and give {.arg cluster}.")
+    }
+  }
 }
 
 # A list of arguments, as one `level` sees them.

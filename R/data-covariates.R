@@ -36,8 +36,8 @@ check_covariate_formula <- function(formula) {
   if (!is.null(random)) {
     abort_cgw("covariates", c(
       "{.arg covariates} has the random effect {.code {deparse1(random)}}, which is not supported.",
-      i = "For a random intercept use {.code cluster = \"{deparse1(random[[3L]])}\"}, and for a fixed
-           one {.code ~ factor({deparse1(random[[3L]])})}."
+      i = "For a random intercept use {.code cluster = \"{deparse1(random[[3L]])}\"}, and for a
+           fixed one {.code ~ factor({deparse1(random[[3L]])})}."
     ))
   }
   if (any(vapply(terms, rlang::is_call, NA, "offset"))) {

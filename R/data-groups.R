@@ -37,7 +37,8 @@ check_group_sizes <- function(group) {
   small <- sizes[sizes < smallest_group]
   if (length(sizes) < 2L || length(small) > 0L) {
     abort_cgw("argument", c(
-      "{.arg group} needs two groups or more, each of at least {smallest_group} rows that are used.",
+      "{.arg group} needs two groups or more, each of at least {smallest_group} rows that are
+       used.",
       x = if (length(sizes) < 2L) "It has {length(sizes)} group{?s}.",
       x = if (length(small) > 0L) "{.val {names(small)[1L]}} has {small[[1L]]} row{?s}.",
       i = if (length(sizes) > 2L) "Check the spelling of the labels, or drop or merge small groups.

@@ -1,8 +1,8 @@
 # Columns that say which rows belong together: groups and clusters.
 
 # Finds the labels that the argument `arg` has as its `value`: a column's name, or a vector. Returns
-# their `name` and `column`, and the `table` without them. A vector is named after the argument, unless
-# that name is `taken`.
+# their `name` and `column`, and the `table` without them. A vector is named after the argument,
+# unless that name is `taken`.
 split_labels <- function(value, arg, table, annotations, taken = NULL) {
   name <- NULL
   if (rlang::is_string(value)) {
@@ -33,12 +33,19 @@ labels_by_row <- function(value, arg, table) {
   unname(value)
 }
 
-# Labels as text, with NA for none. A number has one spelling, whatever its type.
+# Labels as text, with NA for none. Each has one spelling, whatever its type and whatever the
+# others.
 label_text <- function(column) {
   if (inherits(column, "haven_labelled")) {
     column <- as.vector(without_user_missing(column))
   }
-  is_plain_number <- is.numeric(column) && !is.object(column)
-  text <- if (is_plain_number) sprintf("%.15g", as.double(column)) else as.character(column)
+  text <- if (inherits(column, "POSIXt")) {
+    sub("[.]0*$", "", format(as.POSIXct(column), "%Y-%m-%d %H:%M:%OS6", tz = "UTC"))
+  } else if (is.numeric(column) && !is.object(column)) {
+    short <- sprintf("%.15g", as.double(column))
+    ifelse(suppressWarnings(as.double(short)) == column, short, sprintf("%.17g", as.double(column)))
+  } else {
+    as.character(column)
+  }
   plain_text(replace(text, is.na(column), NA))
 }

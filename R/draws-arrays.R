@@ -1,7 +1,8 @@
 # The quantities that are not matrices of variables by variables: means, loadings and the like.
 
 # By `what`: the `symbol` of its draws, and the function that gives its `array`. One that not every
-# result has also has the `field` that it is stored in, and says what it `needs`. One that `is_of_rows`, and not of a level, is the same at both.
+# result has also has the `field` that it is stored in, and says what it `needs`. One that
+# `is_of_rows`, and not of a level, is the same at both.
 array_quantities <- function() {
   c(list(mean = list(symbol = "mu", array = mean_array, is_of_rows = TRUE),
          coefficients = list(symbol = "B", array = coefficient_array, is_of_rows = TRUE)),

@@ -11,15 +11,15 @@ for_each_two_groups <- function(object, contrast) {
   do.call(rbind, tables)
 }
 
-# The shared model has one variance for all groups, but a difference of means varies with theirs. It is
-# a weighted sum of rows, so its variance is `sum(weight^2 * variance)`. Each draw's distance from the
-# posterior mean is scaled by the root of that sum with the groups' own variances, over that with the
-# shared one. For two groups alone, this is the Behrens-Fisher posterior.
+# The shared model has one variance for all groups, but a difference of means varies with theirs. It
+# is a weighted sum of rows, so its variance is `sum(weight^2 * variance)`. Each draw's distance
+# from the posterior mean is scaled by the root of that sum with the groups' own variances, over
+# that with the shared one. For two groups alone, this is the Behrens-Fisher posterior.
 mean_contrast <- function(object, prob) {
-  frame <- object$data$covariates$frame
   chosen <- spaced(draw_count(object), most_mean_draws)
   # Each group's means are at the other covariates of all rows.
   maps <- lapply(levels(group_of(object)), function(level) {
+    frame <- object$data$covariates$frame
     frame[[object$group]][] <- level
     colMeans(design_of(object$data, frame))
   })
@@ -65,24 +65,25 @@ variance_ratios <- function(units, count) {
   })
 }
 
-# One probability of any difference counts all groups together. Its alternative is that some one group
-# differs from the rest, so its Bayes factor is the mean of theirs. Two given groups then differ with
-# the prior probability `1 / G`, and never with a higher posterior one than any do.
+# One probability of any difference counts all groups together. Its alternative is that some one
+# group differs from the rest, so its Bayes factor is the mean of theirs. Two given groups then
+# differ with the prior probability `1 / G`, and never with a higher posterior one than any do.
 correlation_contrast <- function(object, prob) {
   pairs <- all_pairs(length(object$graph$vertices))
   groups <- group_correlations(object, pairs)
-  rows <- standardised_rows(object$data)
-  inflation <- variance_inflation(object, rows, pairs)
+  rows <- compared_rows(object)
+  shared <- variance_inflation(object, rows, pairs)
+  inflation <- function(a, b) shared * design_effect(object, rows, pairs, a, b)
   dependence <- gap_dependence(object, rows)
   count <- length(groups$draws)
   apart <- vapply(seq_len(if (count == 2L) 1L else count), function(g) {
-    gap <- gap_between(groups, g, seq_len(count)[-g], inflation)
+    gap <- gap_between(groups, g, -g, inflation(g, -g))
     differing(gap$size, gap$variance, dependence)$log_bf
   }, 0)
   prior <- prior_of_any(nrow(pairs))
   any <- stats::plogis(stats::qlogis(prior) + log_sum(apart) - log(length(apart)))
   table <- for_each_two_groups(object, function(a, b) {
-    gap <- gap_between(groups, a, b, inflation)
+    gap <- gap_between(groups, a, b, inflation(a, b))
     found <- differing(gap$size, gap$variance, dependence, prior = 1 / count)
     probability <- found$probability * if (found$any > any) any / found$any else 1
     data.frame(row = object$graph$vertices[pairs[, 2L]], col = object$graph$vertices[pairs[, 1L]],
@@ -91,8 +92,42 @@ correlation_contrast <- function(object, prob) {
   structure(table, any_difference = any, any_prior = prior)
 }
 
-# By group, the `draws` of its correlations on Fisher's scale, and the `variance` that complete normal
-# rows would give those.
+# Rows whose cross product is about the shared correlation matrix, at the level that is compared.
+compared_rows <- function(object) {
+  if (!compares_whole_rows(object)) {
+    return(standardised_rows(object$data))
+  }
+  rows <- standardised_rows(replace(object$data, "clusters", NULL))
+  divided(rows, sqrt(colSums(rows^2)))
+}
+
+# For each pair, the variance of the gap from the group `a` to the groups `b`, over what independent
+# rows would give it: the cluster sandwich estimate over the plain one. A standardised row moves its
+# group's correlation `r` in proportion to `(x y - r (x^2 + y^2) / 2) / n`, and Fisher's z by that
+# over `1 - r^2`.
+design_effect <- function(object, rows, pairs, a, b) {
+  if (!compares_whole_rows(object)) {
+    return(1)
+  }
+  group <- as.integer(group_of(object))
+  sides <- list(which(group == a), which(group %in% seq_len(max(group))[b]))
+  influence <- function(at, pairs) {
+    own <- divided(rows[at, , drop = FALSE], sqrt(colSums(rows[at, , drop = FALSE]^2)))
+    x <- own[, pairs[, 1L], drop = FALSE]
+    y <- own[, pairs[, 2L], drop = FALSE]
+    r <- colSums(x * y)
+    divided(x * y - divided(x^2 + y^2, 2 / r), pmax(1 - r^2, 1 - largest_correlation))
+  }
+  effects <- lapply(batches(nrow(pairs), 4 * nrow(rows)), function(batch) {
+    own <- pairs[batch, , drop = FALSE]
+    moves <- rbind(influence(sides[[1L]], own), -influence(sides[[2L]], own))
+    colSums(rowsum(moves, object$data$clusters$index[unlist(sides)])^2) / colSums(moves^2)
+  })
+  pmax(unlist(effects), least_information, na.rm = TRUE)
+}
+
+# By group, the `draws` of its correlations on Fisher's scale, and the `variance` that complete
+# normal rows would give those.
 group_correlations <- function(object, pairs) {
   p <- length(object$graph$vertices)
   place <- function(row, column) (column - 1) * p - choose(column, 2L) + row
@@ -105,7 +140,8 @@ group_correlations <- function(object, pairs) {
   list(draws = draws, variance = 1 / pmax(1, group_dfs(object) - 2))
 }
 
-# Latent values are taken to leave at least this share of the information on a gap.
+# Latent values are taken to leave at least this share of the information on a gap, and pairing this
+# share of its variance.
 least_information <- 0.05
 
 # The gap from the group `a` to the weighted mean of the groups `b`: its `size` and `variance`, the
@@ -142,8 +178,8 @@ shrunk_differences <- function(gap, probability, prob) {
   }
   a <- mean_of(gap$share)
   b <- mean_of(gap$share - 1)
-  list(a = a, b = b, difference = a - b, lower = limit((1 - prob) / 2), upper = limit((1 + prob) / 2),
-       probability = probability)
+  list(a = a, b = b, difference = a - b, lower = limit((1 - prob) / 2),
+       upper = limit((1 + prob) / 2), probability = probability)
 }
 
 # A quantile of what is normal with this `probability`, and otherwise zero.

@@ -2,7 +2,10 @@
 
 separate_contrast <- function(a, b, what, prob) {
   places <- shared_variables(a, b)
-  warn_if_unlike(a, b, places, what)
+  is_paired <- are_levels_of_one(a, b)
+  if (!is_paired) {
+    warn_if_unlike(a, b, places, what)
+  }
   if (!what %in% names(matrix_quantities)) {
     if (what == "loadings" && !(has_only_stated(a$latent) && has_only_stated(b$latent))) {
       abort_cgw("argument", "Learned factors have no counterparts. State a measurement model
@@ -21,11 +24,17 @@ separate_contrast <- function(a, b, what, prob) {
     second <- matrix_draws(b, what, "pairs", matrix(places[own], ncol = 2L),
                            spaced(draw_count(b), count))
     # Runs with one seed share their random numbers, which the reversal keeps apart.
-    contrast_table(first, second[rev(seq_len(count)), , drop = FALSE], prob)
+    contrast_table(first, second[if (is_paired) seq_len(count) else count:1L, , drop = FALSE], prob)
   })
   empty <- contrast_table(matrix(0, 2L, 0L), matrix(0, 2L, 0L), prob)
   data.frame(row = a$graph$vertices[pairs[, 2L]], col = a$graph$vertices[pairs[, 1L]],
              do.call(rbind, c(list(empty), parts)))
+}
+
+# Draws of the two levels of one run belong together.
+are_levels_of_one <- function(a, b) {
+  holds <- function(whole, other) has_clusters(whole) && identical(whole$between$state, other$state)
+  holds(a, b) || holds(b, a)
 }
 
 # Of the parameters that both have. The draws of one are reversed, as above.
@@ -107,6 +116,7 @@ contrast_notes <- function(contrast) {
   c(
     Difference = if (!is.null(sides)) paste(sides, collapse = " less ") else
       if (length(groups) == 1L) groups else "a less b",
+    Level = attr(contrast, "level"),
     Probability = if (is.null(any_difference)) "that the difference has the sign shown" else
       "that the pair differs at all",
     "Any pair differs" = if (!is.null(any_difference)) {

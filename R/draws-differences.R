@@ -6,8 +6,8 @@ largest_correlation <- 0.9999
 # The prior standard deviation of a difference that is not zero.
 difference_spread <- 0.4
 
-# Either no pair differs, or the share that do is Beta(1, `rarity`). That is integrated over a grid of
-# so many `points` on the logit scale: from the share at which the `fewest` pairs are expected to
+# Either no pair differs, or the share that do is Beta(1, `rarity`). That is integrated over a grid
+# of so many `points` on the logit scale: from the share at which the `fewest` pairs are expected to
 # differ, up to the `largest_logit`.
 share_prior <- c(rarity = 9, points = 60, fewest = 0.1, largest_logit = 3)
 
@@ -25,9 +25,9 @@ prior_of_any <- function(count, prior = 0.5) {
   prior * sum(grid$weights * (1 - (1 - grid$shares)^count))
 }
 
-# Each `gap` is normal with a known `variance` about its difference. The share of differences is above
-# zero with the probability `prior`. Returns the `probability` that each is not zero, that `any` is
-# not, and the `log_bf` for that.
+# Each `gap` is normal with a known `variance` about its difference. The share of differences is
+# above zero with the probability `prior`. Returns the `probability` that each is not zero, that
+# `any` is not, and the `log_bf` for that.
 #
 # The gaps are not independent. Their evidence for a large share is discounted by `dependence`.
 differing <- function(gap, variance, dependence, prior = 0.5) {
@@ -60,7 +60,8 @@ differing <- function(gap, variance, dependence, prior = 0.5) {
 # the delta method, with the moments `m` of the standardised `rows`, `n` times its variance is
 # `m22 (1 + r^2 / 2) - r (m31 + m13) + r^2 (m40 + m04) / 4`. For normal rows that is `(1 - r^2)^2`.
 variance_inflation <- function(object, rows, pairs) {
-  if (object$latent$family == "student") {
+  # Student's t has weighted the rows, unless they are compared whole.
+  if (object$latent$family == "student" && !compares_whole_rows(object)) {
     return(1)
   }
   x <- scale(rows, FALSE)

@@ -1,7 +1,7 @@
 # What a run keeps of each group: the scatter of its rows about the shared model's means.
 #
-# Complete normal rows have one scatter, which the data give. Otherwise the rows are partly latent, and
-# each kept draw has the scatter of those that it completed.
+# Complete normal rows have one scatter, which the data give. Otherwise the rows are partly latent,
+# and each kept draw has the scatter of those that it completed.
 
 # A draw keeps at most so many numbers of all groups' scatters, which allows two groups of 440
 # variables.
@@ -55,9 +55,33 @@ unchanging_rows <- function(object) {
   rows
 }
 
+# With clusters, a group's own covariance within them shows only in rows that share a *cell*: both
+# the group and a cluster. Unless this share of each group's rows are further ones of a cell, whole
+# rows are compared instead.
+least_replicated <- 1 / 3
+
+cell_of <- function(object) {
+  cell <- paste(object$data$clusters$index, as.integer(group_of(object)))
+  match(cell, unique(cell))
+}
+
+compares_whole_rows <- function(object) {
+  has_clusters(object) &&
+    any(tapply(duplicated(cell_of(object)), group_of(object), mean) < least_replicated)
+}
+
 # By group, its rows less their leverage in the design.
-group_dfs <- function(object) {
+design_dfs <- function(object) {
   c(tapply(1 - rowSums(design_of(object$data)^2) / object$data$n, group_of(object), sum))
+}
+
+# The degrees of freedom of each group's scatter. The cells' means take the place of the group's.
+group_dfs <- function(object) {
+  dfs <- design_dfs(object)
+  if (has_clusters(object) && !compares_whole_rows(object)) {
+    dfs <- pmax(dfs + 1 - c(tapply(!duplicated(cell_of(object)), group_of(object), sum)), 1)
+  }
+  dfs
 }
 
 # The first `group` in which some `variables` never vary, or NULL.
@@ -84,7 +108,8 @@ group_data <- function(object) {
   }, group_scatters(object), group_dfs(object))
 }
 
-# The `graph`, `data`, `latent` and `prior` of one group: the model that the search found, on its data.
+# The `graph`, `data`, `latent` and `prior` of one group: the model that the search found, on its
+# data.
 group_model <- function(object, data) {
   pattern <- found_pattern(object)
   latent <- list(family = "normal", factors = ncol(pattern), is_auto = FALSE, pattern = pattern,

@@ -7,8 +7,8 @@
 # Scores are averaged over as many draws as take so many `cells` of data, within these limits.
 score_draws <- c(cells = 5e6, least = 50, most = 1000)
 
-# With latent values, the mean under one draw is itself an average over particles, and far slower. It
-# takes this share of the draws.
+# With latent values, the mean under one draw is itself an average over particles, and far slower.
+# It takes this share of the draws.
 latent_score_share <- 0.08
 
 # Each of these gives the posterior mean (`fit`) of each score in the `rows`, and given `prob` also

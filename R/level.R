@@ -9,21 +9,21 @@
 #' \deqn{x_{ij} = \mu_{ij} + u_j + e_{ij}, \quad u_j \sim N(0, \Sigma_b), \quad
 #'   e_{ij} \sim N(0, \Sigma_w).}
 #' Each level has the whole model: a graph or a search, with learned or stated factors. `graph`,
-#' `model`, `factors`, `include`, `exclude` and the arguments of the prior hold for both levels, unless
-#' they are `list(within = , between = )`. The level within chooses the variables.
+#' `model`, `factors`, `include`, `exclude` and the arguments of the prior hold for both levels,
+#' unless they are `list(within = , between = )`. The level within chooses the variables.
 #'
 #' Clusters may differ in size, and some may have one row. Covariates may vary at either level, and
 #' each has one coefficient for both. A variable that never changes within a cluster must be a
-#' covariate. Student's t is for the deviations alone. An ordered variable's latent value has variance
-#' 1 within clusters, and the level between is in those units.
+#' covariate. Student's t is for the deviations alone. An ordered variable's latent value has
+#' variance 1 within clusters, and the level between is in those units.
 #'
 #' A search shrinks correlations, and most where the clusters are few. For intervals that are barely
-#' shrunk, use `cgw_fit(x, "complete", cluster = )` with more clusters than variables. Its prior keeps
-#' an intraclass correlation away from zero, which `prior = "learned"` does not.
+#' shrunk, use `cgw_fit(x, "complete", cluster = )` with more clusters than variables. Its prior
+#' keeps an intraclass correlation away from zero, which `prior = "learned"` does not.
 #'
 #' The rows of a cluster are exchangeable, so a trend in time belongs in `covariates`. A sweep takes
-#' time in the cube of the variables, and there may be 500. With complete normal rows, that time does
-#' not grow with the rows in a cluster.
+#' time in the cube of the variables, and there may be 500. With complete normal rows, that time
+#' does not grow with the rows in a cluster.
 #'
 #' @section Reading a result:
 #' The whole result prints both levels, and otherwise reads as the level within. Every reader takes
@@ -38,10 +38,11 @@
 #' | `log_lik()`, `loo::loo()` | A column for each cluster, which is left out as a whole |
 #' | `simulate()` | Rows in the same clusters, with new effects |
 #'
-#' `newdata` needs the clusters' column, which for a vector is called `cluster`. A label that was not
-#' fitted is a new cluster, and so is each `NA`. These readers use up to 1,000 draws. With ordered
-#' columns or Student's t they simulate, which can take a minute for each thousand rows. Lower `ndraws`
-#' for a first look.
+#' `newdata` needs the clusters' column, which for a vector is called `cluster`. A label that was
+#' not fitted is a new cluster, and so is each `NA`. These readers use up to 1,000 draws. With
+#' ordered columns or Student's t they simulate, which can take a minute for each thousand rows.
+#' For
+#' a first look, give `log_lik()` or `loo()` a low `ndraws`.
 #'
 #' @param object A [cgw_fit()] or a [cgw_search()] with clusters.
 #' @param level A string: `"within"` or `"between"`.

@@ -53,7 +53,8 @@ cross_validate <- function(arguments, call, criterion, newdata, mean, ndraws) {
 
 # The probability of categories is simulated, and so is the density of a cluster of Student rows.
 has_simulated_density <- function(object) {
-  length(latent_columns(object$data)) > 0L || has_clusters(object) && object$latent$family != "normal"
+  length(latent_columns(object$data)) > 0L ||
+    has_clusters(object) && object$latent$family != "normal"
 }
 
 # Such noise would pass for posterior spread, and

@@ -103,7 +103,8 @@ print_icc <- function(object, digits, most = 10L) {
 print_fit <- function(fit, title, digits) {
   used <- c(exact = "exact draws", block = "block Gibbs", row = "row Gibbs")
   schedule <- if (fit$method != "exact") {
-    paste0(" after ", big(fit$warmup), " of warm-up", if (fit$thin > 1L) paste(", thinned by", fit$thin))
+    paste0(" after ", big(fit$warmup), " of warm-up",
+           if (fit$thin > 1L) paste(", thinned by", fit$thin))
   }
   print_fields(
     title,

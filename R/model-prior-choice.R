@@ -21,8 +21,8 @@ choose_prior <- function(chosen, problem, latent, U, alpha, delta) {
   c(prior, list(chosen = chosen))
 }
 
-# The levels of clusters have only rough sample variances, and often few rows. But on a complete graph
-# the learned prior would shrink what the user asked to leave free.
+# The levels of clusters have only rough sample variances, and often few rows. But on a complete
+# graph the learned prior would shrink what the user asked to leave free.
 prefers_learned <- function(problem, latent) {
   data <- problem$data
   is_level <- !is.null(data$clusters) || isTRUE(data$of_clusters)

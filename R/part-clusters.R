@@ -1,5 +1,5 @@
-# Clusters: rows that share a random effect, such as the visits of one patient. `data-clusters.R` says
-# how the data hold them, and `part-levels.R` adds the model of the effects.
+# Clusters: rows that share a random effect, such as the visits of one patient. `data-clusters.R`
+# says how the data hold them, and `part-levels.R` adds the model of the effects.
 
 clusters_part <- function() {
   list(
@@ -62,14 +62,14 @@ without_unlabelled_rows <- function(reading) {
 }
 
 # The complete rows of a cluster are rotated, by a Householder reflection, into their sum over the
-# root of their number `m`, and contrasts in which the effect cancels. The sum takes the place of the
-# first row. Rows of different groups stay apart, and all rows do if a part needs each of them.
+# root of their number `m`, and contrasts in which the effect cancels. The sum takes the place of
+# the first row. Rows of different groups stay apart, and all rows do if a part needs each of them.
 with_rotated_clusters <- function(model, setup) {
   member <- setup$data$clusters$index
   multiplier <- rep(1, length(member))
   at <- if (held_rows(setup) < length(member)) which(stats::complete.cases(model$rows))
   if (length(at) > 0L) {
-    cell <- paste(member, if (has_groups(setup)) as.integer(group_of(setup)))[at]
+    cell <- (if (has_groups(setup)) cell_of(setup) else member)[at]
     cell <- match(cell, unique(cell))
     firsts <- at[!duplicated(cell)]
     roots <- sqrt(tabulate(cell))
@@ -95,9 +95,9 @@ describe_clusters <- function(object) {
                       paste(big(sizes), collapse = " to "), " rows"))
 }
 
-# Adds each row's `cluster`, as its place among the `labels`: first the fitted ones, and then the new.
-# A row without a label is a new cluster by itself. The `context` has all rows that tell of those
-# clusters' effects.
+# Adds each row's `cluster`, as its place among the `labels`: first the fitted ones, and then the
+# new. A row without a label is a new cluster by itself. The `context` has all rows that tell of
+# those clusters' effects.
 with_row_clusters <- function(rows, object, table, annotations) {
   clusters <- object$data$clusters
   fitted <- list(values = object$data$x, design = design_of(object$data), cluster = clusters$index)
@@ -112,7 +112,8 @@ with_row_clusters <- function(rows, object, table, annotations) {
   text <- label_text(found$columns[[1L]])
   known <- unique(c(clusters$labels, text[!is.na(text)]))
   rows$labels <- c(known, rep(NA, sum(is.na(text))))
-  rows$cluster <- replace(match(text, known), is.na(text), length(known) + seq_len(sum(is.na(text))))
+  rows$cluster <- match(text, known)
+  rows$cluster[is.na(text)] <- length(known) + seq_len(sum(is.na(text)))
   # The fitted rows themselves must not count twice.
   is_fitted <- identical(unname(rows$values), unname(fitted$values)) &&
     identical(rows$cluster, fitted$cluster)

@@ -5,11 +5,15 @@ groups_part <- function() {
   list(
     is_in = has_groups,
 
-    read_arguments = function(source) if (is.null(source[["group"]])) source else with_group(source),
+    read_arguments = function(source) {
+      if (is.null(source[["group"]])) source else with_group(source)
+    },
     read_data = check_kept_groups,
 
     settings = function(setup) {
-      list(groups = if (keeps_group_scatters(setup)) list(member = as.double(group_of(setup))))
+      list(groups = if (keeps_group_scatters(setup)) {
+        list(member = as.double(group_of(setup)), has_effects = compares_whole_rows(setup))
+      })
     },
     fields = c(group_scatters = "group_scatter_draws"),
     stored_values = function(setup) {

@@ -54,7 +54,8 @@ level_arguments <- function(arguments, object, changed) {
   arguments$cluster <- clusters$name
   if (!is.null(arguments[["x"]])) {
     annotations <- as.list(sample_annotations(arguments$x))
-    annotations[[clusters$name]] <- annotations[[clusters$name]] %||% clusters$labels[clusters$index]
+    annotations[[clusters$name]] <- annotations[[clusters$name]] %||%
+      clusters$labels[clusters$index]
     attr(arguments$x, "cgw_annotations") <- annotations
   }
   arguments

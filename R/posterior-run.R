@@ -11,11 +11,13 @@ new_setup <- function(class, graph, data, latent, prior, ...) {
 # The setup that `make()` gives from a source and the arguments that were `asked`. With clusters it
 # gets a second one, for the level between them.
 setup_levels <- function(make, source, asked, center, na) {
+  check_by_level(asked[c("factors", "model")], !is.null(source[["cluster"]]))
   if (is.null(source[["cluster"]])) {
     return(make(source, asked, center, na))
   }
   setup <- make(source, at_level(asked, "within"), center, na)
-  source <- c(between_source(setup$data, setup$graph$named), within_lacks_scale = lacks_scale(setup))
+  source <- between_source(setup$data, setup$graph$named)
+  source$within_lacks_scale <- lacks_scale(setup)
   # What does not differ has been said.
   setup$between <- suppressMessages(classes = "cgw_message", between_clusters(
     make(source, at_level(asked, "between"), center = FALSE, na = "fail")
@@ -125,6 +127,7 @@ group_loadings <- function(result) {
     own <- group_model(result, data)
     setup <- new_setup("cgw_fit", own$graph, data, own$latent, own$prior)
     request <- c(group_run, seed = derived_seed(result$seed[[1L]], index))
-    quantity_of(run_until_precise(setup, request, new_job(progress = FALSE)), "standardized_loadings")
+    fit <- run_until_precise(setup, request, new_job(progress = FALSE))
+    quantity_of(fit, "standardized_loadings")
   }, groups, seq_along(groups))
 }

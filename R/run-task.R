@@ -19,10 +19,10 @@ sample_chains <- function(task, job, is_rehearsal = FALSE) {
          job = job, names = task$names, failures = list(memory = refuse))
 }
 
-# A run holds the `draw_fields()` that its model has, `moments` (the `count`, `mean` and `squares` of
-# each half chain, for the covariance), each chain's last `state`, the `algorithm` of each vertex, and
-# in a search each chain's `edge_draws`. Its `work` is that of an average chain, in multiply-adds.
-# With clusters, `between` has the same of that level.
+# A run holds the `draw_fields()` that its model has, `moments` (the `count`, `mean` and `squares`
+# of each half chain, for the covariance), each chain's last `state`, the `algorithm` of each
+# vertex, and in a search each chain's `edge_draws`. Its `work` is that of an average chain, in
+# multiply-adds. With clusters, `between` has the same of that level.
 run_task <- function(task, job) {
   found <- sample_chains(task, job)
   chains <- task$settings$chains
@@ -39,7 +39,8 @@ run_task <- function(task, job) {
   run <- as_run(found$levels[[1L]], found$state)
   if (length(found$levels) > 1L) {
     # The chains go on from the state of the whole. This level needs only its own rows.
-    run$between <- as_run(found$levels[[2L]], lapply(found$state, `[`, c("effects", "effect_units")))
+    states <- lapply(found$state, `[`, c("effects", "effect_units"))
+    run$between <- as_run(found$levels[[2L]], states)
   }
   run
 }

@@ -25,21 +25,21 @@ A row is its mean, plus its cluster's normal \emph{effect}, plus a deviation of 
 \deqn{x_{ij} = \mu_{ij} + u_j + e_{ij}, \quad u_j \sim N(0, \Sigma_b), \quad
   e_{ij} \sim N(0, \Sigma_w).}
 Each level has the whole model: a graph or a search, with learned or stated factors. \code{graph},
-\code{model}, \code{factors}, \code{include}, \code{exclude} and the arguments of the prior hold for both levels, unless
-they are \code{list(within = , between = )}. The level within chooses the variables.
+\code{model}, \code{factors}, \code{include}, \code{exclude} and the arguments of the prior hold for both levels,
+unless they are \code{list(within = , between = )}. The level within chooses the variables.
 
 Clusters may differ in size, and some may have one row. Covariates may vary at either level, and
 each has one coefficient for both. A variable that never changes within a cluster must be a
-covariate. Student's t is for the deviations alone. An ordered variable's latent value has variance
-1 within clusters, and the level between is in those units.
+covariate. Student's t is for the deviations alone. An ordered variable's latent value has
+variance 1 within clusters, and the level between is in those units.
 
 A search shrinks correlations, and most where the clusters are few. For intervals that are barely
-shrunk, use \code{cgw_fit(x, "complete", cluster = )} with more clusters than variables. Its prior keeps
-an intraclass correlation away from zero, which \code{prior = "learned"} does not.
+shrunk, use \code{cgw_fit(x, "complete", cluster = )} with more clusters than variables. Its prior
+keeps an intraclass correlation away from zero, which \code{prior = "learned"} does not.
 
 The rows of a cluster are exchangeable, so a trend in time belongs in \code{covariates}. A sweep takes
-time in the cube of the variables, and there may be 500. With complete normal rows, that time does
-not grow with the rows in a cluster.
+time in the cube of the variables, and there may be 500. With complete normal rows, that time
+does not grow with the rows in a cluster.
 }
 
 \section{Reading a result}{
@@ -56,10 +56,11 @@ either level. \code{\link[=cgw_extend]{cgw_extend()}}, \code{\link[=cgw_combine]
 }
 
 
-\code{newdata} needs the clusters' column, which for a vector is called \code{cluster}. A label that was not
-fitted is a new cluster, and so is each \code{NA}. These readers use up to 1,000 draws. With ordered
-columns or Student's t they simulate, which can take a minute for each thousand rows. Lower \code{ndraws}
-for a first look.
+\code{newdata} needs the clusters' column, which for a vector is called \code{cluster}. A label that was
+not fitted is a new cluster, and so is each \code{NA}. These readers use up to 1,000 draws. With
+ordered columns or Student's t they simulate, which can take a minute for each thousand rows.
+For
+a first look, give \code{log_lik()} or \code{loo()} a low \code{ndraws}.
 }
 
 \examples{

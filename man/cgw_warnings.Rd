@@ -31,7 +31,7 @@ fitted ones.\tabular{llll}{
    \code{repeated} \tab \code{x} \tab Copies of rows, beyond those that a short scale has by chance \tab If they come from weights or from a join, keep one of each, with {.fn unique}. \cr
    \code{identifier} \tab \code{x} \tab A column of row numbers \tab If it is an identifier, drop it. \cr
    \code{identifier} \tab \code{x}, \code{covariates} \tab A number that names a person or a site, as a variable or as a covariate \tab If it is one, use \verb{cluster = \{deparse(name)}}. If it is one, drop it. \cr
-   \code{cluster} \tab \code{x} \tab Ordered columns, and a covariate with fewer than 10 rows for each level \tab Use \verb{cluster = \{deparse(name)}} in its place. \cr
+   \code{cluster} \tab \code{x} \tab Ordered columns, and a covariate with under 10 rows for each level \tab Use \verb{cluster = \{deparse(name)}} in its place. \cr
    \code{serial} \tab \code{x} \tab Columns that wander from row to row, as prices do \tab Take differences, such as \code{diff(log(x))} for prices. If the rows are sorted by group, put the group in \code{covariates} or \code{cluster}. \cr
    \code{serial} \tab \code{x} \tab Successive rows whose autocorrelation is above 0.25 in most directions \tab If runs of rows share a person or a site, name that in \code{cluster}, or a few groups in \code{covariates}. For a series, put its trend in \code{covariates}, or keep one row in {spacing}. \cr
    \code{collinear} \tab \code{x}, \code{S} \tab Columns that others determine \tab Drop such columns. \cr

@@ -63,8 +63,9 @@ values <- c(
   DISPOSABLE = if (nzchar(kept)) "" else "rust/target",
   CARGO_FLAGS = if (file.exists("src/rust/vendor.tar.xz")) "--offline" else "",
   TARGET_SUBDIR = if (nzchar(target)) paste0(target, "/") else "",
-  # Rust's standard library brings 2 MB of debugging information, which R's checks would count.
-  SYSTEM_LIBS = "-Wl,-S",
+  # Rust's standard library brings 2 MB of debugging information and local symbols, which R's
+  # checks would count.
+  SYSTEM_LIBS = "-Wl,-S -Wl,-x",
   EXTRA_ENV = ""
 )
 output <- "src/Makevars"

@@ -28,6 +28,11 @@ latent <- list(do.call(cgw_fit, c(model, graph = "mpg ~~ wt; hp ~~ qsec; gear ~~
 results$latent <- lapply(latent, function(result) {
   list(result = result, covariance = coef(result), coefficients = coef(result, "coefficients"))
 })
+visits <- replace(datasets::Theoph[c("Subject", "Time", "conc")], cbind(2L, 3L), NA)
+clustered <- cgw(visits, cluster = "Subject", group = rep_len(1:2, 132L), chains = 2L, iter = 20L,
+                 seed = 1L)
+results$clusters <- list(result = clustered, between = coef(cgw_level(clustered, "between")),
+                         icc = summary(clustered, "icc"), contrast = cgw_contrast(clustered))
 path <- sprintf("tests/testthat/fixtures/results-format-%d.rds", fit$format_version)
 stopifnot(!file.exists(path))
 saveRDS(results, path, compress = "xz")

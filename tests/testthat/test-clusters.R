@@ -54,8 +54,8 @@ test_that("the density of a cluster is that of all its values together", {
     values <- c(t(own[1:4]))
     seen <- !is.na(values)
     joint <- cluster_moments(fit, own$time, 7L)
-    expect_equal(densities[[7L, id]],
-                 unname(log_normal_density(values[seen], joint$mean[seen], joint$sigma[seen, seen])))
+    expected <- log_normal_density(values[seen], joint$mean[seen], joint$sigma[seen, seen])
+    expect_equal(densities[[7L, id]], unname(expected))
   }
 })
 
@@ -93,10 +93,12 @@ test_that("fitted values hold the clusters' effects, which are shrunk", {
 
 test_that("simulated rows have both covariances", {
   fit <- two_levels(clustered_data(rep(2L, 400L), within, between))
-  rows <- simulate(fit, seed = 1L)[[1L]]
   first <- c(TRUE, FALSE)
-  expect_lt(max(abs(cov(rows[first, ] - rows[!first, ]) / 2 - within)), 0.35)
-  expect_lt(max(abs(cov(rows[first, ], rows[!first, ]) - between)), 0.6)
+  moments <- vapply(simulate(fit, 200L, seed = 1L), function(rows) {
+    c(cov(rows[first, ] - rows[!first, ]) / 2, cov(rows[first, ], rows[!first, ]))
+  }, numeric(32L))
+  gaps <- rowMeans(moments) - c(coef(fit), coef(cgw_level(fit, "between")))
+  expect_lt(max(abs(gaps) / apply(moments, 1L, sd) * sqrt(200)), 4.5)
 })
 
 test_that("ordered items with three visits are not biased", {
@@ -167,4 +169,23 @@ test_that("clusters that cannot be modelled are refused with the way out", {
   expect_identical(nobs(two_levels(transform(x, id = replace(id, 4L, NA)), na = "omit")), 79L)
   expect_cgw_error(cgw(S = within, n = 50L, cluster = "id"), "argument", "rows")
   expect_cgw_error(cgw_level(small_fit()), "argument", "one level")
+})
+
+test_that("long numbers and times are labels of their own", {
+  index <- as.integer(factor(visits$id))
+  fit <- two_levels(transform(visits[1:5], id = 2024010100000000 + index))
+  expect_identical(nobs(cgw_level(fit, "between")), 32L)
+  timed <- transform(visits[1:5], id = as.POSIXct("2020-01-01", "UTC") + 3600 * (index - 1L))
+  fit <- two_levels(timed)
+  timed$a <- NA_real_
+  expect_equal(predict(fit, timed[1L, ])[1L, "a"], predict(fit, timed[1:2, ])[1L, "a"])
+})
+
+test_that("the two levels of a run are contrasted draw by draw", {
+  fit <- two_levels()
+  other <- cgw_level(fit, "between")
+  table <- expect_silent(cgw_contrast(fit, other, "covariance"))
+  differences <- cgw_draws(fit)["b", "a", ] - cgw_draws(other)["b", "a", ]
+  expect_equal(table$lower[table$row == "b" & table$col == "a"], quantile(differences, 0.025)[[1L]])
+  expect_cgw_error(two_levels(factors = list(within = 1L)), "argument", "name both")
 })

@@ -140,3 +140,28 @@ test_that("groups within clusters give paired comparisons", {
 test_that("the prior probability of any difference is that of the help page", {
   expect_identical(round(c(prior_of_any(1L), prior_of_any(15L)), 2L), c(0.09, 0.33))
 })
+
+test_that("with one row for each occasion, whole rows are compared as dependent correlations", {
+  shared <- draw_normal(2000L, equicorrelated(2L, 0.5), 1L)
+  rows <- list(a = 2 * shared + draw_normal(2000L, equicorrelated(2L, 0.8), 2L),
+               b = 2 * shared + draw_normal(2000L, diag(2L), 3L))
+  x <- data.frame(do.call(rbind, rows), id = 1:2000, site = rep(c("p", "q"), each = 2000L))
+  table <- cgw_contrast(grouped(x, cluster = "id"))
+  gap <- function(at) cor(rows$a[at, ])[1L, 2L] - cor(rows$b[at, ])[1L, 2L]
+  resampled <- withr::with_seed(1L, replicate(1000L, gap(sample(2000L, replace = TRUE))))
+  expect_equal(table$difference, gap(1:2000), tolerance = 0.02)
+  expect_equal(table$upper - table$lower, 2 * qnorm(0.975) * sd(resampled), tolerance = 0.1)
+  expect_output(print(table), "whole rows")
+})
+
+test_that("with several rows for each occasion, a change of variance is none of correlation", {
+  x <- clustered_data(rep(4L, 1000L), 1e-9 * diag(2L), 4 * diag(2L))
+  x$site <- c("p", "q")
+  x[1:2] <- x[1:2] + draw_normal(4000L, equicorrelated(2L, 0.5), 5L) * c(1, 3)
+  for (table in list(x, replace(x, cbind(1:3, 1L), NA))) {
+    found <- cgw_contrast(grouped(table, cluster = "id"))
+    expect_lt(found$probability, 0.2)
+    expect_lt(max(abs(c(found$a, found$b) - 0.5)), 0.05)
+  }
+  expect_output(print(found), "within clusters")
+})

@@ -55,6 +55,23 @@ test_that("latent parts of later formats give the same answers, and keep their d
   }
 })
 
+test_that("stored clusters and groups give the same answers, and extend", {
+  stored <- readRDS(test_path("fixtures", "results-format-6.rds"))$clusters
+  found <- stored$result
+  expect_equal(coef(cgw_level(found, "between")), stored$between)
+  expect_equal(summary(found, "icc"), stored$icc)
+  expect_equal(cgw_contrast(found), stored$contrast)
+  expect_identical(suppressWarnings(cgw_extend(found, 20L, seed = 1L))$between$iter, 40L)
+})
+
+test_that("groups that were stored without their scatters are run again", {
+  x <- replace(iris, cbind(1L, 1L), NA)
+  found <- short_search(x, group = "Species")
+  expect_message(table <- cgw_contrast(replace(found, "group_scatter_draws", NULL)),
+                 class = "cgw_message_rerun")
+  expect_equal(table, cgw_contrast(found))
+})
+
 test_that("sampled modules of format 4 open whole, and are run again to be extended", {
   stored <- readRDS(test_path("fixtures", "modules-format-4.rds"))
   found <- stored$result

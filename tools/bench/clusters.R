@@ -39,12 +39,13 @@ for (name in c("pbcseq", "Demo.twolevel")) {
 within <- diag(6L) + pairs_of(6L, cbind(1:3, 2:4), 0.4)
 between <- 0.5 * blocks_of(2L, 3L, 0.5)
 covered <- function(result) {
+  tables <- by_level(result, function(fit) summary(fit, "correlation", prob = 0.9))
   unlist(Map(function(table, truth) {
     truth <- stats::cov2cor(truth)[cbind(match(table$row, paste0("v", 1:6)),
                                          match(table$col, paste0("v", 1:6)))]
     is_covered <- table$lower <= truth & truth <= table$upper
     c(all = mean(is_covered), nonzero = mean(is_covered[truth != 0]))
-  }, by_level(result, function(fit) summary(fit, "correlation", prob = 0.9)), list(within, between)))
+  }, tables, list(within, between)))
 }
 for (design in list(c(100L, 3L), c(30L, 50L))) {
   shares <- rowMeans(replicate(100L, {

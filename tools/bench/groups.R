@@ -35,13 +35,19 @@ sigma <- blocks_of(1L, 6L, 0.4)
 short <- function(x, ...) quietly(cgw(x, ..., chains = 2L, iter = 200L, warmup = 200L))
 halves <- rep(c("p", "q"), c(300L, 100L))
 designs <- list(
-  "A fifth missing" = function(x) short(replace(x, stats::runif(length(x)) < 0.2, NA), group = halves),
+  "A fifth missing" = function(x) {
+    short(replace(x, stats::runif(length(x)) < 0.2, NA), group = halves)
+  },
   "Five categories" = function(x) {
     short(matrix(findInterval(x, c(-1.2, -0.4, 0.4, 1.2)), 400L), ordinal = TRUE, group = halves)
   },
   "The same 50 people in both groups" = function(x) {
     id <- c(rep(1:50, each = 6L), rep(1:50, each = 2L))
     short(x + normal_rows(50L, sigma)[id, ], cluster = id, group = halves)
+  },
+  "Before and after, one row each" = function(x) {
+    people <- normal_rows(100L, 0.5 * sigma)
+    short(x[201:400, ] + rbind(people, people), cluster = rep(1:100, 2L), group = halves[201:400])
   },
   "Twenty groups" = function(x) short(x, group = rep(1:20, each = 20L))
 )
@@ -53,7 +59,7 @@ for (name in names(designs)) {
   }
   report(name, "any difference above 0.5 in", sum(replicate(50L, any_difference(0)) > 0.5),
          "of 50 that are alike, and in", sum(replicate(50L, any_difference(-0.6)) > 0.5),
-         "of 50 where a quarter of the rows have -0.2 for 0.4")
+         "of 50 where 100 rows have -0.2 for 0.4")
 }
 
 excluded <- replicate(50L, {

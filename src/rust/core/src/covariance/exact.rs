@@ -206,8 +206,8 @@ impl<'a> Regressions<'a> {
         Ok(Self { component, density, steps, factors })
     }
 
-    /// With the `shape` of each `D`, the sum over the vertices of `log Γ(shape) + (α/2 - 1) log 2 + ½ log(π^k / |U[J, J]|)`, less
-    /// `shape · log r`.
+    /// With the `shape` of each `D`, the sum over the vertices of
+    /// `log Γ(shape) + (α/2 - 1) log 2 + ½ log(π^k / |U[J, J]|)`, less `shape · log r`.
     pub(crate) fn log_normconst(&self) -> f64 {
         let term = |(step, shape): (&Regression, &f64)| {
             let (range, k) = (step.regressors.clone(), step.regressors.len());

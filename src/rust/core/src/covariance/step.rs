@@ -78,8 +78,8 @@ pub(crate) trait CovarianceStep: Send {
     /// of its own multiplies each by the square of that.
     fn rescale(&mut self, multipliers: &[f64]) -> Result<()>;
 
-    /// For a step that learns a scale for each variable: the log prior density of `log t`, if `v` were
-    /// rescaled by `t`.
+    /// For a step that learns a scale for each variable: the log prior density of `log t`, if `v`
+    /// were rescaled by `t`.
     fn log_scale_prior(&self, _v: usize, _log_t: f64) -> Option<f64> {
         None
     }

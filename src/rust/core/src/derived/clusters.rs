@@ -1,15 +1,17 @@
-//! What a draw says about a cluster of rows: their joint density, and the effect `u` that they share.
+//! What a draw says about a cluster of rows: their joint density, and the effect `u` that they
+//! share.
 //!
-//! A Kalman filter takes the rows one by one. Before a row, `u ~ N(m, P)`, which starts at `N(0, Σ_b)`.
-//! With its observed variables `o`, and its spread `s` under heavy tails, let
+//! A Kalman filter takes the rows one by one. Before a row, `u ~ N(m, P)`, which starts at
+//! `N(0, Σ_b)`. With its observed variables `o`, and its spread `s` under heavy tails, let
 //!
 //! ```text
 //! L L' = s² Σ_w[o, o] + P[o, o],    K = P[, o] L⁻ᵀ,    z = L⁻¹ (latent row - mean - m)_o.
 //! ```
 //!
-//! Then `z` is standard normal, and after the row `u ~ N(m + K z, P - K K')`. With normal rows that are
-//! observed as they are, this is exact. Otherwise each of some particles draws the spread, and any
-//! `z` that is known only to lie in an interval (the mixture Kalman filter of Chen and Liu 2000).
+//! Then `z` is standard normal, and after the row `u ~ N(m + K z, P - K K')`. With normal rows that
+//! are observed as they are, this is exact. Otherwise each of some particles draws the spread, and
+//! any `z` that is known only to lie in an interval (the mixture Kalman filter of Chen and Liu
+//! 2000).
 
 use std::rc::Rc;
 
@@ -122,7 +124,8 @@ impl<'a> Filter<'a> {
         Ok(Step { factor, gain, covariance: Rc::new(next) })
     }
 
-    /// With normal rows all particles have one `P`. After `index` complete rows, so have all clusters.
+    /// With normal rows all particles have one `P`. After `index` complete rows, so have all
+    /// clusters.
     fn normal_step(
         &mut self,
         index: usize,
@@ -138,9 +141,9 @@ impl<'a> Filter<'a> {
         Ok(Rc::clone(&self.shared_steps[index]))
     }
 
-    /// Draws a particle's spread, and weighs it by the prior over the proposal. Half of the proposals
-    /// are from the prior. The others are from the posterior that the spread would have if it also
-    /// multiplied the effect, which reaches the large values that an extreme row needs.
+    /// Draws a particle's spread, and weighs it by the prior over the proposal. Half of the
+    /// proposals are from the prior. The others are from the posterior that the spread would have
+    /// if it also multiplied the effect, which reaches the large values that an extreme row needs.
     fn draw_spread(
         &self,
         particle: &mut Particle,

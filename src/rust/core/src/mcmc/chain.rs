@@ -36,8 +36,8 @@ pub(super) struct Chain<'a> {
 }
 
 impl<'a> Chain<'a> {
-    /// There is one of the `traces` for each level. Returns the work of all sweeps, in multiply-adds
-    /// or what takes as long.
+    /// There is one of the `traces` for each level. Returns the work of all sweeps, in
+    /// multiply-adds or what takes as long.
     pub(super) fn run(&mut self, schedule: Schedule, traces: &mut [Trace]) -> Result<u64> {
         let Schedule { warmup, sweeps, thin } = schedule;
         let (mut units, mut work) = (Units::of(&self.sampler.block().unit), 0);

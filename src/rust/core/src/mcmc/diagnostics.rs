@@ -112,8 +112,8 @@ impl<'a> Workspace<'a> {
         below + at.fract() * (above - below)
     }
 
-    /// Centres each half chain of the series, as its autocorrelations need, and returns the variances
-    /// within and between them.
+    /// Centres each half chain of the series, as its autocorrelations need, and returns the
+    /// variances within and between them.
     fn centre(&mut self) -> Variances {
         let length = self.half as f64;
         let centre = |chain: &mut [f64]| {

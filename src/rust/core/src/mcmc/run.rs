@@ -131,8 +131,9 @@ impl Plan<'_> {
         Sampler::new(&self.parts, block, covariance, between, rng)
     }
 
-    /// Samples the posterior. For each level, `storage` holds arrays of `draws × chains × values` that
-    /// together cover its layout, or nothing. `resume` has an earlier outcome's states, or none.
+    /// Samples the posterior. For each level, `storage` holds arrays of `draws × chains × values`
+    /// that together cover its layout, or nothing. `resume` has an earlier outcome's states, or
+    /// none.
     pub fn run(
         &self,
         resume: &[Saved],

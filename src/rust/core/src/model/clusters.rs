@@ -4,10 +4,10 @@
 //! row i of cluster j = B' design_i + z_i u_j + e_i,    e_i ~ N(0, Σ_w / w_i),    u_j ~ N(0, Σ_b).
 //! ```
 //!
-//! Given the effects `u`, the rows less `z u` are data for `Σ_w`, and the `u` are the rows of a whole
-//! sampler of their own for `Σ_b`. The multiplier `z_i` is 1 for a row of the data. The caller may
-//! rotate `m` rows of a cluster into their sum over `√m`, which has `z = √m`, and contrasts that are
-//! in no cluster. Those are pooled, so a sweep's cost does not grow with `m`.
+//! Given the effects `u`, the rows less `z u` are data for `Σ_w`, and the `u` are the rows of a
+//! whole sampler of their own for `Σ_b`. The multiplier `z_i` is 1 for a row of the data. The
+//! caller may rotate `m` rows of a cluster into their sum over `√m`, which has `z = √m`, and
+//! contrasts that are in no cluster. Those are pooled, so a sweep's cost does not grow with `m`.
 
 use nalgebra::DMatrix;
 
@@ -28,8 +28,8 @@ use crate::runner::Control;
 const SLICE_DEVIATIONS: f64 = 6.0;
 const WIDEST_SLICE: f64 = 3.0;
 
-/// What the joint draw costs in multiply-adds or what takes as long: for each `p³`, for each product
-/// of the effects with a `p × p` matrix, and for each effect and each cell of a row.
+/// What the joint draw costs in multiply-adds or what takes as long: for each `p³`, for each
+/// product of the effects with a `p × p` matrix, and for each effect and each cell of a row.
 const EIGEN_WORK: usize = 40;
 const EFFECT_PRODUCTS: usize = 4;
 const EFFECT_WORK: usize = 200;
@@ -69,10 +69,30 @@ pub(super) fn effects_part<'a>(model: &'a Model) -> Option<RowPart<'a>> {
 }
 
 /// One of a chain's rows that is in a cluster.
-struct Member {
-    row: usize,
-    cluster: usize,
-    multiplier: f64,
+pub(super) struct Member {
+    pub(super) row: usize,
+    pub(super) cluster: usize,
+    pub(super) multiplier: f64,
+}
+
+impl Member {
+    /// `a_i = z_i √w_i`, which multiplies the effect in a stored row.
+    pub(super) fn weight(&self, state: &State) -> f64 {
+        self.multiplier * state.root_weights[self.row]
+    }
+}
+
+/// There are none in a model without clusters.
+pub(super) fn members(model: &Model, block: &Block) -> Vec<Member> {
+    let Some(settings) = model.row_part("clusters") else {
+        return Vec::new();
+    };
+    let (member, multiplier) = (settings.get("member").values, settings.get("multiplier").values);
+    let of_row = |(row, &origin): (usize, &usize)| {
+        let cluster = (*member.get(origin)? as usize).checked_sub(1)?;
+        Some(Member { row, cluster, multiplier: multiplier[origin] })
+    };
+    block.rows.origins.iter().enumerate().filter_map(of_row).collect()
 }
 
 pub(super) struct Clusters<'a> {
@@ -82,8 +102,6 @@ pub(super) struct Clusters<'a> {
     /// By variable: its place among those of the other level, and its unit there over that here.
     places: Vec<usize>,
     unit_ratios: Vec<f64>,
-    /// `u`, with a row for each cluster.
-    effects: Columns,
 }
 
 /// The matrix `T` with `T'Σ_w T = I` and `T'Σ_b T = diag(λ)`. The variables of `row · T` are
@@ -122,27 +140,19 @@ impl<'a> Clusters<'a> {
         between: Sampler<'a>,
         state: &mut State,
     ) -> Self {
-        let settings = model.row_part("clusters").expect("the settings of the clusters");
-        let (member, multiplier) =
-            (settings.get("member").values, settings.get("multiplier").values);
-        let origins = block.rows.origins.iter().enumerate();
-        let members = origins.filter_map(|(row, &origin)| {
-            let cluster = (*member.get(origin)? as usize).checked_sub(1)?;
-            Some(Member { row, cluster, multiplier: multiplier[origin] })
-        });
         let other = between.block();
         let mut by_variable = vec![0; block.variables.len()];
         other.variables.iter().enumerate().for_each(|(place, &v)| by_variable[v] = place);
         let places = Vec::from_iter(block.variables.iter().map(|&v| by_variable[v]));
-        let mut clusters = Self {
+        state.effects = Columns::zeros(other.rows.values.rows(), places.len());
+        let clusters = Self {
             block,
-            members: members.collect(),
+            members: members(model, block),
             unit_ratios: places
                 .iter()
                 .zip(&block.unit)
                 .map(|(&at, x)| other.unit[at] / x)
                 .collect(),
-            effects: Columns::zeros(other.rows.values.rows(), places.len()),
             places,
             between: Box::new(between),
         };
@@ -153,52 +163,46 @@ impl<'a> Clusters<'a> {
         clusters
     }
 
-    /// `a_i = z_i √w_i`, which multiplies the effect in a stored row.
-    fn weight(member: &Member, state: &State) -> f64 {
-        member.multiplier * state.root_weights[member.row]
-    }
-
     /// By cluster, `W_j = Σ a_i²`. Without weights, that is its number of rows.
     fn sizes(&self, state: &State) -> Vec<f64> {
-        let mut sizes = vec![0.0; self.effects.rows()];
-        self.members.iter().for_each(|one| sizes[one.cluster] += Self::weight(one, state).powi(2));
+        let mut sizes = vec![0.0; state.effects.rows()];
+        self.members.iter().for_each(|one| sizes[one.cluster] += one.weight(state).powi(2));
         sizes
     }
 
     /// By cluster, `Σ a_i x_i` over the rows of `x`.
     fn sums(&self, state: &State, x: &Columns) -> Columns {
-        let mut sums = Columns::zeros(self.effects.rows(), x.count());
+        let mut sums = Columns::zeros(state.effects.rows(), x.count());
         for v in 0..x.count() {
             let (sums, x) = (sums.column_mut(v), x.column(v));
-            self.members
-                .iter()
-                .for_each(|one| sums[one.cluster] += Self::weight(one, state) * x[one.row]);
+            self.members.iter().for_each(|one| sums[one.cluster] += one.weight(state) * x[one.row]);
         }
         sums
     }
 
     /// Takes new effects, and brings the residuals up to date.
-    fn set_effects(&mut self, state: &mut State, effects: Columns) {
+    fn set_effects(&self, state: &mut State, effects: Columns) {
         for v in 0..effects.count() {
-            let (old, new) = (self.effects.column(v), effects.column(v));
+            let (old, new) = (state.effects.column(v), effects.column(v));
             for one in &self.members {
-                let change = Self::weight(one, state) * (new[one.cluster] - old[one.cluster]);
+                let change = one.weight(state) * (new[one.cluster] - old[one.cluster]);
                 state.residuals.column_mut(v)[one.row] -= change;
             }
         }
-        self.effects = effects;
+        state.effects = effects;
     }
 
     /// Draws `Σ_b` given the effects.
     pub(super) fn draw_between(
         &mut self,
+        state: &State,
         stage: Stage,
         rng: &mut Rng,
         control: &Control,
     ) -> Result<()> {
-        let mut rows = Columns::zeros(self.effects.rows(), self.effects.count());
+        let mut rows = Columns::zeros(state.effects.rows(), state.effects.count());
         for (v, (&place, ratio)) in self.places.iter().zip(&self.unit_ratios).enumerate() {
-            axpy(1.0 / ratio, self.effects.column(v), rows.column_mut(place));
+            axpy(1.0 / ratio, state.effects.column(v), rows.column_mut(place));
         }
         self.between.replace_rows(rows);
         self.between.sweep(stage, rng, control)
@@ -227,16 +231,17 @@ impl<'a> Clusters<'a> {
     /// Drawn one after the other, an intercept and the effects' mean could hardly move. So `B` is
     /// drawn with the effects integrated out, and then those.
     ///
-    /// Take one canonical variable with the variance `λ`, and let `y` be its residuals with the effects
-    /// put back. With the design `C`, let `r_j` and `c_j` be the [`Self::sums`] of `y` and `C`, and
-    /// `g_j = λ / (1 + λ W_j)`. Then the change `δ` in its coefficients and its effects are
+    /// Take one canonical variable with the variance `λ`, and let `y` be its residuals with the
+    /// effects put back. With the design `C`, let `r_j` and `c_j` be the [`Self::sums`] of `y` and
+    /// `C`, and `g_j = λ / (1 + λ W_j)`. Then the change `δ` in its coefficients and its effects
+    /// are
     ///
     /// ```text
     /// δ ~ N(P⁻¹ (C'y - Σ g_j r_j c_j), P⁻¹),    P = C'C - Σ g_j c_j c_j',
     /// u_j ~ N(g_j (r_j - c_j'δ), g_j).
     /// ```
     fn draw_jointly(&mut self, state: &mut State, canonical: &Canonical, rng: &mut Rng) {
-        let (count, p, q) = (self.effects.rows(), self.effects.count(), state.design.count());
+        let (count, p, q) = (state.effects.rows(), state.effects.count(), state.design.count());
         self.set_effects(state, Columns::zeros(count, p));
         let (sizes, c) = (self.sizes(state), self.sums(state, &state.design));
         let gram = cross_product(&state.design, &state.design);
@@ -263,8 +268,8 @@ impl<'a> Clusters<'a> {
     }
 
     /// Where little variance lies between clusters, the effects and `Σ_b` hold each other in place.
-    /// This multiplies a variable's effects and its row of `Σ_b` by one number `t`, which leaves the
-    /// prior of the effects as it is (interweaving, Yu and Meng 2011).
+    /// This multiplies a variable's effects and its row of `Σ_b` by one number `t`, which leaves
+    /// the prior of the effects as it is (interweaving, Yu and Meng 2011).
     ///
     /// With `Ω = Σ_w⁻¹` and the sums `s` of the residuals, the log likelihood gains
     /// `(t - 1) (u's Ω)_vv - ½ (t - 1)² Ω_vv (u'W u)_vv`.
@@ -272,7 +277,7 @@ impl<'a> Clusters<'a> {
         if !self.between.sigma().can_stretch() {
             return Ok(());
         }
-        let (p, effects) = (self.effects.count(), &self.effects);
+        let (p, effects) = (state.effects.count(), &state.effects);
         let transposed = Columns::from_fn(p, p, |k, v| canonical.to.column(k)[v]);
         let omega = cross_product(&transposed, &transposed);
         let gradients = product(&self.sums(state, &state.residuals), &omega);
@@ -307,8 +312,8 @@ impl<'a> Clusters<'a> {
     }
 
     /// That of the last sweep, at both points.
-    pub(super) fn take_work(&mut self, design_columns: usize) -> usize {
-        let (count, p, q) = (self.effects.rows(), self.effects.count(), design_columns);
+    pub(super) fn take_work(&mut self, state: &State) -> usize {
+        let (count, p, q) = (state.effects.rows(), state.effects.count(), state.design.count());
         let of_effects = count * p * (EFFECT_PRODUCTS * p + q * q + EFFECT_WORK);
         let of_members = self.members.len() * p * CELL_WORK;
         self.between.take_work() + EIGEN_WORK * p * p * p + of_effects + of_members
@@ -324,8 +329,8 @@ impl<'a> Clusters<'a> {
         Units::of(&unit)
     }
 
-    pub(super) fn save(&mut self, units: &Units, saved: &mut Saved) {
-        self.block.save("effects", &self.effects, saved);
+    pub(super) fn save(&mut self, state: &State, units: &Units, saved: &mut Saved) {
+        self.block.save("effects", &state.effects, saved);
         let changes = units.location.iter().zip(&self.block.unit).map(|(new, old)| new / old);
         saved.put("effect_units", self.block.variables.iter().copied().zip(changes));
         let mut own = Saved::default();
@@ -341,7 +346,8 @@ impl<'a> Clusters<'a> {
         rng: &mut Rng,
         control: &Control,
     ) -> Result<()> {
-        self.set_effects(state, self.block.restore("effects", self.effects.rows(), saved)?);
+        let effects = self.block.restore("effects", state.effects.rows(), saved)?;
+        self.set_effects(state, effects);
         self.between.restore(&saved.nested(BETWEEN), rng, control)
     }
 }

@@ -90,7 +90,7 @@ impl<'a> Sampler<'a> {
         // 2. Draw `Ψ` and `A` from those, and the same for any clusters' effects.
         self.draw_sigma(stage, rng, control)?;
         if let Some(clusters) = &mut self.clusters {
-            clusters.draw_between(stage, rng, control)?;
+            clusters.draw_between(&self.state, stage, rng, control)?;
         }
 
         // There is no more to do if the rows never change, or while the warm-up has yet to give a
@@ -145,13 +145,13 @@ impl<'a> Sampler<'a> {
         if !self.parts.has_rows() {
             return of_sigma;
         }
-        let State { residuals, design, loadings, .. } = &self.state;
+        let State { residuals, loadings, .. } = &self.state;
         let (rows, p) = (residuals.rows(), residuals.count());
         // For each cell: products among all variables to reduce the rows, three products with the
         // loadings, and the steps.
         let reducing = if self.parts.sample_rows(rows, p) < rows { 2 * p.min(rows) } else { 0 };
         let of_steps: usize = self.steps.iter().map(|step| step.cell_work()).sum();
-        let of_clusters = self.clusters.as_mut().map_or(0, |own| own.take_work(design.count()));
+        let of_clusters = self.clusters.as_mut().map_or(0, |own| own.take_work(&self.state));
         of_sigma + of_clusters + rows * p * (reducing + 3 * loadings.rows() + of_steps)
     }
 
@@ -191,7 +191,7 @@ impl<'a> Sampler<'a> {
         self.adjust(&mut units);
         self.steps.iter().for_each(|step| step.save(&self.state, &units, saved));
         if let Some(clusters) = &mut self.clusters {
-            clusters.save(&units, saved);
+            clusters.save(&self.state, &units, saved);
         }
     }
 

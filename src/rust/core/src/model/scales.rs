@@ -89,7 +89,8 @@ impl<'a> Scales<'a> {
 
     /// Draws `u` with the scales integrated out, given `log |Ψ|` and the diagonal of `Ω`.
     ///
-    /// Integrating `θ_v` out leaves `(Ω_vv + 1/(2 s_v))^-(s_v + ½)`, and the shape gives `|Ψ|^(-m/2)`.
+    /// Integrating `θ_v` out leaves `(Ω_vv + 1/(2 s_v))^-(s_v + ½)`, and the shape gives
+    /// `|Ψ|^(-m/2)`.
     pub(crate) fn draw_strength(
         &mut self,
         log_det: f64,

@@ -133,13 +133,14 @@ impl<'a> Sigma<'a> {
         self.psi.as_ref().map(|psi| whole_covariance(psi, &self.loadings()))
     }
 
-    /// Whether the prior learns a scale for each variable. To *stretch* a variable by `t` is then to
-    /// multiply its row of `Σ` by `t`, and its scale by `t²`.
+    /// Whether the prior learns a scale for each variable. To *stretch* a variable by `t` is then
+    /// to multiply its row of `Σ` by `t`, and its scale by `t²`.
     pub(super) fn can_stretch(&self) -> bool {
         self.scales.is_some() || self.covariance.log_scale_prior(0, 0.0).is_some()
     }
 
-    /// The log prior density of `log t`. That of `Ψ` and the dense loadings does not change with it.
+    /// The log prior density of `log t`. That of `Ψ` and the dense loadings does not change with
+    /// it.
     pub(super) fn log_stretch_prior(&self, v: usize, log_t: f64) -> f64 {
         let of_scale = match &self.scales {
             Some(scales) => scales.log_scale_prior(v, log_t),

@@ -14,6 +14,8 @@ pub(super) struct State {
     /// `f`, with a column for each factor, and `A'`, with one for each variable.
     pub(super) scores: Columns,
     pub(super) loadings: Columns,
+    /// `u`, with a row for each cluster.
+    pub(super) effects: Columns,
     /// `√w`, by row.
     pub(super) root_weights: Vec<f64>,
 }
@@ -27,6 +29,7 @@ impl State {
             coefficients: Columns::zeros(rows.design.count(), block.variables.len()),
             scores: Columns::zeros(rows.values.rows(), 0),
             loadings: Columns::zeros(0, block.variables.len()),
+            effects: Columns::zeros(0, block.variables.len()),
             root_weights: vec![1.0; rows.values.rows()],
         }
     }

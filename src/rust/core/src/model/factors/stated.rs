@@ -248,7 +248,8 @@ impl<'a> Stated<'a> {
         Ok(())
     }
 
-    /// Each loading `λ` of `v` that is not zero has the normal density of `t λ`, and the Jacobian `t`.
+    /// Each loading `λ` of `v` that is not zero has the normal density of `t λ`, and the Jacobian
+    /// `t`.
     pub(super) fn log_stretch_prior(&self, v: usize, log_t: f64) -> f64 {
         let present = self.loadings.column(v).iter().enumerate().filter(|(_, &x)| x != 0.0);
         let squared_t = (2.0 * log_t).exp();

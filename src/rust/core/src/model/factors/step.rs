@@ -211,8 +211,8 @@ impl<'a> Factors<'a> {
         Ok(())
     }
 
-    /// The log prior density of `log t`, if the loadings of `v` were multiplied by `t` along with its
-    /// row of `Ψ`. The dense ones have their prior in the units of that.
+    /// The log prior density of `log t`, if the loadings of `v` were multiplied by `t` along with
+    /// its row of `Ψ`. The dense ones have their prior in the units of that.
     pub(in crate::model) fn log_stretch_prior(&self, v: usize, log_t: f64) -> f64 {
         self.stated.as_ref().map_or(0.0, |stated| stated.log_stretch_prior(v, log_t))
     }
