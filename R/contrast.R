@@ -24,6 +24,8 @@
 #' for many. It is printed beside the posterior one. With more than two groups, its alternative is
 #' that one of them differs from the rest, and no two groups differ with a higher probability.
 #'
+#' A difference that several small groups share is easily missed. If you expect one, merge them.
+#'
 #' **Means** are those of the shared model, at the covariates of all rows. Their difference has each
 #' group's own variance, as in Welch's test.
 #'

@@ -73,6 +73,10 @@ find_runs <- function(table, limits) {
 }
 
 find_copied_rows <- function(table, limits) {
+  # Copies repeat in every column, so one clears most tables.
+  if (mean(duplicated(table$values[, 1L])) < limits$least_share) {
+    return(NULL)
+  }
   x <- divided(centred(table$values, table$data$mean), sqrt(table$data$variance))
   x[is.na(x)] <- 0
   # Equal rows have equal keys. `rowSums()` adds each row in the same order, as BLAS may not.

@@ -105,18 +105,20 @@ is_by_level <- function(value) {
 }
 
 check_by_level <- function(arguments, has_clusters) {
-  for (name in names(arguments)) {
+  for (name in names(Filter(names_only_levels, arguments))) {
     value <- arguments[[name]]
-    if (!rlang::is_bare_list(value) || !all(rlang::names2(value) %in% c("within", "between"))) {
-      next
-    }
     # Without clusters, these may be the names of factors, with their indicators.
-    is_model <- !has_clusters && all(vapply(value, is.character, NA) & lengths(value) > 1L)
-    if (!is_model && !(has_clusters && is_by_level(value))) {
+    is_fine <- if (has_clusters) is_by_level(value) else
+      all(vapply(value, is.character, NA) & lengths(value) > 1L)
+    if (!is_fine) {
       abort_cgw("argument", "To give {.arg {name}} by level, name both {.code within} and
                              {.code between}, and give {.arg cluster}.")
     }
   }
+}
+
+names_only_levels <- function(value) {
+  rlang::is_bare_list(value) && all(rlang::names2(value) %in% c("within", "between"))
 }
 
 # A list of arguments, as one `level` sees them.

@@ -59,6 +59,8 @@ So the prior probability of \emph{any} difference is 0.09 for one pair, 0.33 for
 for many. It is printed beside the posterior one. With more than two groups, its alternative is
 that one of them differs from the rest, and no two groups differ with a higher probability.
 
+A difference that several small groups share is easily missed. If you expect one, merge them.
+
 \strong{Means} are those of the shared model, at the covariates of all rows. Their difference has each
 group's own variance, as in Welch's test.
 

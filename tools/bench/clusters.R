@@ -75,7 +75,7 @@ for (design in list(c(200L, 5L), c(200L, 500L), c(2000L, 5L))) {
     }, 3L)
   }
   report(paste(design[[1L]], "clusters of", design[[2L]], "rows"), "microseconds a sweep",
-         1e6 * (time(10001) - time(1)) / 10000, "; seconds of a fit",
+         1e6 * (time(50001) - time(1)) / 50000, "; seconds of a fit",
          seconds(function() quietly(cgw_fit(x, "complete", cluster = "id")), 3L), "and of lavaan",
          seconds(function() saturated(x), 3L))
 }
