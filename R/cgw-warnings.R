@@ -50,7 +50,11 @@ NULL
 # The checks on the data, as a table in Markdown for that page.
 data_check_table <- function() {
   as_markdown <- function(text) {
-    gsub("[{][.](arg|code) ([^}]*)[}]", "`\\2`", gsub("\\s+", " ", paste(text, collapse = " ")))
+    text <- gsub("\\s+", " ", paste(text, collapse = " "))
+    # Examples stand for the values that only a finding has.
+    text <- gsub("{deparse(name)}", "\"id\"", text, fixed = TRUE)
+    text <- gsub("{spacing}", "several", text, fixed = TRUE)
+    gsub("[{][.](arg|code) ([^}]*)[}]", "`\\2`", text)
   }
   rows <- vapply(data_checks(), function(check) {
     sprintf("| `%s` | %s | %s | %s |", check$class, toString(sprintf("`%s`", check$tables)),

@@ -36,7 +36,7 @@ row_checks <- function() {
       finds = "Copies of rows, beyond those that a short scale has by chance",
       problem = "{count} rows of {.arg x} are copies of others, as row {row} is of row {original}.",
       harm = "Each counts as an independent observation, so the intervals are too narrow.",
-      advice = "If they come from weights or from a join, keep one of each, with {.fn unique}."
+      advice = "If they come from weights or from a join, keep one of each, with {.code unique()}."
     ),
     row_counter = list(
       class = "identifier", tables = "x", least_rows = 8L, statistic = find_row_counters,
@@ -62,7 +62,7 @@ row_checks <- function() {
       harm = c(is_repeated = "Rows that share it are then taken as independent, which mixes the
                               covariances within and between them."),
       advice = c(is_repeated = "If it is one, use {.code cluster = {deparse(name)}}.",
-                 is_unique = "If it is one, drop it.")
+                 is_unique = "An identifier that never repeats should be dropped.")
     ),
     dummies = list(
       class = "cluster", tables = "x", statistic = find_many_dummies,

@@ -28,12 +28,12 @@ fitted ones.\tabular{llll}{
    \code{category} \tab \code{newdata} \tab A category that no fitted row has \tab Each is read as the nearest that they have. To ignore it, set it to \code{NA}. \cr
    \code{repeated} \tab \code{x} \tab Rows of zeros under Student's t, which are left out \tab They look like holidays. Drop them to silence this warning. \cr
    \code{repeated} \tab \code{x} \tab Other identical rows under Student's t \tab If they were filled in, drop them or set them to \code{NA}. \cr
-   \code{repeated} \tab \code{x} \tab Copies of rows, beyond those that a short scale has by chance \tab If they come from weights or from a join, keep one of each, with {.fn unique}. \cr
+   \code{repeated} \tab \code{x} \tab Copies of rows, beyond those that a short scale has by chance \tab If they come from weights or from a join, keep one of each, with \code{unique()}. \cr
    \code{identifier} \tab \code{x} \tab A column of row numbers \tab If it is an identifier, drop it. \cr
-   \code{identifier} \tab \code{x}, \code{covariates} \tab A number that names a person or a site, as a variable or as a covariate \tab If it is one, use \verb{cluster = \{deparse(name)}}. If it is one, drop it. \cr
-   \code{cluster} \tab \code{x} \tab Ordered columns, and a covariate with under 10 rows for each level \tab Use \verb{cluster = \{deparse(name)}} in its place. \cr
+   \code{identifier} \tab \code{x}, \code{covariates} \tab A number that names a person or a site, as a variable or as a covariate \tab If it is one, use \code{cluster = "id"}. An identifier that never repeats should be dropped. \cr
+   \code{cluster} \tab \code{x} \tab Ordered columns, and a covariate with under 10 rows for each level \tab Use \code{cluster = "id"} in its place. \cr
    \code{serial} \tab \code{x} \tab Columns that wander from row to row, as prices do \tab Take differences, such as \code{diff(log(x))} for prices. If the rows are sorted by group, put the group in \code{covariates} or \code{cluster}. \cr
-   \code{serial} \tab \code{x} \tab Successive rows whose autocorrelation is above 0.25 in most directions \tab If runs of rows share a person or a site, name that in \code{cluster}, or a few groups in \code{covariates}. For a series, put its trend in \code{covariates}, or keep one row in {spacing}. \cr
+   \code{serial} \tab \code{x} \tab Successive rows whose autocorrelation is above 0.25 in most directions \tab If runs of rows share a person or a site, name that in \code{cluster}, or a few groups in \code{covariates}. For a series, put its trend in \code{covariates}, or keep one row in several. \cr
    \code{collinear} \tab \code{x}, \code{S} \tab Columns that others determine \tab Drop such columns. \cr
    \code{unobserved} \tab \code{x} \tab An edge, or in a search any pair, whose variables no row has together \tab Those rest on the prior and on the other variables, so do not interpret them. \cr
 }

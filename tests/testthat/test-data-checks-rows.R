@@ -12,7 +12,7 @@ test_that("an identifier is noticed by its name or by the rows that share it", {
     expect_length(data_warnings(numbered(name), cluster = name), 0L)
   }
   expect_length(data_warnings(numbered("id"), covariates = ~ factor(id)), 0L)
-  expect_match(data_warnings(cbind(noise(50L), subject = (1:50 * 37L) %% 101L)), "drop it")
+  expect_match(data_warnings(cbind(noise(50L), subject = (1:50 * 37L) %% 101L)), "dropped")
 })
 
 test_that("a whole number with a smooth effect is no identifier", {
