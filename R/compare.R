@@ -31,7 +31,28 @@ cgw_compare <- function(x = NULL, graphs = NULL, ..., U = NULL, alpha = NULL, de
   warn_if_reordered(problems, keys, labels)
   warn_if_scale_decides(found$log_evidence + log(weights), found$gain, labels)
   edges <- vapply(problems, function(problem) nrow(problem$graph$edges), 1L)
-  rank_graphs(data.frame(graph = labels, edges, found[c("log_evidence", "se")]), weights, keys)
+  priors <- vapply(problems, function(problem) problem$prior$label, "")
+  warn_if_families_differ(problems, labels)
+  table <- data.frame(graph = labels, edges, found[c("log_evidence", "se")], log_bf = 0,
+                      probability = 0, prior = priors)
+  rank_graphs(table, weights, keys)
+}
+
+# Without `delta`, the conjugate prior of a component is the paper's if that is decomposable, and
+# otherwise the G-inverse Wishart.
+warn_if_families_differ <- function(problems, labels) {
+  prior <- problems[[1L]]$prior
+  is_general <- lapply(problems, function(problem) problem$graph$index$kind == "general")
+  differs <- !vapply(is_general, identical, NA, is_general[[1L]])
+  if (prior$kind == "conjugate" && is.null(prior[["delta"]]) && any(differs)) {
+    warn_cgw("prior", c(
+      "{.val {labels[c(1L, which(differs)[1L])]}} have priors from different families, because only
+       one is decomposable{where}.",
+      x = "Their Bayes factor then compares the priors as well as the graphs.",
+      i = "Use {.code prior = \"learned\"}, which fits each prior's scale and strength to the data.
+           Or give all graphs one G-inverse Wishart prior, as with {.code delta = 3}."
+    ), where = if (all(vapply(is_general, any, NA))) " on some variables" else "")
+  }
 }
 
 graph_labels <- function(graphs) {

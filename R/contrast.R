@@ -68,7 +68,7 @@ cgw_contrast <- function(a, b = NULL, what = "correlation", ..., prob = 0.95) {
   sides <- c(rlang::as_label(substitute(a)), rlang::as_label(substitute(b)))
   a <- check_class(a, posterior_classes)
   what <- check_option(what, c(if (is.null(b)) "correlation" else names(matrix_quantities), "mean",
-                               "loadings"))
+                               invariance_kinds))
   prob <- check_number(prob, 0, 1)
   table <- if (is.null(b)) group_contrast(a, what, prob) else
     separate_contrast(a, check_class(b, posterior_classes), what, prob)
@@ -91,15 +91,32 @@ group_contrast <- function(object, what, prob) {
   if (what == "mean") {
     return(mean_contrast(object, prob))
   }
+  if (what %in% invariance_kinds) {
+    return(group_invariance(object, checked_group_fits(object), what, prob))
+  }
   if (!has_group_scatters(object)) {
     inform_cgw("rerun", "This stored result lacks the groups' scatters. Running it again.")
     object <- suppressWarnings(update(object), classes = "cgw_warning")
   }
-  if (what == "correlation") {
-    return(correlation_contrast(object, prob))
+  correlation_contrast(object, prob)
+}
+
+# Results of earlier formats did not keep these.
+checked_group_fits <- function(object) {
+  fits <- object[["group_fits"]] %||% group_fits(object)
+  failures <- unlist(lapply(fits, `[[`, "failure"))
+  if (length(failures) > 0L) {
+    abort_cgw("data", c("The group {.val {names(failures)[1L]}} cannot be fitted on its own.",
+                        x = "{failures[[1L]]}"))
   }
-  loadings <- object[["group_loadings"]] %||% group_loadings(object)
-  for_each_two_groups(object, function(a, b) quantity_contrast(loadings[[a]], loadings[[b]], prob))
+  imprecise <- names(which(vapply(fits, `[[`, NA, "is_imprecise")))
+  if (length(imprecise) > 0L) {
+    warn_cgw("convergence", c(
+      "The chains disagree in the fit of {some_of(imprecise)} alone.",
+      i = "Leave out {.arg iter}, merge small groups, or state a simpler model."
+    ))
+  }
+  fits
 }
 
 check_contrast_of_groups <- function(object, what) {
@@ -110,12 +127,15 @@ check_contrast_of_groups <- function(object, what) {
       "Give two results, or one from {.code cgw(x, group = )}."
     })
   }
-  if (what == "loadings" && !has_only_stated(object$latent)) {
+  if (what %in% invariance_kinds && !has_only_stated(object$latent)) {
     abort_cgw("argument", c("Learned factors are shared by all groups.",
                             i = "State a measurement model alone, to give each its own loadings."))
   }
   if (what != "mean") {
     check_group_covariances(object)
+  }
+  if (what == "correlation") {
+    check_group_scatters(object)
   }
 }
 
@@ -140,6 +160,10 @@ check_group_covariances <- function(object) {
       i = "For paired rows, such as before and after, name the person in {.arg cluster} instead."
     ))
   }
+}
+
+check_group_scatters <- function(object) {
+  p <- length(object$graph$vertices)
   if (needs_rows(object) && !keeps_group_scatters(object)) {
     abort_cgw("size", c(
       "With missing or latent values, the run could not keep so many groups of {big(p)} variables.",

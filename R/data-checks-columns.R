@@ -53,13 +53,14 @@ find_unobserved_pairs <- function(table, limits) {
 }
 
 find_collinear <- function(table, limits) {
-  at <- if (!table$is_regular) dependent_columns(table$data, limits)
+  at <- if (!table$is_regular && is.null(table$found$constant_sum)) {
+    dependent_columns(table$deviations, table$data, limits)
+  }
   if (length(at) > 0L) list(columns = table$labels[at])
 }
 
 # With fewer rows than columns, or at great size, only copies of a column can be found.
-dependent_columns <- function(data, limits) {
-  rows <- deviations_of(data)
+dependent_columns <- function(rows, data, limits) {
   p <- ncol(rows)
   if (!is.null(data[["S"]])) {
     if (nrow(rows) < min(p, data$df)) attr(rows, "dependent")

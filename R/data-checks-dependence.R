@@ -3,7 +3,7 @@
 # By von Neumann's ratio: the mean squared step from row to row, over the variance.
 find_wandering <- function(table, limits) {
   n <- min(nrow(table$values), limits$most_rows)
-  deviations <- deviations_of(table$data)[seq_len(n), table$continuous, drop = FALSE]
+  deviations <- table$deviations[seq_len(n), table$continuous, drop = FALSE]
   ratio <- colMeans(diff(deviations)^2, na.rm = TRUE) / colMeans(deviations^2, na.rm = TRUE)
   at <- table$continuous[which(ratio < min(limits$ceiling, limits$floor + limits$walk / n))]
   if (length(at) < 2L || n < limits$few_rows && length(at) <= length(ratio) / 2) {
@@ -59,7 +59,7 @@ find_runs <- function(table, limits) {
   if (is_explained || sum(!is_sorted(table$values[seq_len(n), columns, drop = FALSE])) < 2L) {
     return(NULL)
   }
-  rows <- deviations_of(table$data)[seq_len(n), columns, drop = FALSE]
+  rows <- table$deviations[seq_len(n), columns, drop = FALSE]
   decomposition <- qr(replace(rows, is.na(rows), 0))
   white <- qr.Q(decomposition)[, seq_len(max(1L, decomposition$rank)), drop = FALSE]
   lagged <- crossprod(white[-1L, , drop = FALSE], white[-n, , drop = FALSE])

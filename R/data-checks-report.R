@@ -7,7 +7,7 @@
 # - `continuous`: which of those columns are not categories.
 # - `levels`: by column, how many rows have each label.
 # - `new_values`: of `newdata`, all its variables.
-# - `data`: those of the result, or of the one that is being made.
+# - `data`: those of the result, or of the one that is being made, and their `deviations_of()`.
 
 # A `problem` has what `read_data()` returns. Without `edges`, any pair may become one. Data that
 # are known to have full rank are `is_regular`.
@@ -17,7 +17,7 @@ report_on_data <- function(problem, edges = NULL, is_regular = FALSE) {
     return(invisible())
   }
   table <- list(kind = reading$arg, arg = reading$arg, data = problem$data, labels = reading$labels,
-                edges = edges, is_regular = is_regular)
+                deviations = deviations_of(problem$data), edges = edges, is_regular = is_regular)
   if (reading$arg == "S") {
     return(report_findings(findings_in(table)))
   }

@@ -11,11 +11,12 @@
 #   the value of that name is true.
 # - `finds`: its line in `?cgw_warnings`, which may name the `limits`.
 #
-# The checks that rows are independent are in `data-checks-rows.R`.
+# The checks that rows are independent are in `data-checks-rows.R`, and those on what all values of
+# a row share in `data-checks-samples.R`.
 
 # In the order in which they run. A statistic can see what those before it found.
 data_checks <- function() {
-  c(layout_checks(), value_checks(), level_checks(), row_checks(), column_checks())
+  c(layout_checks(), value_checks(), level_checks(), row_checks(), sample_checks(), column_checks())
 }
 
 layout_checks <- function() {

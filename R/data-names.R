@@ -1,9 +1,10 @@
 # Matching names that took different routes into R.
 
-# Drops what is never meant: a byte-order mark in any of its disguises, and outer spaces.
+# Drops what is never meant: a byte-order mark in any of its disguises, other characters without
+# width, and outer spaces.
 bare_names <- function(names) {
-  mark <- "^(\ufeff|X[.]U[.]FEFF[.]|\u00ef[.][.]|\u00ef\u00bb\u00bf|X[.][.][.])"
-  trimws(sub(mark, "", utf8::utf8_normalize(names)), whitespace = "[\\h\\v]")
+  mark <- "^(X[.]U[.]FEFF[.]|\u00ef[.][.]|\u00ef\u00bb\u00bf|X[.][.][.])"
+  trimws(sub(mark, "", visible_text(utf8::utf8_normalize(names))), whitespace = "[\\h\\v]")
 }
 
 squeezed <- function(names) {

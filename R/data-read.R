@@ -88,13 +88,21 @@ read_rows <- function(reading) {
   x <- numeric_columns(reading$table, reading$columns, reading$labels)
   reading[c("values", "kept")] <- list(x, rep(TRUE, nrow(x)))
   reading <- step_through_parts(reading, "choose_rows", is_known = FALSE)
-  reading$data <- observed_data(if (all(reading$kept)) x else x[reading$kept, , drop = FALSE],
-                                reading$center)
+  reading$data <- observed_data(kept_rows(x, reading$kept), reading$center)
   if (reading$data$n <= reading$center) {
     return(reading)
   }
   check_variances(reading$data$variance, reading$labels, "x")
   step_through_parts(reading, "read_data", is_known = FALSE)
+}
+
+# Rows without names get their numbers if any are left out, so that results can be matched to them.
+kept_rows <- function(x, kept) {
+  if (all(kept)) {
+    return(x)
+  }
+  rownames(x) <- rownames(x) %||% seq_len(nrow(x))
+  x[kept, , drop = FALSE]
 }
 
 observed_data <- function(x, center) {

@@ -69,3 +69,12 @@ excess_kurtosis <- function(rows) {
   squares <- centred(rows, colMeans(rows, na.rm = TRUE))^2
   colMeans(divided(squares, colMeans(squares, na.rm = TRUE))^2, na.rm = TRUE) - 3
 }
+
+# The Cholesky factor of the scatter, or NULL if that is singular.
+scatter_factor <- function(root, data) {
+  if (min(data$df, nrow(root)) < ncol(root)) {
+    return(NULL)
+  }
+  factor <- tryCatch(chol(crossprod(root)), error = function(error) NULL)
+  if (!is.null(factor) && all(diag(factor)^2 > 1e-13 * data$df * data$variance)) factor
+}

@@ -85,22 +85,37 @@ confirmed_correlation <- function(object) {
 
 warn_if_correlated <- function(object) {
   has_zeros <- nrow(object$graph$edges) < choose(length(object$graph$vertices), 2L)
-  found <- if (has_zeros && object$data$df >= least_df_for_checks) confirmed_correlation(object)
-  if (is.null(found)) {
+  if (!has_zeros || object$data$df < least_df_for_checks) {
     return(invisible())
   }
-  advice <- if (has_factors(object)) {
-    c(i = "See which pairs are at fault with {.fn cgw_check}.",
-      i = if (!object$latent$is_auto) "Add those edges, or more factors.")
-  } else {
-    c(i = "Use {.code factors = \"auto\"}, or see which pairs are at fault with {.fn cgw_check}.")
+  found <- confirmed_correlation(object)
+  rmsea <- if (is.null(found)) poor_rmsea(object)
+  if (!is.null(c(found, rmsea))) {
+    warn_cgw("misfit", c(
+      if (is.null(rmsea)) "The model does not fit the data: it leaves {found} unexplained." else
+        "The model does not fit the data: its RMSEA is {round(rmsea, 3L)}.",
+      x = "Correlations that the graph omits are understated, and so are the intervals of sums such
+           as a portfolio's risk.",
+      misfit_advice(object),
+      i = if (!is.null(rmsea) && object$prior$kind == "conjugate") {
+        "Among nearly collinear variables the prior can be the cause. Try
+         {.code prior = \"learned\"}."
+      }
+    ))
   }
-  warn_cgw("misfit", c(
-    "The model does not fit the data: it leaves {found} unexplained.",
-    x = "Correlations that the graph omits are understated, and so are the intervals of sums such as
-         a portfolio's risk.",
-    advice
-  ))
+}
+
+misfit_advice <- function(object) {
+  if (!has_factors(object)) {
+    return(c(i = "Use {.code factors = \"auto\"}, or see which pairs are at fault with
+                  {.fn cgw_check}."))
+  }
+  c(i = "See which pairs are at fault with {.fn cgw_check}.",
+    i = if (has_only_stated(object$latent) && !is_search(object)) {
+      "To find the edges and cross-loadings that it lacks, use {.code cgw(x, model)}."
+    } else if (!object$latent$is_auto) {
+      "Add those edges, or more factors."
+    })
 }
 
 # Both tests of whitened rows also ask for a size that matters, since with enough rows every model

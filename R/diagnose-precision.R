@@ -4,12 +4,13 @@
 # A default run aims at these standard errors. Two seeds then seldom differ by 0.2 in any edge's
 # probability, or by 0.05 in any correlation. Past the limits, it warns.
 mcse_targets <- c(edge = 0.04, correlation = 0.01, residual_correlation = 0.04, module = 0.06,
-                  icc = 0.01)
+                  icc = 0.01, loading = 0.02, factor_correlation = 0.02, reliability = 0.01)
 mcse_limits <- c(edge = 0.12, correlation = 0.04, residual_correlation = 0.12, module = 0.2,
-                 icc = 0.04)
+                 icc = 0.04, loading = 0.06, factor_correlation = 0.06, reliability = 0.04)
 mcse_words <- c(edge = "edge probabilities", correlation = "correlations",
                 residual_correlation = "residual correlations", module = "module memberships",
-                icc = "intraclass correlations")
+                icc = "intraclass correlations", loading = "standardised loadings",
+                factor_correlation = "factor correlations", reliability = "reliabilities")
 
 # A row for each kind of result (`what`): its largest standard `error`, the variables `where` that
 # is, and of the `checked` values how many are `imprecise`.
@@ -30,6 +31,7 @@ module_precision <- function(object) {
 }
 
 # Each of the `kinds` has `errors`, the variables at their `places`, and perhaps which `is_split`.
+# Places that are not variables come with their `names`.
 #
 # The kind of graph says whether errors are held to the limits (`has_limits`), whether R-hat counts
 # (`has_rhat`), and that `one_in` so many values may be imprecise without a warning.
@@ -42,7 +44,8 @@ precision_table <- function(object, kinds) {
     # Errors are below 1, so this is the largest among the imprecise, if there are any.
     worst <- kind$places[which.max(kind$errors + is_imprecise), ]
     list(what = what, error = max(kind$errors), checked = length(kind$errors),
-         imprecise = sum(is_imprecise), where = some_of(unique(object$graph$vertices[worst])))
+         imprecise = sum(is_imprecise),
+         where = some_of(unique((kind[["names"]] %||% object$graph$vertices)[worst])))
   }, kinds, names(kinds)))
   if (length(rows) > 0L) list2DF(do.call(Map, c(list(c), rows)))
 }
@@ -78,9 +81,10 @@ graph_errors <- function(object) {
        is_split = is_split & object$algorithm[places[, 1L]] != "exact")
 }
 
-# What is watched, which bounds the time and the memory: the draws of each chain, the edges for the
-# correlations and for the residuals, and the other pairs that stand for the rest.
-most_watched <- c(draws = 2000L, edges = 500L, residual_edges = 2000L, pairs = 1000L)
+# What is watched, which bounds the time and the memory: the draws of each chain and those for
+# stated factors, the edges for the correlations and for the residuals, and the other pairs that
+# stand for the rest.
+most_watched <- c(draws = 2000L, stated_draws = 500L, edges = 500L, residual_edges = 2000L, pairs = 1000L)
 
 watched_edges <- function(object, most) {
   ends <- kind_of_graph(object)$likely_edges(object)
@@ -88,9 +92,9 @@ watched_edges <- function(object, most) {
 }
 
 # The same draws of each chain.
-watched_numbers <- function(object) {
+watched_numbers <- function(object, most = most_watched[["draws"]]) {
   count <- nrow(object$draws)
-  c(outer(spaced(count, most_watched[["draws"]]), count * (seq_len(object$chains) - 1), `+`))
+  c(outer(spaced(count, most), count * (seq_len(object$chains) - 1), `+`))
 }
 
 watched_draws <- function(object, what, places) {

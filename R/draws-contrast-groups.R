@@ -1,4 +1,4 @@
-# How the means and correlations of groups differ.
+# How the means, items and correlations of groups differ.
 
 # Binds the tables that `contrast()` gives for each two of the groups, by their numbers.
 for_each_two_groups <- function(object, contrast) {
@@ -15,19 +15,15 @@ for_each_two_groups <- function(object, contrast) {
 # is a weighted sum of rows, so its variance is `sum(weight^2 * variance)`. Each draw's distance
 # from the posterior mean is scaled by the root of that sum with the groups' own variances, over
 # that with the shared one. For two groups alone, this is the Behrens-Fisher posterior.
-mean_contrast <- function(object, prob) {
+# This returns a function that gives the draws of the means of two groups, by their numbers.
+group_mean_draws <- function(object) {
   chosen <- spaced(draw_count(object), most_mean_draws)
-  # Each group's means are at the other covariates of all rows.
-  maps <- lapply(levels(group_of(object)), function(level) {
-    frame <- object$data$covariates$frame
-    frame[[object$group]][] <- level
-    colMeans(design_of(object$data, frame))
-  })
+  maps <- group_designs(object)
   means <- lapply(maps, function(map) mapped_draws(object, chosen, t(map)))
   units <- independent_units(object)
   ratios <- with_own_seed(object$seed[[1L]], variance_ratios(units, length(chosen)))
   design <- rowsum(design_of(object$data), units$of_row)
-  for_each_two_groups(object, function(a, b) {
+  function(a, b) {
     shares <- c(rowsum((design %*% (maps[[a]] - maps[[b]]))^2, units$group))
     shares <- shares / sum(shares)
     used <- which(shares > .Machine$double.eps)
@@ -35,9 +31,53 @@ mean_contrast <- function(object, prob) {
     difference <- means[[a]] - means[[b]]
     deviations <- centred(difference, colMeans(difference)) * sqrt(ratio)
     difference <- centred(deviations, colMeans(deviations) - colMeans(difference))
-    data.frame(row = object$graph$vertices, col = NA_character_,
-               contrast_table(means[[a]], means[[a]] - difference, prob))
+    list(a = means[[a]], b = means[[a]] - difference)
+  }
+}
+
+# By group, the mean of the design if all rows were in it.
+group_designs <- function(object) {
+  lapply(levels(group_of(object)), function(level) {
+    frame <- object$data$covariates$frame
+    frame[[object$group]][] <- level
+    colMeans(design_of(object$data, frame))
   })
+}
+
+mean_contrast <- function(object, prob) {
+  means_of <- group_mean_draws(object)
+  for_each_two_groups(object, function(a, b) {
+    means <- means_of(a, b)
+    data.frame(row = object$graph$vertices, col = NA_character_,
+               contrast_table(means$a, means$b, prob))
+  })
+}
+
+# From each group's own `fits`. The means are those of the shared model, which allow for covariates
+# and for pairing.
+group_invariance <- function(object, fits, what, prob) {
+  means_of <- group_mean_draws(object)
+  fits <- Map(at_shared_covariates, fits, seq_along(fits), group_designs(object), list(object))
+  for_each_two_groups(object, function(a, b) {
+    invariance_contrast(fits[[a]], fits[[b]], what, prob, means_of(a, b))
+  })
+}
+
+# A group's thresholds are measured from its mean at its own covariates. The shared coefficients
+# move them to the covariates of all rows, which are the group's `design`.
+at_shared_covariates <- function(fit, group, design, object) {
+  items <- item_columns(object$data)
+  if (length(items) == 0L) {
+    return(fit)
+  }
+  own <- colMeans(design_of(object$data)[as.integer(group_of(object)) == group, , drop = FALSE])
+  chosen <- rep_len(spaced(draw_count(object), nrow(fit$loadings)), nrow(fit$loadings))
+  rises <- mapped_draws(object, chosen, t(own - design))[, items, drop = FALSE] /
+    residual_sd_draws(object, items, chosen)
+  fit$items[items] <- Map(function(item, rise) {
+    replace(item, "thresholds", list(item$thresholds + c(rise) * item$unit))
+  }, fit$items[items], asplit(rises, 2L))
+  fit
 }
 
 most_mean_draws <- 4000L

@@ -6,12 +6,10 @@ separate_contrast <- function(a, b, what, prob) {
   if (!is_paired) {
     warn_if_unlike(a, b, places, what)
   }
+  if (what %in% invariance_kinds) {
+    return(separate_invariance(a, b, places, what, prob))
+  }
   if (!what %in% names(matrix_quantities)) {
-    if (what == "loadings" && !(has_only_stated(a$latent) && has_only_stated(b$latent))) {
-      abort_cgw("argument", "Learned factors have no counterparts. State a measurement model
-                             alone.")
-    }
-    what <- if (what == "loadings") "standardized_loadings" else what
     return(quantity_contrast(quantity_of(a, what), quantity_of(b, what), prob))
   }
   both <- rbind(parameter_positions(a, what),
@@ -31,6 +29,20 @@ separate_contrast <- function(a, b, what, prob) {
              do.call(rbind, c(list(empty), parts)))
 }
 
+separate_invariance <- function(a, b, places, what, prob) {
+  if (!has_only_stated(a$latent) || !has_only_stated(b$latent)) {
+    abort_cgw("argument", "Learned factors have no counterparts. State a measurement model alone.")
+  }
+  if (what != "loadings") {
+    lapply(list(a$data, b$data), check_has_means)
+    if (isTRUE(a$data$of_clusters) || isTRUE(b$data$of_clusters)) {
+      abort_cgw("argument", "The level between clusters has no means of its own. Use
+                             {.code what = \"loadings\"}.")
+    }
+  }
+  invariance_contrast(measurement_of(a), measurement_of(b, places), what, prob)
+}
+
 # Draws of the two levels of one run belong together.
 are_levels_of_one <- function(a, b) {
   holds <- function(whole, other) has_clusters(whole) && identical(whole$between$state, other$state)
@@ -45,16 +57,6 @@ quantity_contrast <- function(a, b, prob) {
   data.frame(as.data.frame(parameter_names(a))[!is.na(at), ],
              contrast_table(draws[[1L]][rows[[1L]], !is.na(at), drop = FALSE],
                             draws[[2L]][rev(rows[[2L]]), at[!is.na(at)], drop = FALSE], prob))
-}
-
-contrast_table <- function(first, second, prob) {
-  differences <- first - second
-  found <- as.data.frame(t(draw_statistics(differences, prob)))
-  data.frame(
-    a = colMeans(first), b = colMeans(second), difference = found$mean,
-    lower = found$lower, upper = found$upper,
-    probability = colMeans(differences * rep(sign(found$mean), each = nrow(first)) > 0)
-  )
 }
 
 # Where each variable of `a` is in `b`.
@@ -79,13 +81,20 @@ are_shrunk_unequally <- function(a, b) {
   any(is_shrunk) && (abs(log(nobs(a) / nobs(b))) > log(largest_row_ratio) || !all(is_shrunk))
 }
 
+# Names that are numbers may only count the rows of each table, so their values must agree too.
+shared_rows <- function(a, b) {
+  names <- intersect(rownames(a), rownames(b))
+  are_numbers <- length(names) > 0L && all(grepl("^[0-9]+$", names))
+  if (!are_numbers || all(a[names, ] == b[names, ], na.rm = TRUE)) names
+}
+
 warn_if_unlike <- function(a, b, places, what) {
   is_reordered <- function(at) {
     levels <- list(a$data$items[at][[1L]]$levels, b$data$items[places[at]][[1L]]$levels)
     is.unsorted(match(levels[[1L]], levels[[2L]]), na.rm = TRUE)
   }
   reordered <- a$graph$vertices[Filter(is_reordered, item_columns(a$data))]
-  shared <- intersect(rownames(a$data[["x"]]), rownames(b$data[["x"]]))
+  shared <- shared_rows(a$data[["x"]], b$data[["x"]][, places, drop = FALSE])
   problems <- c(
     "They were shrunk unequally: their priors or their numbers of rows differ." =
       what %in% names(matrix_quantities) && are_shrunk_unequally(a, b),
@@ -117,6 +126,10 @@ contrast_notes <- function(contrast) {
     Difference = if (!is.null(sides)) paste(sides, collapse = " less ") else
       if (length(groups) == 1L) groups else "a less b",
     Level = attr(contrast, "level"),
+    Aligned = if (isTRUE(attr(contrast, "what") %in% c("loadings", "intercepts"))) {
+      "without the factors' own differences, which are in what = \"factors\""
+    },
+    Units = if (identical(attr(contrast, "what"), "factors")) "standard deviations of the factor in a",
     Probability = if (is.null(any_difference)) "that the difference has the sign shown" else
       "that the pair differs at all",
     "Any pair differs" = if (!is.null(any_difference)) {

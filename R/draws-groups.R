@@ -95,26 +95,3 @@ constant_in_group <- function(object) {
     }
   }
 }
-
-# By group, its mean scatter as the data of a result from `S`.
-group_data <- function(object) {
-  names <- object$graph$vertices
-  positions <- which(lower.tri(diag(length(names)), diag = TRUE), arr.ind = TRUE)
-  Map(function(scatters, df) {
-    S <- entries_to_matrix(colMeans(scatters) / df, positions, names)
-    # A mean of scatters can have a higher rank than each of them.
-    df <- max(round(df), nrow(matrix_root(S, names, "S")))
-    list(S = S, n = df + 1L, df = df, center = TRUE, variance = unname(diag(S)))
-  }, group_scatters(object), group_dfs(object))
-}
-
-# The `graph`, `data`, `latent` and `prior` of one group: the model that the search found, on its
-# data.
-group_model <- function(object, data) {
-  pattern <- found_pattern(object)
-  latent <- list(family = "normal", factors = ncol(pattern), is_auto = FALSE, pattern = pattern,
-                 start = t(stated_start(pattern, standardised_rows(data))),
-                 has_cross_loadings = FALSE)
-  problem <- list(graph = object$graph, data = data)
-  c(problem, list(latent = latent, prior = choose_prior(NULL, problem, latent, NULL, NULL, NULL)))
-}

@@ -38,11 +38,12 @@ mean_loadings_root <- function(object, count = 2L * object$latent$factors,
 # The standardised loadings of the factors that users see: the stated ones, and then the learned.
 reference_loadings <- function(object) {
   variances <- mean_variances(object)
-  stated <- if (stated_count(object$latent) > 0L) {
-    means <- t(matrix(colMeans(object$pattern_draws, dims = 2L), stated_count(object$latent)))
-    means / sqrt(variances)
-  }
-  cbind(stated, if (learned_count(object$latent) > 0L) rotated_axes(object, variances))
+  cbind(if (stated_count(object$latent) > 0L) stated_reference(object, variances),
+        if (learned_count(object$latent) > 0L) rotated_axes(object, variances))
+}
+
+stated_reference <- function(object, variances) {
+  t(matrix(colMeans(object$pattern_draws, dims = 2L), stated_count(object$latent))) / sqrt(variances)
 }
 
 learned_reference <- function(object) {

@@ -8,6 +8,10 @@
 #' it. Both functions then warn. `prior = "learned"` averages over the scales and the strength, by
 #' annealed importance sampling (Neal 2001), and its standard error covers every step.
 #'
+#' The default prior is the paper's on a decomposable graph, and the G-inverse Wishart on any other.
+#' A Bayes factor between the two kinds partly compares those priors, so `cgw_compare()` warns. Use
+#' `prior = "learned"` there, or give `delta`, which makes every prior a G-inverse Wishart.
+#'
 #' The prior must be proper. With an unknown mean or covariates, the evidence is that of orthonormal
 #' contrasts of the rows, which leaves out a constant that all graphs share. So compare graphs only
 #' under the same covariates.
@@ -27,8 +31,8 @@
 #' @returns `cgw_evidence()` gives a number with the attributes `se` and `method`.
 #'
 #'   `cgw_compare()` gives a data frame, most probable graph first, with the columns `graph`,
-#'   `edges`, `log_evidence`, `se`, `log_bf` (against the first) and `probability`. It warns when
-#'   neighbours in the ranking are within two standard errors.
+#'   `edges`, `log_evidence`, `se`, `log_bf` (against the first), `probability` and `prior`. It
+#'   warns when neighbours in the ranking are within two standard errors.
 #' @references
 #' Neal, R. M. (2001). Annealed importance sampling. *Statistics and Computing* 11, 125-139.
 #' @order 1

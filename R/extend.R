@@ -34,7 +34,8 @@ cgw_extend <- function(fit, iter = 1000, ..., seed = NULL, threads = NULL, progr
                "The longer fit", "Add fewer draws.")
   fit$model <- fit[["model"]] %||% former_model(fit)
   fit$is_automatic <- FALSE
-  warn_if_unconverged(with_summaries(continued(fit, sweep_count(fit, iter), job, check_seed(seed))))
+  longer <- continued(fit, sweep_count(fit, iter), job, check_seed(seed))
+  warn_if_unconverged(with_side_runs(with_summaries(longer), job))
 }
 
 #' @rdname cgw_extend
@@ -61,7 +62,7 @@ cgw_combine <- function(...) {
     list(iter = fit$iter, thin = fit$thin, starts = start_count(fit), draws = nrow(fit[["draws"]]))
   })
   joined <- with_run(fits[[1L]], c(bind_chains(fits), list(seed = seeds)))
-  warn_if_unconverged(with_summaries(joined))
+  warn_if_unconverged(with_side_runs(with_summaries(joined), new_job(label = "Sampling")))
 }
 
 check_same <- function(fits, signature) {

@@ -42,6 +42,7 @@
 #'   [cgw_measurement]. The graph is then that of the residuals. See [cgw_model].
 #' @param model A measurement model as in [cgw_measurement], or `NULL`: stated factors, beside the
 #'   learned ones of `factors`.
+#' @param orthogonal A flag: are the stated factors uncorrelated, as in a bifactor model?
 #' @param covariates A one-sided formula on columns of `x`, a data frame or matrix with a row for
 #'   each of `x`, or `NULL`: what the means depend on.
 #' @param cluster A column's name, a vector with a value for each row, or `NULL`: which rows belong
@@ -96,11 +97,11 @@
 #' edges <- data.frame(from = "Ozone", to = c("Solar.R", "Wind", "Temp"))
 #' coef(cgw_fit(airquality, rbind(edges, c("Wind", "Temp")), seed = 1), what = "correlation")
 cgw_fit <- function(x = NULL, graph = NULL, U = NULL, alpha = NULL, ..., delta = NULL, prior = NULL,
-                    factors = 0, model = NULL, covariates = NULL, family = c("normal", "student"),
-                    ordinal = NULL, cluster = NULL, S = NULL, n = NULL, center = TRUE,
-                    na = c("impute", "omit", "fail"), method = c("auto", "gibbs", "exact"),
-                    chains = 4, iter = 1000, warmup = 1000, thin = 1, keep_draws = TRUE,
-                    seed = NULL, threads = NULL, progress = NULL,
+                    factors = 0, model = NULL, orthogonal = FALSE, covariates = NULL,
+                    family = c("normal", "student"), ordinal = NULL, cluster = NULL, S = NULL,
+                    n = NULL, center = TRUE, na = c("impute", "omit", "fail"),
+                    method = c("auto", "gibbs", "exact"), chains = 4, iter = 1000, warmup = 1000,
+                    thin = 1, keep_draws = TRUE, seed = NULL, threads = NULL, progress = NULL,
                     backend = c("threads", "future")) {
   check_dots(...)
   method <- check_option(method, c("auto", "gibbs", "exact"))
@@ -113,11 +114,11 @@ cgw_fit <- function(x = NULL, graph = NULL, U = NULL, alpha = NULL, ..., delta =
   job <- new_job(threads, progress, "Sampling", backend)
   asked <- list(graph = graph, U = U, alpha = alpha, delta = delta, prior = prior, model = model,
                 factors = factors, covariates = covariates, family = family, ordinal = ordinal,
-                cluster = cluster)
+                cluster = cluster, orthogonal = orthogonal)
   if (is_search(graph)) {
     is_default <- c(model = missing(model), factors = missing(factors), family = missing(family),
                     covariates = missing(covariates), ordinal = missing(ordinal),
-                    cluster = missing(cluster), graph = TRUE)
+                    cluster = missing(cluster), orthogonal = missing(orthogonal), graph = TRUE)
     defaults <- names(which(is_default))
     found <- found_model(check_format(graph), x)
     found <- with_changed_factors(found, asked[names(which(!is_default))], FALSE)
@@ -131,7 +132,7 @@ cgw_fit <- function(x = NULL, graph = NULL, U = NULL, alpha = NULL, ..., delta =
 
 fit_setup <- function(source, asked, center, na) {
   source <- named_for_modules(source, asked[["model"]] %||% asked$factors)
-  factors <- split_factors(asked[["model"]], asked$factors, source)
+  factors <- split_factors(asked, source)
   joined <- with_stated_graph(source, asked$graph, factors$stated)
   problem <- read_problem(joined$source, joined$graph, center, na, c("impute", "omit", "fail"))
   report_on_data(problem, problem$graph$edges)

@@ -5,7 +5,7 @@ read_other_graph <- function(graph, columns, size, arg) {
     read_igraph(graph, columns, size, arg)
   } else if (is_graph_word(graph)) {
     raw_graph(0L, integer(), NULL, if (graph == "complete") "complete" else "positions")
-  } else if (inherits(graph, "formula") || is.character(graph) && any(grepl("~", graph))) {
+  } else if (inherits(graph, "formula") || is_syntax(graph)) {
     read_syntax(if (is.character(graph)) graph else deparse1(graph), columns, arg)
   } else if (inherits(graph, "network")) {
     read_network(graph, columns, size, arg)
@@ -130,8 +130,7 @@ read_sets <- function(sets, columns, arg) {
 
 # lavaan's lines for covariances, such as `a ~~ b + c`. A covariance fixed at zero is no edge.
 read_syntax <- function(text, columns, arg) {
-  text <- paste(gsub("[#!][^\n]*", "", as_utf8(text)), collapse = "\n")
-  text <- gsub("\\s*[+]\\s*", "+", gsub("~\\s*~\\s*", "~~", text))
+  text <- gsub("\\s*[+]\\s*", "+", gsub("~\\s*~\\s*", "~~", plain_syntax(text)))
   lines <- trimws(strsplit(text, "[;\n]")[[1L]])
   ends <- lapply(lines[nzchar(lines)], function(line) {
     sides <- strsplit(line, "~~", fixed = TRUE)[[1L]]

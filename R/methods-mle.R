@@ -16,6 +16,7 @@ print.cgw_mle <- function(x, digits = 3L, ...) {
     Graph = describe_graph(x$graph),
     Deviance = if (is.na(x$deviance)) "undefined, as the sample covariance is singular" else test,
     "p-value" = if (!is.na(x$p_value)) format.pval(x$p_value, digits),
+    Fit = if (!is.na(x$p_value)) format_fit(mle_fit_indices(x)),
     Cycles = paste0(x$iterations, if (!x$converged) " (not converged)")
   )
   print_corner("Estimate", x, digits)

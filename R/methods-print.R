@@ -30,14 +30,43 @@ print_modules <- function(object, most = 10L) {
 }
 
 mcse_labels <- c(edge = "edges", correlation = "correlations", residual_correlation = "residual",
-                 module = "modules", icc = "ICC")
+                 module = "modules", icc = "ICC", loading = "loadings",
+                 factor_correlation = "factor correlations", reliability = "reliability")
 
 describe_precision <- function(object) {
   mcse <- object[["mcse"]]
   if (NROW(mcse) > 0L) {
     errors <- sprintf("%s %.3f", mcse_labels[mcse$what], ceiling(1000 * mcse$error) / 1000)
-    c("Monte Carlo error" = toString(errors))
+    lines <- tapply(errors, mcse$what %in% stated_kinds, toString)
+    stats::setNames(c(lines), c("Monte Carlo error", "Of the factors")[seq_along(lines)])
   }
+}
+
+# Results of earlier formats run the saturated model here.
+result_fit <- function(object) {
+  if (has_fit_indices(object)) fit_indices(with_saturated(object))
+}
+
+describe_fit <- function(object) {
+  indices <- result_fit(object)
+  if (is.null(indices)) {
+    return(NULL)
+  }
+  if (all(is.na(indices))) {
+    return(c(Fit = paste("not measured, since", why_no_fit(object) %||% "the data are collinear")))
+  }
+  basis <- c(if (length(latent_columns(object$data)) > 0L) "the latent correlations",
+             if (has_clusters(object) || isTRUE(object$data$of_clusters)) "this level alone",
+             if (is_search(object)) "with all that the search added")
+  c(Fit = format_fit(indices), "Fit is of" = if (length(basis) > 0L) {
+    toString(c(if (length(basis) == 1L && is_search(object)) "the model", basis))
+  })
+}
+
+format_fit <- function(indices) {
+  formats <- c(rmsea = "RMSEA %.3f", cfi = "CFI %.3f", srmr = "SRMR %.3f", ppp = "predictive p %.2f")
+  texts <- sprintf(formats[names(indices)], indices)[!is.na(indices)]
+  toString(sub("p 0.00", "p < 0.01", texts, fixed = TRUE))
 }
 
 graph_field <- function(label, graph) {
@@ -110,6 +139,7 @@ print_fit <- function(fit, title, digits) {
     title,
     describe_model(fit),
     graph_field("Graph", fit$graph),
+    describe_fit(fit),
     Prior = fit$prior$label,
     Method = toString(used[names(used) %in% fit$algorithm]),
     Draws = paste0(counted(fit$chains, "chain"), " of ", big(fit$iter), schedule,
@@ -137,6 +167,7 @@ print_search <- function(search, title, digits) {
                     " after ", big(search$warmup), " of warm-up"),
     graph_field("Median graph", search$graph),
     "Expected false edges" = format(round(sum(1 - edges$probability), 1L)),
+    describe_fit(search),
     describe_precision(search)
   )
   print_modules(search)

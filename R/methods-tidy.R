@@ -33,18 +33,21 @@ tidy.cgw_fit <- function(x, what = "covariance", conf.level = 0.95, ...) { # nol
 #' @export
 glance.cgw_fit <- function(x, ...) {
   check_tidy_dots(...)
+  x <- check_format(x)
   table <- summary(x)
   table <- table[!table$sd %in% 0, ]
   data.frame(
     nobs = nobs(x), variables = length(x$graph$vertices), edges = nrow(x$graph$edges),
     method = x$method, chains = x$chains, draws = x$chains * as.double(x$iter),
     max_rhat = max(table$rhat), min_ess_bulk = min(table$ess_bulk),
-    min_ess_tail = min(table$ess_tail), factors = check_format(x)$factors, mcse_columns(x)
+    min_ess_tail = min(table$ess_tail), factors = x$factors,
+    c(mcse_columns(x), result_fit(x))
   )
 }
 
 mcse_columns <- function(object) {
-  kinds <- setdiff(names(mcse_targets), if (!has_clusters(object)) "icc")
+  kinds <- setdiff(names(mcse_targets), c(if (!has_clusters(object)) "icc",
+                                          if (is.null(object$latent$pattern)) stated_kinds))
   errors <- object[["mcse"]]$error[match(kinds, object[["mcse"]]$what)]
   as.list(stats::setNames(errors %||% rep(NA_real_, length(kinds)), paste0("mcse_", kinds)))
 }
@@ -62,7 +65,8 @@ glance.cgw_mle <- function(x, ...) {
   check_tidy_dots(...)
   data.frame(
     nobs = nobs(x), logLik = x$logLik, AIC = stats::AIC(x), BIC = stats::BIC(x),
-    deviance = x$deviance, df.residual = x$df.residual, p.value = x$p_value, converged = x$converged
+    deviance = x$deviance, df.residual = x$df.residual, p.value = x$p_value, converged = x$converged,
+    as.list(mle_fit_indices(x))
   )
 }
 
@@ -76,9 +80,10 @@ tidy.cgw_search <- function(x, threshold = 0, ..., what = "edges",
 #' @export
 glance.cgw_search <- function(x, ...) {
   check_tidy_dots(...)
+  x <- check_format(x)
   data.frame(
     nobs = nobs(x), variables = nrow(x$inclusion), edges = nrow(x$graph$edges),
     mean_edges = mean(x$sizes), edge_prob = x$edge_prob, disputed = x$disputed,
-    factors = check_format(x)$factors, mcse_columns(x)
+    factors = x$factors, c(mcse_columns(x), result_fit(x))
   )
 }

@@ -80,15 +80,6 @@ cgw_mle <- function(x = NULL, graph = NULL, ..., method = c("icf", "dual"), cova
   new_mle(found, factor, graph, data, method, found$change <= tol)
 }
 
-# The Cholesky factor of the scatter, or NULL if that is singular.
-scatter_factor <- function(root, data) {
-  if (min(data$df, nrow(root)) < ncol(root)) {
-    return(NULL)
-  }
-  factor <- tryCatch(chol(crossprod(root)), error = function(error) NULL)
-  if (!is.null(factor) && all(diag(factor)^2 > 1e-13 * data$df * data$variance)) factor
-}
-
 abort_no_maximum <- function(vertices, details) {
   abort_cgw("no_maximum", c(
     "The estimate does not exist, because the sample covariance is singular or all but singular.",

@@ -16,3 +16,9 @@ has_only_stated <- function(latent) {
 has_factors <- function(object) {
   isTRUE(object$latent$factors > 0L)
 }
+
+# The pairs of stated factors that are in the same one of their `sets`.
+correlated_factors <- function(sets) {
+  pairs <- all_pairs(length(sets))
+  pairs[sets[pairs[, 1L]] == sets[pairs[, 2L]], , drop = FALSE]
+}

@@ -24,14 +24,17 @@ most_factors <- function(data) {
   min(length(data$variance) %/% 2L, data$df %/% 2L, most_learned_factors)
 }
 
-# The user's `model` and `factors` as the `stated` factors of `read_stated()`, and the number of
-# `learned` ones. Beside learned factors, every variable stays.
-split_factors <- function(model, factors, source) {
+# The `model`, `factors` and `orthogonal` that were `asked` for, as the `stated` factors of
+# `read_stated()` and the number of `learned` ones. Beside learned factors, every variable stays.
+split_factors <- function(asked, source) {
+  model <- asked[["model"]]
+  factors <- asked$factors
   if (is_stated(factors)) {
     if (!is.null(model)) {
       abort_cgw("argument", "State the factors in {.arg model} or in {.arg factors}, not in both.")
     }
-    return(split_factors(factors, 0L, source))
+    model <- factors
+    factors <- 0L
   }
   if (!is.null(model) && !is_stated(model)) {
     abort_cgw("argument", c(
@@ -40,11 +43,12 @@ split_factors <- function(model, factors, source) {
     ))
   }
   is_alone <- is_number(factors) && factors == 0
-  list(stated = if (!is.null(model)) read_stated(model, source, is_alone), learned = factors)
+  list(stated = if (!is.null(model)) read_stated(model, source, is_alone), learned = factors,
+       orthogonal = check_flag(asked$orthogonal %||% FALSE, "orthogonal"))
 }
 
 # A result's `latent`: its `family`, the number of `factors` that the chains have room for, whether
-# the number of learned ones `is_auto`, loadings to `start` from, and any stated `pattern`. Stated
+# the number of learned ones `is_auto`, loadings to `start` from, and any `stated_latent()`. Stated
 # factors come first. `asked` is from `split_factors()`.
 read_latent <- function(family, asked, data, edges, has_cross_loadings = FALSE) {
   is_auto <- identical(check_factors(asked$learned, data), "auto")
@@ -53,13 +57,16 @@ read_latent <- function(family, asked, data, edges, has_cross_loadings = FALSE) 
     return(list(family = family, factors = 0L))
   }
   rows <- standardised_rows(data, is_robust = TRUE)
-  pattern <- if (!is.null(asked$stated)) stated_pattern(asked$stated, data, edges, count == 0L)
-  stated <- if (!is.null(pattern)) stated_start(pattern, rows)
+  stated <- if (!is.null(asked$stated)) {
+    c(stated_latent(asked$stated, data, edges, asked$orthogonal, count > 0L),
+      has_cross_loadings = has_cross_loadings)
+  }
   learned <- if (count > 0L) learned_start(rows, count, is_auto, data$df)
   # Beside stated factors the learned ones start at nothing, and so take only what those leave.
-  start <- if (is.null(pattern)) rotate_varimax(learned) else cbind(stated, 0 * learned)
+  start <- if (is.null(stated)) rotate_varimax(learned) else
+    cbind(stated_start(stated$pattern, rows), 0 * learned)
   c(list(family = family, factors = ncol(start), is_auto = is_auto && count > 0L, start = t(start)),
-    if (!is.null(pattern)) list(pattern = pattern, has_cross_loadings = has_cross_loadings))
+    stated)
 }
 
 # The room for learned factors is that of the components that stand out from the noise, a `share`
@@ -95,6 +102,7 @@ factor_settings <- function(latent, data) {
   list(
     stated_start = if (any(is_stated)) latent$start[is_stated, , drop = FALSE],
     pattern = if (any(is_stated)) t(latent$pattern), has_cross_loadings = latent$has_cross_loadings,
+    sets = if (any(is_stated)) as.double(latent$sets),
     dense_start = if (!all(is_stated)) latent$start[!is_stated, , drop = FALSE],
     is_learned = latent$is_auto,
     # With no more rows than variables the scores leave the loadings room to move, and the collapsed
@@ -103,16 +111,15 @@ factor_settings <- function(latent, data) {
   )
 }
 
-# The `model` and `factors` of a result. A model that `is_found` has the likely cross-loadings too.
+# The `model`, `factors` and `orthogonal` of a result. A model that `is_found` has the likely
+# cross-loadings too.
 factor_arguments <- function(object, is_found = FALSE) {
   latent <- object$latent
   model <- if (!is.null(latent$pattern)) {
-    model_argument(if (is_found) found_pattern(object) else latent$pattern)
+    pattern <- if (is_found) found_pattern(object) else latent$pattern
+    # Attributes keep the variables that have no factor, and which factors are correlated.
+    structure(indicators_of(pattern), cgw_variables = rownames(pattern), cgw_links = latent$links)
   }
-  list(model = model, factors = if (isTRUE(latent$is_auto)) "auto" else learned_count(latent))
-}
-
-# Each factor's indicators. An attribute keeps the variables that have no factor.
-model_argument <- function(pattern) {
-  structure(indicators_of(pattern), cgw_variables = rownames(pattern))
+  list(model = model, factors = if (isTRUE(latent$is_auto)) "auto" else learned_count(latent),
+       orthogonal = isTRUE(latent$orthogonal))
 }

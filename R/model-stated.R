@@ -64,86 +64,80 @@ narrowed <- function(source, columns) {
   source
 }
 
-# The stated edges, by position among `names`.
-stated_edges <- function(stated, names) {
-  ends <- matrix(match(stated$edges, names), ncol = 2L)
-  new_graph(raw_graph(length(names), ends, NULL))$edges
+# Stated pairs of variables, by position among `names`.
+stated_edges <- function(pairs, names) {
+  new_graph(raw_graph(length(names), matrix(match(pairs, names), ncol = 2L), NULL))$edges
 }
 
-# A matrix of variables by factors, which counts each factor's indicators.
-stated_pattern <- function(stated, data, edges, are_correlated) {
+# The stated factors' part of a result's `latent`:
+# - `pattern`: a matrix of variables by factors, which counts each factor's indicators.
+# - `sets`: by factor, a number that it shares with those that it is correlated with.
+# - `links` and `orthogonal`: what the user said of that.
+# - `namesakes`: the factors that are called as a column of the user's table is.
+stated_latent <- function(stated, data, edges, orthogonal, has_learned) {
   names <- colnames(data[["x"]] %||% data$S)
   pattern <- vapply(stated$indicators, function(own) as.double(match(names, own, 0L)),
                     numeric(length(names)))
   pattern <- matrix(pattern, length(names), dimnames = list(names, names(stated$indicators)))
-  reason <- unidentified(pattern, edges, are_correlated)
+  sets <- if (has_learned) seq_len(ncol(pattern)) else
+    correlated_sets(colnames(pattern), stated$links, orthogonal)
+  reason <- unidentified(pattern, edges, sets)
   if (!is.null(reason)) {
     abort_cgw("identification", c(
       "The measurement model is not identified.", x = "{reason}",
-      i = "Give each factor three indicators of its own whose residuals are not joined, or two if
-           there are other stated factors and no learned ones."
+      i = if (any(sets[general_factors(pattern)] %in% sets[duplicated(sets)])) {
+        "For a bifactor model, use {.code orthogonal = TRUE}."
+      },
+      i = "Give each factor three indicators whose residuals are not joined, or two if it is
+           correlated with another factor."
     ))
   }
-  pattern
+  c(list(pattern = pattern, sets = sets, orthogonal = orthogonal), stated[c("links", "namesakes")])
+}
+
+# The inverse Wishart prior needs factors that fall into sets, with all correlations free in each.
+correlated_sets <- function(factors, links, orthogonal) {
+  is_free <- matrix(!orthogonal, length(factors), length(factors),
+                    dimnames = list(factors, factors))
+  is_free[rbind(links$ends, links$ends[, 2:1])] <- links$is_free
+  diag(is_free) <- TRUE
+  gaps <- which(!is_free & crossprod(is_free) > 0, arr.ind = TRUE)
+  if (nrow(gaps) > 0L) {
+    abort_cgw("syntax", c(
+      "{.val {factors[sort(gaps[1L, ])]}} are uncorrelated, but both are correlated with
+       {.val {factors[is_free[, gaps[1L, 1L]] & is_free[, gaps[1L, 2L]]]}}.",
+      i = "That is not supported: factors must fall into sets, which are correlated within and
+           uncorrelated between."
+    ))
+  }
+  max.col(is_free, "first")
+}
+
+# By factor, whether it has all indicators of a smaller one, as in a bifactor model.
+general_factors <- function(pattern) {
+  shared <- crossprod(pattern > 0)
+  sizes <- diag(shared)
+  unname(colSums(shared == sizes & outer(sizes, sizes, `<`)) > 0L)
 }
 
 # A principal component overstates a factor, which starts with this share of its variance.
 stated_start_share <- 0.6
 
-# Each factor starts at the first principal component of its indicators' `rows`.
+# Each factor starts at the first principal component of its indicators' `rows`. General factors go
+# first, and the others get what those leave.
 stated_start <- function(pattern, rows) {
-  apply(pattern > 0, 2L, function(is_own) {
-    first <- principal_components(rows[, is_own, drop = FALSE], 1L)
-    replace(numeric(ncol(rows)), is_own, first$vectors * sqrt(stated_start_share * first$values))
-  })
-}
-
-identification <- list(
-  # Beyond these multiply-adds the test takes seconds, and so many indicators pass it in practice.
-  most_work = 2e9,
-  # The random point is well away from zero.
-  least_loading = 0.3, correlation = 0.3,
-  # Anything smaller is rounding error.
-  zero_eigenvalue = 1e-9, zero_weight = 1e-6
-)
-
-# Why no amount of data could fix the loadings, or NULL. The model is identified where the
-# derivatives of the covariances that no edge frees are independent, which a random point shows.
-unidentified <- function(pattern, edges, are_correlated) {
-  sizes <- colSums(pattern > 0)
-  if (any(sizes < 2L)) {
-    return(paste(some_of(names(which(sizes < 2L))), "has fewer than two indicators."))
+  start <- 0 * unname(pattern)
+  is_general <- general_factors(pattern)
+  for (h in order(!is_general)) {
+    is_own <- pattern[, h] > 0
+    own <- rows[, is_own, drop = FALSE]
+    first <- principal_components(own, 1L)
+    start[is_own, h] <- first$vectors * sqrt(stated_start_share * first$values)
+    if (is_general[[h]]) {
+      rows[, is_own] <- own - sqrt(stated_start_share) * own %*% tcrossprod(first$vectors)
+    }
   }
-  p <- nrow(pattern)
-  free <- which(pattern > 0, arr.ind = TRUE)
-  links <- all_pairs(if (are_correlated) ncol(pattern) else 1L)
-  if (choose(p, 2L) * (nrow(free) + nrow(links))^2 > identification$most_work) {
-    return(NULL)
-  }
-  pairs <- all_pairs(p)
-  pairs <- pairs[!pair_keys(pairs) %in% pair_keys(edges), , drop = FALSE]
-  loadings <- (pattern > 0) * with_own_seed(1L, {
-    stats::runif(length(pattern), identification$least_loading, 1)
-  })
-  correlations <- matrix(if (are_correlated) identification$correlation else 0, ncol(pattern),
-                         ncol(pattern))
-  # With `Sigma = L C L'`, a loading `L[v, h]` has the derivative `e_v (L C)[, h]'` and its
-  # transpose. A correlation `C[g, h]` has `L[, g] L[, h]'` and its transpose.
-  common <- loadings %*% `diag<-`(correlations, 1)
-  both <- function(a, b) {
-    a[pairs[, 1L], , drop = FALSE] * b[pairs[, 2L], , drop = FALSE] +
-      a[pairs[, 2L], , drop = FALSE] * b[pairs[, 1L], , drop = FALSE]
-  }
-  derivatives <- cbind(both(diag(p)[, free[, 1L]], common[, free[, 2L]]),
-                       both(loadings[, links[, 1L], drop = FALSE],
-                            loadings[, links[, 2L], drop = FALSE]))
-  found <- eigen(crossprod(derivatives), symmetric = TRUE)
-  null <- found$vectors[, found$values < identification$zero_eigenvalue, drop = FALSE]
-  if (ncol(null) > 0L) {
-    is_loose <- rowSums(null^2)[seq_len(nrow(free))] > identification$zero_weight
-    paste("Other loadings of", some_of(colnames(pattern)[unique(free[is_loose, 2L])]),
-          "would give the same covariances.")
-  }
+  start
 }
 
 # The pattern with the cross-loadings above a probability of one half.
@@ -173,8 +167,17 @@ with_stated_graph <- function(source, graph, stated) {
   given <- arrange_graph(placed, source, placed$columns)
   source <- narrowed(source, which(source$names %in% c(given$vertices, stated$variables)))
   stated$edges <- rbind(stated$edges, matrix(given$vertices[given$edges], ncol = 2L))
-  joined <- new_graph(raw_graph(length(source$names), stated_edges(stated, source$names),
+  joined <- new_graph(raw_graph(length(source$names), stated_edges(stated$edges, source$names),
                                 source$names))
+  check_unjoined(stated$unjoined, joined)
   list(source = source, graph = if (identical(joined$edges, given$edges) &&
                                       identical(joined$vertices, given$vertices)) given else joined)
+}
+
+check_unjoined <- function(unjoined, graph) {
+  both <- pair_keys(graph$edges) %in% pair_keys(stated_edges(unjoined, graph$vertices))
+  if (any(both)) {
+    abort_cgw("graph", "The model fixes the covariance of {.val {ends}} at 0, and {.arg graph} joins
+                        them.", ends = graph$vertices[graph$edges[which(both)[[1L]], ]])
+  }
 }

@@ -20,24 +20,28 @@ factors_part <- function() {
                factor_correlations = "factor_correlation_draws"),
     stored_values = function(setup) setup$latent$factors,
 
+    with_run = with_aligned_factors,
     with_summaries = with_factor_summaries,
+    errors = stated_errors,
     quantities = list(
       loadings = quantity("A", loadings_array),
       standardized_loadings = quantity("StandardA", standardised_loadings_array),
       factor_correlation = quantity("Phi", factor_correlation_array),
-      reliability = quantity("omega", reliability_array)
+      reliability = quantity("omega", reliability_array),
+      total_reliability = quantity("omega_total", total_reliability_array)
     ),
     describe = function(object) {
       c(describe_factors(object), "Cross-loadings" = describe_cross_loadings(object),
         Modules = describe_modules(object[["modules"]]))
     },
     arguments = function(arguments, object, changed) {
-      replace(arguments, c("model", "factors"), factor_arguments(object))
+      replace(arguments, c("model", "factors", "orthogonal"), factor_arguments(object))
     },
     signature = factor_signature,
     check = function(result) {
       warn_if_out_of_factors(result)
       warn_if_blocks_shrunk(result)
+      warn_if_factors_alike(result)
     }
   )
 }
@@ -76,7 +80,7 @@ with_factor_summaries <- function(result) {
 factor_signature <- function(object) {
   latent <- object$latent
   list(factors = list(latent$factors, isTRUE(latent$is_auto), has_former_factors(object),
-                      latent$pattern, latent$has_cross_loadings))
+                      latent$pattern, latent$sets, latent$has_cross_loadings))
 }
 
 warn_if_out_of_factors <- function(object) {
@@ -102,8 +106,12 @@ describe_cross_loadings <- function(search) {
   if (length(found) == 0L) "none" else first_few(found, most = 2L)
 }
 
-describe_stated <- function(pattern) {
-  shortened(paste(ncol(pattern), "stated:", toString(colnames(pattern))))
+describe_stated <- function(latent) {
+  count <- stated_count(latent)
+  kind <- if (has_only_stated(latent) && max(latent$sets) > 1L) {
+    if (anyDuplicated(latent$sets) > 0L) ", some uncorrelated" else ", uncorrelated"
+  }
+  shortened(paste0(count, " stated", kind, ": ", toString(colnames(latent$pattern))))
 }
 
 describe_learned <- function(object) {
@@ -117,7 +125,7 @@ describe_learned <- function(object) {
 
 describe_factors <- function(object) {
   pattern <- object$latent$pattern
-  texts <- c(if (!is.null(pattern)) describe_stated(pattern),
+  texts <- c(if (!is.null(pattern)) describe_stated(object$latent),
              if (learned_count(object$latent) > 0L) describe_learned(object))
   stats::setNames(texts, c("Factors", "Other factors")[seq_along(texts)])
 }

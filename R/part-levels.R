@@ -39,12 +39,12 @@ icc_array <- function(object, chosen) {
 }
 
 # The arguments that can have a value for each level.
-level_argument_names <- c("graph", "model", "factors", "prior", "U", "alpha", "delta", "edge_prob",
-                          "include", "exclude", "cross_loadings")
+level_argument_names <- c("graph", "model", "factors", "orthogonal", "prior", "U", "alpha", "delta",
+                          "edge_prob", "include", "exclude", "cross_loadings")
 
 # The clusters' labels travel with `x`, as covariates do.
 level_arguments <- function(arguments, object, changed) {
-  between <- through_parts(list(factors = 0L), object$between, "arguments", changed)
+  between <- through_parts(list(factors = 0L, orthogonal = FALSE), object$between, "arguments", changed)
   for (name in level_argument_names) {
     if (!identical(arguments[[name]], between[[name]])) {
       arguments[[name]] <- list(within = arguments[[name]], between = between[[name]])
@@ -70,6 +70,7 @@ check_between <- function(result) {
   between <- result$between
   between_clusters({
     warn_if_out_of_factors(between)
+    warn_if_factors_alike(between)
     if (is_search(between) && stated_count(between$latent) > 0L) {
       warn_if_unidentified(between)
     }

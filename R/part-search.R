@@ -76,7 +76,7 @@ check_search <- function(search) {
 }
 
 warn_if_unidentified <- function(search) {
-  reason <- unidentified(found_pattern(search), search$graph$edges, has_only_stated(search$latent))
+  reason <- unidentified(found_pattern(search), search$graph$edges, search$latent$sets)
   if (!is.null(reason)) {
     warn_cgw("identification", c(
       "The data do not identify the model that was found.", x = "{reason}",

@@ -10,7 +10,8 @@ result_arguments <- function(object, changed = character()) {
     schedule <- unclass(object)[c("chains", if (!object$is_automatic) c("iter", "warmup"))]
     # A search remembers a warm-up and a thinning that the user chose.
     schedule[names(object[["chosen"]])] <- object[["chosen"]]
-    arguments <- c(arguments, schedule, list(seed = object$seed[[1L]], factors = 0L))
+    arguments <- c(arguments, schedule,
+                   list(seed = object$seed[[1L]], factors = 0L, orthogonal = FALSE))
   }
   through_parts(arguments, object, "arguments", changed)
 }

@@ -42,10 +42,28 @@ migrate_posterior <- function(object) {
   if (version <= 3L && !is.null(object[["state"]])) {
     object$state <- lapply(seq_along(object$state), migrate_state, object)
   }
+  object <- migrate_stated(object)
   if (version <= 4L && has_factors(object) && !has_former_factors(object)) {
     object <- migrate_factors(object)
   }
   migrate_names(object)
+}
+
+# Before format 7 stated factors were all correlated unless there were learned ones too, and each
+# draw had the sign of the first indicator. Groups' loadings came from their scatters.
+migrate_stated <- function(object) {
+  count <- stated_count(object$latent)
+  if (count > 0L) {
+    object$latent$sets <- if (has_only_stated(object$latent)) rep(1L, count) else seq_len(count)
+    object$model$factors$sets <- as.double(object$latent$sets)
+    object <- with_aligned_factors(object)
+    object$reference[, seq_len(count)] <- stated_reference(object, mean_variances(object))
+  }
+  object$group_loadings <- NULL
+  for (level in intersect(c("between", "within"), names(object))) {
+    object[[level]] <- check_format(object[[level]])
+  }
+  object
 }
 
 # Two things had other names before format 6.

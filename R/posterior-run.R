@@ -1,4 +1,4 @@
-# The one pipeline of fits and searches: resolve the model, run, assemble and diagnose.
+# The one pipeline of fits and searches: resolve the model, run and assemble.
 
 # A result that has no draws yet. Its resolved `model` is all that a later run will need.
 new_setup <- function(class, graph, data, latent, prior, ...) {
@@ -23,19 +23,6 @@ setup_levels <- function(make, source, asked, center, na) {
     make(source, at_level(asked, "between"), center = FALSE, na = "fail")
   ))
   setup
-}
-
-# `request` has the user's `chains`, `sweeps`, `warmup` and `thin`, of which a search may lack all
-# but the first, with the `seed`, `keep_draws`, `allow_exact`, and whether it `is_automatic`.
-sample_posterior <- function(setup, request, job) {
-  result <- warn_if_unconverged(run_until_precise(setup, request, job))
-  for (part in all_parts()) {
-    check <- part[[if (part$is_in(result)) "check" else "check_without"]]
-    if (!is.null(check)) {
-      check(result)
-    }
-  }
-  result
 }
 
 run_until_precise <- function(setup, request, job) {
@@ -107,27 +94,5 @@ with_summaries <- function(result) {
   if (!is.null(result[["between"]])) {
     result$between <- with_summaries(replace(result$between, "is_automatic", result$is_automatic))
   }
-  result$group_loadings <- group_loadings(result)
   result
-}
-
-# A group's own loadings need no long run: they are few, and its rows are one scatter.
-group_run <- list(chains = 2L, warmup = 200L, sweeps = 500L, thin = 1L, keep_draws = TRUE,
-                  allow_exact = FALSE, is_automatic = FALSE)
-
-# By group, the draws of its standardised loadings, given the scatter that the run kept of it. NULL
-# unless there are groups, with stated factors alone.
-group_loadings <- function(result) {
-  if (!has_groups(result) || !has_only_stated(result$latent) || !has_group_scatters(result) ||
-        !is.null(constant_in_group(result))) {
-    return(NULL)
-  }
-  groups <- group_data(result)
-  Map(function(data, index) {
-    own <- group_model(result, data)
-    setup <- new_setup("cgw_fit", own$graph, data, own$latent, own$prior)
-    request <- c(group_run, seed = derived_seed(result$seed[[1L]], index))
-    fit <- run_until_precise(setup, request, new_job(progress = FALSE))
-    quantity_of(fit, "standardized_loadings")
-  }, groups, seq_along(groups))
 }

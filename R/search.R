@@ -67,9 +67,9 @@
 #' round(coef(found, "correlation"), 2)
 cgw_search <- function(x = NULL, ..., factors = 0, model = NULL, prior = c("learned", "flat"),
                        edge_prob = NULL, include = NULL, exclude = NULL, cross_loadings = NULL,
-                       covariates = NULL, family = c("normal", "student"), ordinal = NULL,
-                       cluster = NULL, group = NULL, S = NULL, n = NULL, center = TRUE,
-                       na = c("impute", "omit", "fail"),
+                       orthogonal = FALSE, covariates = NULL, family = c("normal", "student"),
+                       ordinal = NULL, cluster = NULL, group = NULL, S = NULL, n = NULL,
+                       center = TRUE, na = c("impute", "omit", "fail"),
                        chains = 4, iter = NULL, warmup = NULL, thin = NULL, seed = NULL,
                        threads = NULL, progress = NULL, backend = c("threads", "future")) {
   check_dots(...)
@@ -81,7 +81,8 @@ cgw_search <- function(x = NULL, ..., factors = 0, model = NULL, prior = c("lear
   )
   job <- new_job(threads, progress, "Searching", backend)
   asked <- list(factors = factors, model = model, prior = prior, edge_prob = edge_prob,
-                include = include, exclude = exclude, cross_loadings = cross_loadings)
+                include = include, exclude = exclude, cross_loadings = cross_loadings,
+                orthogonal = orthogonal)
   source <- read_source(x, S, n, covariates, ordinal, family, cluster, group)
   setup <- setup_levels(search_setup, source, asked, center, na)
   setup$chosen <- Filter(Negate(is.null), request[c("warmup", "thin")])
@@ -91,7 +92,7 @@ cgw_search <- function(x = NULL, ..., factors = 0, model = NULL, prior = c("lear
 search_setup <- function(source, asked, center, na) {
   kind <- check_option(asked$prior %||% "learned", c("learned", "flat"), "prior")
   source <- named_for_modules(source, asked[["model"]] %||% asked$factors)
-  factors <- split_factors(asked[["model"]], asked$factors, source)
+  factors <- split_factors(asked, source)
   stated <- factors$stated
   is_all_stated <- isTRUE(stated$is_alone)
   if (is_all_stated) {
@@ -110,7 +111,9 @@ search_setup <- function(source, asked, center, na) {
   edge_prob <- check_number(asked$edge_prob %||% min(0.5, 2 / (length(columns) - 1)), 0, 1,
                             "edge_prob")
   if (!is.null(stated)) {
-    prior$include <- distinct_pairs(rbind(prior$include, stated_edges(stated, graph$vertices)))
+    joined <- function(own, pairs) distinct_pairs(rbind(own, stated_edges(pairs, graph$vertices)))
+    prior$include <- joined(prior$include, stated$edges)
+    prior$exclude <- joined(prior$exclude, stated$unjoined)
   }
   cross_loadings <- check_flag(asked$cross_loadings %||% is_all_stated, "cross_loadings")
   latent <- read_latent(source$family, factors, problem$data, prior$include, cross_loadings)

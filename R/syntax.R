@@ -28,12 +28,17 @@ cgw_syntax <- function(object) {
       !names %in% unlist(indicators), seq_len(object$factors) > length(indicators), drop = FALSE
     ]))
   }
-  # To lavaan, a factor's name must be plain and not that of a variable.
-  factors <- utils::tail(make.unique(c(names, make.names(names(indicators)))), length(indicators))
+  # To lavaan, a factor's name must be plain and not that of a column.
+  factors <- make.unique(c(union(names, object$latent$namesakes), make.names(names(indicators))))
+  factors <- utils::tail(factors, length(indicators))
+  sets <- object$latent$sets
+  apart <- all_pairs(if (has_only_stated(object$latent)) length(sets) else 1L)
+  apart <- apart[sets[apart[, 1L]] != sets[apart[, 2L]], , drop = FALSE]
   lone <- setdiff(names, unlist(indicators))
   edges <- object$graph$edges
   lines <- c(sprintf("%s =~ %s", factors,
                      vapply(indicators, paste, "", collapse = " + ")),
+             sprintf("%s ~~ 0*%s", factors[apart[, 1L]], factors[apart[, 2L]]),
              sprintf("%s ~~ %s", c(names[edges[, 1L]], lone), c(names[edges[, 2L]], lone)))
   structure(paste(lines, collapse = "\n"), class = c("cgw_syntax", "character"))
 }

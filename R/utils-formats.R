@@ -9,7 +9,7 @@ is_search <- function(object) {
 
 # A graph's layout has not changed. Fits, searches and estimates are at `format_version`.
 graph_format_version <- 1L
-format_version <- 6L
+format_version <- 7L
 
 check_version <- function(object) {
   if (!isTRUE(object$format_version <= format_version)) {

@@ -8,6 +8,7 @@ call_rust <- function(name, ...) {
     count_cores = .Call(wrap__count_cores),
     exact_mean = .Call(wrap__exact_mean, ..1, ..2, ..3),
     log_constant = .Call(wrap__log_constant, ..1, ..2, ..3, ..4),
+    majority_regression = .Call(wrap__majority_regression, ..1, ..2),
     matrix_draws = .Call(wrap__matrix_draws, ..1, ..2, ..3),
     noise_rows = .Call(wrap__noise_rows, ..1, ..2, ..3),
     point_estimate = .Call(wrap__point_estimate, ..1, ..2, ..3, ..4),

@@ -146,7 +146,7 @@ calibration_data <- function(case, truth) {
 # The rank of each true value among 99 posterior draws, with ties broken at random.
 calibration_ranks <- function(case, error = 0) {
   withr::local_options(cgw.internal.unit = 1, cgw.internal.search_moves = case$moves,
-                       cgw.internal.collapsed = case$is_collapsed)
+                       cgw.internal.collapsed = case$is_collapsed, cgw.internal.side_runs = FALSE)
   truth <- calibration_truth(case, error)
   if (!is.null(case$clusters)) {
     truth$between <- calibration_truth(replace(case, "student", FALSE), error)$sigma

@@ -1,7 +1,8 @@
 //! Entry points that compute from stored draws.
 
 use cgw_core::derived::{
-    self, Draws, Estimate, Matrix, NoiseQuery, Query, SearchEdges, Transform, Transformer,
+    self, Draws, Estimate, Matrix, NoiseQuery, Query, Regression, SearchEdges, Transform,
+    Transformer,
 };
 use cgw_core::mcmc::diagnostics::{self, Request, STATISTICS};
 use cgw_core::mcmc::Moments;
@@ -160,6 +161,19 @@ fn noise_rows(draws: List, request: List, job: List) -> List {
 }
 
 #[extendr]
+fn majority_regression(request: List, job: List) -> List {
+    respond(|| {
+        let given = Fields::new(&request);
+        let (design, response) = (given.matrix("design"), given.matrix("response"));
+        let problem = Regression { design, response };
+        let mut output = Output::new(&[design.rows, design.columns() / response.columns()]);
+        let values = output.values();
+        run(&job, |control| derived::majority_regression(&problem, values, control))?;
+        Ok(output.0)
+    })
+}
+
+#[extendr]
 fn summarise_draws(given: List, job: List) -> List {
     respond(|| {
         let given = Fields::new(&given);
@@ -197,6 +211,7 @@ extendr_module! {
     fn transformed_draws;
     fn row_draws;
     fn noise_rows;
+    fn majority_regression;
     fn summarise_draws;
     fn split_rhat;
 }

@@ -66,6 +66,7 @@ fn read_factors(given: &Fields) -> FactorSettings<'_> {
     let stated = given.optional("pattern").map(|pattern| StatedFactors {
         start: given.matrix("stated_start"),
         pattern: convert::view(pattern),
+        sets: given.numbers("sets"),
         has_cross_loadings: given.flag("has_cross_loadings"),
     });
     let dense = given.optional("dense_start").map(|start| DenseFactors {

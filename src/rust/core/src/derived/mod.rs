@@ -1,5 +1,6 @@
 //! Quantities computed from stored draws, one draw at a time.
 
+mod alignment;
 mod clusters;
 mod continuous;
 mod draws;
@@ -12,6 +13,7 @@ mod projections;
 mod tails;
 mod transform;
 
+pub use alignment::{majority_regression, Regression};
 pub use draws::{Draws, SearchEdges};
 pub use matrices::{mean_matrix, pair_draws, whole_matrices, Matrix};
 pub use noise::{noise_rows, NoiseQuery};

@@ -1,7 +1,7 @@
 //! Summaries of draws, with the rank-normalised R-hat and effective sample sizes of Vehtari,
 //! Gelman, Simpson, Carpenter and Bürkner (2021).
 
-use rustfft::{num_complex::Complex, FftPlannerScalar};
+use rustfft::{algorithm::Radix4, num_complex::Complex, Fft, FftDirection};
 
 use super::recorder::Moments;
 use crate::error::Result;
@@ -127,7 +127,8 @@ impl<'a> Workspace<'a> {
     /// For every lag, the sum over the half chains of the products of draws that far apart.
     fn lagged_products(&self) -> Vec<f64> {
         let length = (2 * self.half).next_power_of_two();
-        let transform = FftPlannerScalar::new().plan_fft_forward(length);
+        // The planner would bring in the code for every other length.
+        let transform = Radix4::new(length, FftDirection::Forward);
         let mut power = vec![Complex::from(0.0); length];
         for chain in self.series.chunks(self.half) {
             let mut spectrum: Vec<_> = chain.iter().map(Complex::from).collect();

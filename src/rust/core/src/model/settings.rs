@@ -38,7 +38,7 @@ impl Default for Covariance<'_> {
     }
 }
 
-/// One kind of factors, or both. Stated ones are then independent.
+/// One kind of factors, or both.
 #[derive(Clone, Copy)]
 pub struct FactorSettings<'a> {
     pub stated: Option<StatedFactors<'a>>,
@@ -51,8 +51,10 @@ pub struct FactorSettings<'a> {
 #[derive(Clone, Copy)]
 pub struct StatedFactors<'a> {
     pub start: View<'a>,
-    /// Each factor's indicators, counted from 1, with zero for the other variables.
+    /// Positive for each factor's indicators, and zero for the other variables.
     pub pattern: View<'a>,
+    /// By factor, a label that it shares with those that it is correlated with.
+    pub sets: &'a [f64],
     pub has_cross_loadings: bool,
 }
 

@@ -1,9 +1,9 @@
 //! Factors that the user states: `Λ C Λ'`, where `Λ` has the user's zeros.
 //!
-//! `C` is inverse Wishart with `k + 1` degrees of freedom, so each correlation is uniform.
-//! Independent factors keep only its diagonal, whose entries are `InvGamma(1, ½)`. The free scale
-//! helps the chain to mix, and draws are reported with unit variances. A stated loading is
-//! `N(0, 1)`. A cross-loading is zero or, with a probability that is `Beta(1, 19)`, `N(0, 0.5²)`.
+//! `C` has a block for each set of `k` correlated factors. That is inverse Wishart with `k + 1`
+//! degrees of freedom, so each correlation is uniform. The free scale helps the chain to mix, and
+//! draws are reported with unit variances. A stated loading is `N(0, 1)`. A cross-loading is zero
+//! or, with a probability that is `Beta(1, 19)`, `N(0, 0.5²)`.
 
 use std::f64::consts::TAU;
 
@@ -17,7 +17,7 @@ use crate::model::block::Block;
 use crate::model::sample::Sample;
 use crate::model::settings::StatedFactors;
 use crate::model::step::Units;
-use crate::random::{bartlett, gamma, inverse_gamma, normal, uniform, Rng};
+use crate::random::{bartlett, gamma, normal, uniform, Rng};
 
 const STATED_VARIANCE: f64 = 1.0;
 const CROSS_VARIANCE: f64 = 0.25;
@@ -33,13 +33,8 @@ struct Pattern<'a> {
 }
 
 impl Pattern<'_> {
-    /// Zero for a loading that is not stated, and otherwise its place among the factor's.
-    fn place(self, h: usize, v: usize) -> f64 {
-        self.places.column(self.block.variables[v])[h]
-    }
-
     fn has(self, h: usize, v: usize) -> bool {
-        self.place(h, v) > 0.0
+        self.places.column(self.block.variables[v])[h] > 0.0
     }
 
     /// The prior variance of a loading that is not zero.
@@ -77,7 +72,7 @@ impl Prior<'_> {
 
 pub(super) struct Stated<'a> {
     pattern: Pattern<'a>,
-    are_correlated: bool,
+    sets: &'a [f64],
     has_cross_loadings: bool,
     /// Cross-loadings wait until the factors are correlated, or they would stand in for that.
     is_starting: bool,
@@ -89,11 +84,11 @@ pub(super) struct Stated<'a> {
 const SINGULAR: Error = Error::Breakdown { vertex: 0 };
 
 impl<'a> Stated<'a> {
-    pub(super) fn new(settings: StatedFactors<'a>, are_correlated: bool, block: &'a Block) -> Self {
+    pub(super) fn new(settings: StatedFactors<'a>, block: &'a Block) -> Self {
         let k = settings.start.rows;
         Self {
             pattern: Pattern { places: settings.pattern, block },
-            are_correlated,
+            sets: settings.sets,
             has_cross_loadings: settings.has_cross_loadings,
             is_starting: false,
             loadings: Columns::zeros(k, block.variables.len()),
@@ -207,27 +202,31 @@ impl<'a> Stated<'a> {
         });
     }
 
-    /// The prior's degrees of freedom, which for independent factors are those of each alone.
-    fn prior_df(&self) -> f64 {
-        if self.are_correlated {
-            self.loadings.rows() as f64 + 1.0
-        } else {
-            2.0
-        }
+    /// The factors that are correlated with `h`, and `h` itself.
+    fn set_of(&self, h: usize) -> Vec<usize> {
+        (0..self.sets.len()).filter(|&g| self.sets[g] == self.sets[h]).collect()
     }
 
-    /// `C` is inverse Wishart with the scale `I + F'F`.
+    fn prior_df(&self, h: usize) -> f64 {
+        self.set_of(h).len() as f64 + 1.0
+    }
+
+    /// Each block of `C` is inverse Wishart, with that block of `I + F'F` for its scale.
     fn draw_covariance(&mut self, gram: &Columns, df: f64, rng: &mut Rng) -> Result<()> {
-        let (k, df) = (gram.count(), df + self.prior_df());
-        let scale = gram.to_matrix() + DMatrix::identity(k, k);
-        self.root = if self.are_correlated {
-            let inverse = bartlett(k, df, rng).transpose().try_inverse().ok_or(SINGULAR)?;
-            scale.cholesky().ok_or(SINGULAR)?.unpack() * inverse
-        } else {
-            DMatrix::from_diagonal(
-                &scale.diagonal().map(|x| inverse_gamma(0.5 * df, 0.5 * x, rng).sqrt()),
-            )
-        };
+        for h in 0..self.sets.len() {
+            let set = self.set_of(h);
+            if set[0] < h {
+                continue;
+            }
+            let k = set.len();
+            let scale = DMatrix::from_fn(k, k, |i, j| gram.column(set[j])[set[i]])
+                + DMatrix::identity(k, k);
+            let inverse = bartlett(k, df + self.prior_df(h), rng).transpose().try_inverse();
+            let root = scale.cholesky().ok_or(SINGULAR)?.unpack() * inverse.ok_or(SINGULAR)?;
+            for (at, &value) in root.iter().enumerate() {
+                self.root[(set[at % k], set[at / k])] = value;
+            }
+        }
         Ok(())
     }
 
@@ -236,7 +235,7 @@ impl<'a> Stated<'a> {
     fn draw_scales(&mut self, rng: &mut Rng) -> Result<()> {
         let inverse_root = self.inverse_root()?;
         for h in 0..self.loadings.rows() {
-            let (mut df, mut squares) = (self.prior_df(), inverse_root.column(h).norm_squared());
+            let (mut df, mut squares) = (self.prior_df(h), inverse_root.column(h).norm_squared());
             for v in (0..self.loadings.count()).filter(|&v| self.loadings.column(v)[h] != 0.0) {
                 df += 1.0;
                 squares += self.loadings.column(v)[h].powi(2) / self.pattern.variance(h, v);
@@ -256,11 +255,11 @@ impl<'a> Stated<'a> {
         present.map(|(h, x)| log_t - 0.5 * squared_t * x * x / self.pattern.variance(h, v)).sum()
     }
 
-    /// Appends `Λ` and `C`. Each factor gets unit variance, and the sign of its first indicator.
+    /// Appends `Λ` and `C`. Each factor gets unit variance. Its sign is left to the caller.
     pub(super) fn record(&self, units: &Units, draw: &mut Vec<f64>) {
         let (mut loadings, mut root) = (self.loadings.clone(), self.root.clone());
-        for (h, v) in self.pattern.cells().filter(|&(h, v)| self.pattern.place(h, v) == 1.0) {
-            let sd = self.root.row(h).norm().copysign(self.loadings.column(v)[h]);
+        for h in 0..self.sets.len() {
+            let sd = self.root.row(h).norm();
             loadings.scale_row(h, sd);
             root.row_mut(h).unscale_mut(sd);
         }

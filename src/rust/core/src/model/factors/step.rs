@@ -50,8 +50,7 @@ impl<'a> Factors<'a> {
         rows: usize,
     ) -> Self {
         let p = block.variables.len();
-        let stated =
-            settings.stated.map(|stated| Stated::new(stated, settings.dense.is_none(), block));
+        let stated = settings.stated.map(|stated| Stated::new(stated, block));
         let dense =
             settings.dense.map(|dense| Dense::new(p, dense.is_learned.then_some(dense.start.rows)));
         Self { settings, block, rows, stated, dense, typical_shares: vec![0.0; p] }

@@ -38,7 +38,7 @@ fn largest_gap(df: usize, assumed_df: f64, has_stated: bool) -> f64 {
     let block =
         Block { variables: (0..SIZE).collect(), unit: vec![1.0; SIZE], rows: Rows::default() };
     let pattern = View { values: &[1.0, 2.0, 3.0, 0.0, 0.0, 0.0], rows: 1 };
-    let stated = StatedFactors { start: pattern, pattern, has_cross_loadings: false };
+    let stated = StatedFactors { start: pattern, pattern, sets: &[1.0], has_cross_loadings: false };
     let dense = DenseFactors { start: View { values: &[], rows: MOST_DENSE }, is_learned: true };
     let settings = FactorSettings {
         stated: has_stated.then_some(stated),
