@@ -11,7 +11,9 @@
 #'
 #' * Columns that the graph lacks are left out. A search has no graph, so drop identifiers and dates
 #'   before one.
-#' * Wholly empty rows are left out. So are wholly empty columns, unless the graph names them.
+#' * Wholly empty rows are left out. So are wholly empty columns, unless the graph names them. If
+#'   rows without names are left out, scores and predictions are named by the rows' numbers.
+#' * Counts and proportions need a transformation first: see [cgw_counts].
 #' * Text is converted if every value is a plain number or blank. Decimal commas and marks such as
 #'   `"n/a"` are errors, as are `NaN`, `Inf` and constant columns.
 #' * Ordered factors, factors with two levels and logical columns are ordered categories: see

@@ -16,7 +16,9 @@
 #' | Sweeps | How long the chains ran |
 #' | Residual graph | The pairs that are related beyond the factors |
 #' | Expected false edges | How many of those edges are probably not real |
+#' | Fit, Fit is of | Fit indices of stated factors or a given graph. See [cgw_fit_indices] |
 #' | Monte Carlo error | The largest standard error, from the run's chance, in each kind of result |
+#' | Of the factors | The same for the standardised loadings and the rest of stated factors |
 #'
 #' In the table, `probability` is that the pair has an edge, and `correlation` is that of the two
 #' variables. `residual` is their correlation once the factors are taken out, with its 95% interval
@@ -28,14 +30,16 @@
 #'
 #' @section How long a run is:
 #' A default run measures its Monte Carlo errors, and doubles its length until they are below 0.04
-#' in every edge's probability and residual correlation, and 0.01 in correlations. Above 45
+#' in every edge's probability and residual correlation, and 0.01 in correlations. For stated
+#' factors it aims at 0.02 in loadings and correlations, and 0.01 in reliabilities. Above 45
 #' variables, the correlations are those of the edges and of 1,000 other pairs. The chains go on
 #' from where they were, and every sweep after the warm-up counts.
 #'
 #' A run stops sooner at a limit of work, which takes about three seconds on two cores. While its
 #' errors are above 0.12 and 0.04, it may take ten times as long, and then it warns. It also warns
-#' of errors above 0.2 in module memberships. The limits are not of time, so a seed always gives the
-#' same result. For more precision, use [cgw_extend()] or more `chains`.
+#' of errors above 0.2 in module memberships, and above 0.06 in stated loadings. The limits are not
+#' of time, so a seed always gives the same result. For more precision, use [cgw_extend()] or more
+#' `chains`.
 #'
 #' With thousands of rows, or thousands of variables, a few close variables can be a factor or a set
 #' of edges, and chains pass slowly between the two. The warning then names those edges, and

@@ -20,7 +20,9 @@
 #' | `factors` | There may be more factors than it had room for | Give `factors` a larger number |
 #' | `blocks` | Learned factors shrink clean blocks | State them: see [cgw_modules()] |
 #' | `identification` | Edges could stand in for a stated factor | Give it more indicators |
-#' | `prior` | The default prior misleads on this graph | Use `prior = "learned"` |
+#' | `distinct` | Two stated factors correlate above 0.9 | State them as one |
+#' | `ordinal` | A lavaan model had ordered items, and the call has not | Name them in `ordinal` |
+#' | `prior` | The default prior misleads, or differs between graphs | Use `prior = "learned"` |
 #' | `residual` | A graph of residuals is used without factors | Use `cgw_fit(x, found)` |
 #' | `covariates` | They were paired by position, or are left out | Check them against the data |
 #' | `contrast` | Two results differ for other reasons | Use `cgw(x, group = )` |
@@ -31,7 +33,7 @@
 #' | Kind | Means | Do |
 #' |---|---|---|
 #' | `weights` | Every weight that is not zero became an edge | Cut the weights first |
-#' | `names` | Numbers were read as positions, not names | Give the graph with names |
+#' | `names` | Numbers were read as positions, or a factor as a column | Give names of their own |
 #' | `graph` | Named sets were read as cliques | For neighbours, use [stack()] |
 #' | `order` | Two graphs differ only in their vertex order | Give them one order |
 #'

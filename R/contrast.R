@@ -29,10 +29,9 @@
 #' **Means** are those of the shared model, at the covariates of all rows. Their difference has each
 #' group's own variance, as in Welch's test.
 #'
-#' **Loadings** need a measurement model. That is fitted, with the shared residual graph, to each
-#' group's mean scatter. Missing and ordered values are completed under the shared model, so with
-#' them differences are understated. Means and loadings are not shrunk, so among many some intervals
-#' exclude zero by chance.
+#' **Loadings, intercepts and factors** need a measurement model, and test its invariance: see
+#' [cgw_invariance]. Like means they are not shrunk, so among many some intervals exclude zero by
+#' chance.
 #'
 #' @section Two results:
 #' They must be of independent samples. Each is shrunk on its own, and nothing pulls the two
@@ -41,13 +40,15 @@
 #'
 #' @param a,b Each a [cgw_fit()] or a [cgw_search()], of the same variables. Leave `b` out if `a`
 #'   has groups.
-#' @param what A string: `"correlation"`, `"mean"` or `"loadings"`. For two results also
-#'   `"covariance"`, `"partial"`, `"precision"`, `"residual"` or `"residual_correlation"`.
+#' @param what A string: `"correlation"`, `"mean"`, `"loadings"`, `"intercepts"` or `"factors"`. For
+#'   two results also `"covariance"`, `"partial"`, `"precision"`, `"residual"` or
+#'   `"residual_correlation"`.
 #' @param ... Nothing. The arguments after it must be named.
 #' @param prob A number: the probability of the intervals.
 #' @returns A data frame of class `cgw_contrast`, which has a [plot()][plot.cgw_contrast] method.
 #'   There is a row for each parameter, the surest difference first:
-#' * `row` and `col`: the variables, or the variable and the factor.
+#' * `row` and `col`: the two variables, the variable and its factor or threshold, or the factor and
+#'   `"mean"` or `"sd"`.
 #' * `a` and `b`: the two estimates.
 #' * `difference`, `lower` and `upper`: the mean of `a - b`, and its interval.
 #' * `probability`: for the correlations of groups, that the pair differs at all. Otherwise, that

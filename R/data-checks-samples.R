@@ -4,19 +4,23 @@
 sample_checks <- function() {
   list(
     constant_sum = list(
-      class = "collinear", tables = "x", least_rows = 8L, statistic = find_constant_sum,
+      class = "collinear", tables = "x", statistic = find_constant_sum,
       limits = list(
         # The standard deviation of the rows' sums, as a share of that of independent columns. It
         # allows for rounding, and for small parts that were dropped.
         spread = 0.1,
         # Fewer columns that cancel are plainly collinear.
-        least_columns = 4L
+        least_columns = 4L,
+        # The sums of fewer rows agree by chance.
+        complete_rows = 8L,
+        # It does no harm unless some column has this share of the variance.
+        largest_part = 0.01
       ),
       finds = "Rows that all have the same sum, as proportions do",
       problem = "Every row of {.arg x} has about the same sum, {total}.",
       harm = "Such columns are collinear. When a large part rises all others fall, which passes for
               correlation.",
-      advice = c(is_positive = "Take logarithms, and give each row's level as a covariate: see
+      advice = c(is_positive = "Take logarithms, and give each row's log depth as a covariate: see
                                 {.code ?cgw_counts}.",
                  is_centred = "If each row was centred, use the values before that.",
                  "If one column is only the rest of the others, drop it.")
@@ -40,8 +44,8 @@ sample_checks <- function() {
       problem = "{.arg x} looks like {kind} at uneven depths: the row totals run from {least} to
                  {most}.",
       harm = "All columns rise with the depth, which passes for correlation.",
-      advice = "Use {.code log1p(counts)}, with {.code log(rowSums(counts))} in {.arg covariates}:
-                see {.code ?cgw_counts}."
+      advice = "Use {.code log1p(counts)}, with each row's log depth in {.arg covariates}: see
+                {.code ?cgw_counts}."
     ),
     lone_sample = list(
       class = "outlier", tables = "x", least_rows = 12L, statistic = find_lone_sample,
@@ -49,8 +53,9 @@ sample_checks <- function() {
         # A value is extreme if it makes this share of its column's sum of squares, and normal
         # values would do that with less than this chance.
         share = 0.15, chance = 0.001,
-        # A module takes three columns. Chance gives some row so many at the rate of `false_alarms`.
-        least_columns = 3L, false_alarms = 0.001,
+        # In skewed data a row is often extreme in fewer columns. In wide tables it takes more: as
+        # many as chance gives some row at the rate of `false_alarms`.
+        least_columns = 4L, false_alarms = 0.001,
         # Without the row, their mean correlation must fall to this share.
         share_left = 0.5
       ),
@@ -58,7 +63,7 @@ sample_checks <- function() {
       problem = c("Row {row} of {.arg x} is far from the others in {some_of(columns)}.",
                   "They correlate at {with} on average, and at {without} without that one sample."),
       harm = "It can make a module or a factor by itself.",
-      advice = "If it is a faulty sample, drop it. Otherwise report the results with and without it."
+      advice = "If it is a faulty sample, drop it. If not, report the results with and without it."
     )
   )
 }
@@ -66,13 +71,15 @@ sample_checks <- function() {
 find_constant_sum <- function(table, limits) {
   x <- table$values
   sums <- rowSums(x)
-  if (ncol(x) < limits$least_columns || sum(!is.na(sums)) < limits$least_columns * 2L) {
+  if (ncol(x) < limits$least_columns || sum(!is.na(sums)) < limits$complete_rows) {
     return(NULL)
   }
-  scale <- sqrt(sum(table$data$variance))
-  if (stats::sd(sums, na.rm = TRUE) < limits$spread * scale) {
+  variances <- colMeans(centred(x, table$data$mean)^2, na.rm = TRUE)
+  scale <- sqrt(sum(variances))
+  if (stats::sd(sums, na.rm = TRUE) < limits$spread * scale &&
+        max(variances) >= limits$largest_part * scale^2) {
     is_positive <- min(x, na.rm = TRUE) >= 0
-    list(total = format(zapsmall(c(mean(sums, na.rm = TRUE), scale))[[1L]], digits = 3L),
+    list(total = format(zapsmall(c(mean(sums, na.rm = TRUE), scale), 3L)[[1L]], digits = 3L),
          is_positive = is_positive, is_centred = !is_positive)
   }
 }

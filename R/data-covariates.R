@@ -41,9 +41,11 @@ check_covariate_formula <- function(formula) {
     ))
   }
   if (any(vapply(terms, rlang::is_call, NA, "offset"))) {
-    abort_cgw("covariates", c("{.arg covariates} has an {.fn offset}, which is not supported.",
-                              i = "Make it an ordinary term, such as {.code ~ log(depth)}, which gives
-                                   each column a slope of its own. See {.code ?cgw_counts}."))
+    abort_cgw("covariates", c(
+      "{.arg covariates} has an {.fn offset}, which is not supported.",
+      i = "Make it an ordinary term, such as {.code ~ log(depth)}, which gives each column a slope
+           of its own. See {.code ?cgw_counts}."
+    ))
   }
 }
 

@@ -76,7 +76,8 @@ fit_indices <- function(object) {
 mle_fit_indices <- function(mle) {
   n <- mle$data$n
   p <- length(mle$graph$vertices)
-  if (is.na(mle$deviance) || mle$df.residual == 0) {
+  # Format 1 kept no data.
+  if (is.na(mle$p_value) || is.null(mle$data[["x"]] %||% mle$data[["S"]])) {
     return(no_fit_indices[c("rmsea", "cfi", "srmr")])
   }
   S <- crossprod(residuals_of(mle$data)) / n
@@ -88,7 +89,8 @@ mle_fit_indices <- function(mle) {
 # From the noncentralities of the model and of the `baseline`, which has no correlations.
 noncentral_indices <- function(noncentrality, baseline, df, n) {
   excess <- max(0, noncentrality)
-  c(rmsea = sqrt(excess / (df * n)), cfi = if (excess > 0) 1 - excess / max(excess, baseline) else 1)
+  c(rmsea = sqrt(excess / (df * n)),
+    cfi = if (excess > 0) 1 - excess / max(excess, baseline) else 1)
 }
 
 # The SRMR: the root mean square of the residuals in one triangle, on the scale of correlations.

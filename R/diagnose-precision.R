@@ -84,7 +84,8 @@ graph_errors <- function(object) {
 # What is watched, which bounds the time and the memory: the draws of each chain and those for
 # stated factors, the edges for the correlations and for the residuals, and the other pairs that
 # stand for the rest.
-most_watched <- c(draws = 2000L, stated_draws = 500L, edges = 500L, residual_edges = 2000L, pairs = 1000L)
+most_watched <- c(draws = 2000L, stated_draws = 500L, edges = 500L, residual_edges = 2000L,
+                  pairs = 1000L)
 
 watched_edges <- function(object, most) {
   ends <- kind_of_graph(object)$likely_edges(object)

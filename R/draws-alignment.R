@@ -22,7 +22,8 @@ with_aligned_factors <- function(object) {
     own <- indicator_positions(object$latent$pattern, h)
     signs <- factor_signs(divided(matrix(draws$loadings[, h, own], ncol = length(own)), sd[own]))
     draws$loadings[, h, ] <- signs * draws$loadings[, h, ]
-    draws$correlations[, h, -h] <- draws$correlations[, -h, h] <- signs * draws$correlations[, h, -h]
+    turned <- signs * draws$correlations[, h, -h]
+    draws$correlations[, h, -h] <- draws$correlations[, -h, h] <- turned
   }
   object$pattern_draws[] <- draws$loadings
   object$factor_correlation_draws[] <- draws$correlations

@@ -120,16 +120,17 @@ warn_if_unlike <- function(a, b, places, what) {
 # Which side is subtracted, and what the probability is of.
 contrast_notes <- function(contrast) {
   groups <- unique(paste(contrast[["group_a"]], "less", contrast[["group_b"]], recycle0 = TRUE))
+  what <- attr(contrast, "what")
   sides <- attr(contrast, "sides")
   any_difference <- attr(contrast, "any_difference")
   c(
     Difference = if (!is.null(sides)) paste(sides, collapse = " less ") else
       if (length(groups) == 1L) groups else "a less b",
     Level = attr(contrast, "level"),
-    Aligned = if (isTRUE(attr(contrast, "what") %in% c("loadings", "intercepts"))) {
+    Aligned = if (isTRUE(what %in% c("loadings", "intercepts"))) {
       "without the factors' own differences, which are in what = \"factors\""
     },
-    Units = if (identical(attr(contrast, "what"), "factors")) "standard deviations of the factor in a",
+    Units = if (identical(what, "factors")) "the factor's standard deviation in a",
     Probability = if (is.null(any_difference)) "that the difference has the sign shown" else
       "that the pair differs at all",
     "Any pair differs" = if (!is.null(any_difference)) {

@@ -1,4 +1,5 @@
-# Measurement invariance: what is left of two fits' differences once each factor's own are taken out.
+# Measurement invariance: what is left of two fits' differences once each factor's own are taken
+# out.
 #
 # Each fit has factors of mean 0 and variance 1. If the items work alike, the loadings of the second
 # are those of the first times one ratio `s` for each factor, and its means are greater by
@@ -23,8 +24,7 @@ measurement_of <- function(object, variables = seq_along(object$graph$vertices))
        loadings = loadings[, variables, , drop = FALSE],
        means = if (!is.null(data[["mean"]])) mean_draws(object, chosen)[, variables, drop = FALSE],
        variances = mean_variances(object)[variables],
-       items = item_measurements(object, chosen)[variables],
-       is_imprecise = any(are_unusable(object)))
+       items = item_measurements(object, chosen)[variables])
 }
 
 item_measurements <- function(object, chosen) {
@@ -58,7 +58,8 @@ invariance_contrast <- function(a, b, what, prob, means = list()) {
   ratios <- spread_ratios(sides)
   # The factors' variances average 1 over the two sides.
   spreads <- list(sqrt(2 / (1 + ratios^2)), ratios * sqrt(2 / (1 + ratios^2)))
-  loadings <- Map(function(side, spread) sweep(side$loadings, c(1L, 3L), spread, `/`), sides, spreads)
+  loadings <- Map(function(side, spread) sweep(side$loadings, c(1L, 3L), spread, `/`),
+                  sides, spreads)
   names <- dimnames(sides$a$pattern)
   if (what == "loadings") {
     at <- which(colSums(loadings$a != 0) > 0L & colSums(loadings$b != 0) > 0L, arr.ind = TRUE)
@@ -136,7 +137,7 @@ majority_weights <- function(sizes) {
 }
 
 # Where factors have traded places a stated loading can be zero, which has no logarithm.
-least_loading <- 1e-3
+vanishing_loading <- 1e-3
 
 # By draw and factor, the ratio `s`: a robust mean of the logarithms of the indicators' ratios.
 spread_ratios <- function(sides) {
@@ -144,7 +145,7 @@ spread_ratios <- function(sides) {
   ratios <- vapply(seq_len(ncol(sides$a$pattern)), function(h) {
     own <- lapply(sides, function(side) matrix(side$loadings[, side$pattern[, h], h], count))
     weights <- rep(majority_weights(abs(colMeans(own$a + own$b)) / 2), each = count)
-    sizes <- lapply(own, function(loadings) log(pmax(abs(loadings), least_loading)))
+    sizes <- lapply(own, function(loadings) log(pmax(abs(loadings), vanishing_loading)))
     exp(c(majority_regression(matrix(weights, count), weights * (sizes$b - sizes$a))))
   }, numeric(count))
   matrix(ratios, count)

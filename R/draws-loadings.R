@@ -43,7 +43,8 @@ reference_loadings <- function(object) {
 }
 
 stated_reference <- function(object, variances) {
-  t(matrix(colMeans(object$pattern_draws, dims = 2L), stated_count(object$latent))) / sqrt(variances)
+  means <- colMeans(object$pattern_draws, dims = 2L)
+  t(matrix(means, stated_count(object$latent))) / sqrt(variances)
 }
 
 learned_reference <- function(object) {
@@ -116,3 +117,6 @@ factor_shares <- function(object) {
   stats::setNames(if (object$factors > 0L) colMeans(object$reference^2) else numeric(),
                   factor_names(object))
 }
+
+# By convention, a smaller standardised loading is not interpreted.
+least_main_loading <- 0.3

@@ -20,7 +20,8 @@
 #' @section Warnings:
 #' * **Misfit.** After every fit the residuals are set against the model. It warns if the graph's
 #'   zeros leave a common factor or many correlations unexplained, and if a normal model meets
-#'   clearly heavy tails. [cgw_check()] lists the pairs at fault.
+#'   clearly heavy tails. It also warns of a poor [RMSEA][cgw_fit_indices]. [cgw_check()] lists the
+#'   pairs at fault.
 #' * **Prior.** It warns where the default prior is known to mislead. See [cgw_prior].
 #' * **Precision.** Unless `iter`, `warmup` or `thin` is given, the chains double their length and
 #'   `thin` until the answer is precise or a limit is reached. It warns if they disagree. See

@@ -9,6 +9,7 @@ print.cgw_mle <- function(x, digits = 3L, ...) {
     format(x$deviance, digits = digits + 1L), "on",
     counted(x$df.residual, "degree of freedom", "degrees of freedom")
   )
+  indices <- mle_fit_indices(x)
   print_fields(
     paste("Covariance graph model,",
           if (x$method == "icf") "maximum likelihood" else "dual estimate"),
@@ -16,7 +17,7 @@ print.cgw_mle <- function(x, digits = 3L, ...) {
     Graph = describe_graph(x$graph),
     Deviance = if (is.na(x$deviance)) "undefined, as the sample covariance is singular" else test,
     "p-value" = if (!is.na(x$p_value)) format.pval(x$p_value, digits),
-    Fit = if (!is.na(x$p_value)) format_fit(mle_fit_indices(x)),
+    Fit = if (!anyNA(indices)) format_fit(indices),
     Cycles = paste0(x$iterations, if (!x$converged) " (not converged)")
   )
   print_corner("Estimate", x, digits)

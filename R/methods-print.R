@@ -64,7 +64,8 @@ describe_fit <- function(object) {
 }
 
 format_fit <- function(indices) {
-  formats <- c(rmsea = "RMSEA %.3f", cfi = "CFI %.3f", srmr = "SRMR %.3f", ppp = "predictive p %.2f")
+  formats <- c(rmsea = "RMSEA %.3f", cfi = "CFI %.3f", srmr = "SRMR %.3f",
+               ppp = "predictive p %.2f")
   texts <- sprintf(formats[names(indices)], indices)[!is.na(indices)]
   toString(sub("p 0.00", "p < 0.01", texts, fixed = TRUE))
 }

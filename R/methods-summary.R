@@ -16,6 +16,7 @@
 #' | `"standardized_loadings"` | The same for variables of unit variance | `StandardA[row,F1]` |
 #' | `"factor_correlation"` | Of stated factors: see [cgw_measurement] | `Phi[row,col]` |
 #' | `"reliability"` | McDonald's omega of each stated factor | `omega[row]` |
+#' | `"total_reliability"` | The same for all factors together | `omega_total[row]` |
 #' | `"mean"` | Continuous variables' means, at the covariates' average | `mu[row]` |
 #' | `"coefficients"` | The intercepts and the covariates' effects | `B[term,col]` |
 #' | `"thresholds"` | Where ordered variables are cut, from their mean | `threshold[row,1]` |
@@ -51,7 +52,8 @@
 #' * `coef()`: the posterior mean, as a named matrix or vector. Learned loadings have the attribute
 #'   `share`: each factor's share of the variance of the standardised variables.
 #' * `confint()`: a matrix of lower and upper limits.
-#' * `tidy()`: the summary under broom's column names. `glance()`: one row on the whole fit.
+#' * `tidy()`: the summary under broom's column names. `glance()`: one row on the whole fit, with
+#'   its Monte Carlo errors and [fit indices][cgw_fit_indices].
 #' @references
 #' Vehtari, A., Gelman, A., Simpson, D., Carpenter, B. and Bürkner, P.-C. (2021).
 #' Rank-normalization, folding, and localization: an improved R-hat for assessing convergence of

@@ -65,8 +65,8 @@ glance.cgw_mle <- function(x, ...) {
   check_tidy_dots(...)
   data.frame(
     nobs = nobs(x), logLik = x$logLik, AIC = stats::AIC(x), BIC = stats::BIC(x),
-    deviance = x$deviance, df.residual = x$df.residual, p.value = x$p_value, converged = x$converged,
-    as.list(mle_fit_indices(x))
+    deviance = x$deviance, df.residual = x$df.residual, p.value = x$p_value,
+    converged = x$converged, as.list(mle_fit_indices(x))
   )
 }
 

@@ -29,7 +29,7 @@
 #'   `se`, `lower` and `upper`. `anova()` gives likelihood-ratio tests of nested estimates, or of
 #'   one against the complete graph. [logLik()], [AIC()], [BIC()], [deviance()], [vcov()],
 #'   [confint()], [predict()][predict.cgw_fit], [plot()][plot.cgw_fit], [cgw_check()], `tidy()` and
-#'   `glance()` work too.
+#'   `glance()` work too. The last has the [fit indices][cgw_fit_indices].
 #' @references
 #' Chaudhuri, S., Drton, M. and Richardson, T. S. (2007). Estimation of a covariance matrix with
 #' zeros. *Biometrika* 94, 199-216.

@@ -35,7 +35,7 @@ read_stated <- function(model, source, is_alone) {
     list(indicators = listed_indicators(model, names), links = attr(model, "cgw_links"),
          edges = lone_variables(intersect(attr(model, "cgw_variables"), names)))
   }
-  check_first_order(stated$indicators, names)
+  check_first_order(stated$indicators, names, is.character(model))
   if (is.null(names)) {
     abort_cgw("names", "A measurement model needs data whose columns have names.")
   }
@@ -50,16 +50,26 @@ read_stated <- function(model, source, is_alone) {
        namesakes = intersect(names(stated$indicators), names))
 }
 
-# A factor may have the name of one of its own columns, since it cannot measure itself.
-check_first_order <- function(indicators, columns) {
-  of_others <- unlist(Map(setdiff, indicators, names(indicators)))
-  nested <- intersect(names(indicators), c(of_others, setdiff(unlist(indicators), columns)))
+# Where a factor has the name of a column, an indicator of that name is the column. But a factor
+# that has only such indicators is of the second order, and in syntax any of them may be.
+check_first_order <- function(indicators, columns, is_syntax) {
+  of_others <- Map(setdiff, indicators, names(indicators))
+  namesakes <- intersect(names(indicators), unlist(of_others))
+  are_all_factors <- vapply(of_others, function(own) all(own %in% namesakes), NA)
+  nested <- c(intersect(names(indicators), setdiff(unlist(indicators), columns)),
+              unlist(of_others[are_all_factors]))
   if (length(nested) > 0L) {
     abort_cgw("syntax", c(
-      "{some_of(nested)} is both a factor and an indicator.",
+      "{some_of(unique(nested))} is both a factor and an indicator.",
       i = "Second-order factors are not supported. Leave the first-order ones correlated, or state
            a bifactor model: see {.code ?cgw_measurement}.",
       i = if (any(nested %in% columns)) "If the column of that name is meant, rename the factor."
+    ))
+  }
+  if (is_syntax && length(namesakes) > 0L) {
+    warn_cgw("names", c(
+      "{some_of(namesakes)} is both a factor and a column. As an indicator, it is the column.",
+      i = "Second-order factors are not supported. If the column is meant, rename the factor."
     ))
   }
 }

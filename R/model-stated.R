@@ -1,53 +1,4 @@
-#' State a measurement model
-#'
-#' Says which variables measure which factors, and leaves cgw to find the correlated residuals, each
-#' with its probability. Give the model as the second argument of [cgw()], or as `factors` in
-#' [cgw_search()] and [cgw_fit()]. It works with ordered items, missing values, covariates, heavy
-#' tails and `S`.
-#'
-#' @section Forms:
-#' * **lavaan's syntax**, such as `"visual =~ x1 + x2 + x3; speed =~ x7 + x8 + x9"`. A line such as
-#'   `x1 ~~ x9` is an edge that is always in. The rest of that syntax is refused.
-#' * A **named list** of each factor's indicators.
-#' * A **pattern matrix** of variables by factors, with 1 for a loading.
-#' * A **data frame** with the columns `variable` and `module`, as from [cgw_modules()]. Variables
-#'   whose module is `NA` stay in the model without a factor, and so do sets of one or two.
-#'
-#' Only the variables that the model or a given graph names are used. The factors are correlated and
-#' have unit variance, and each has the sign of its first indicator. A model that the data could not
-#' identify is refused.
-#'
-#' @section Beside learned factors:
-#' `cgw(x, model, factors = "auto")` has both kinds. Use it for sets that you know, such as sectors
-#' or pathways, in data that share more than those. All columns of `x` are then used. The stated
-#' factors are independent, and the learned ones carry what they share. So a stated loading is what
-#' a variable shares with its own set alone, and there are no factor correlations or reliabilities.
-#' Each set needs three variables. Cross-loadings are off, unless you ask for them.
-#'
-#' @section Cross-loadings:
-#' A search also learns loadings that were not stated, so that a missing one does not show as a
-#' handful of edges. `cross_loadings = FALSE` turns that off. A fit has the stated loadings only.
-#'
-#' @section Results:
-#' `coef()`, `summary()` and `confint()` take `what = "loadings"` (with `standardized = TRUE` if
-#' wanted), `"factor_correlation"` and `"reliability"`. The summary of a search's loadings has the
-#' `probability` of each. `predict(type = "scores")` gives factor scores, and [cgw_syntax()] writes
-#' the model that was found.
-#'
-#' Reliability is McDonald's omega: the share of the variance of the sum of a factor's stated
-#' indicators that the factor explains. Reversed indicators are turned first, and residual edges
-#' count as error. For ordered items it is that of their latent values, which is higher than that of
-#' the sum of the answers.
-#'
-#' With thousands of rows every stated model is false, and the graph fills with small edges. Judge
-#' them by their size too, with `cgw_select(found, min_correlation = 0.2)`.
-#' @name cgw_measurement
-#' @examplesIf requireNamespace("lavaan", quietly = TRUE)
-#' model <- "visual =~ x1 + x2 + x3; textual =~ x4 + x5 + x6; speed =~ x7 + x8 + x9"
-#' found <- cgw(lavaan::HolzingerSwineford1939, model, seed = 1)
-#' found
-#' summary(found, "reliability")
-NULL
+# Resolving stated factors: their variables, their pattern, which are correlated, and their start.
 
 # The source with only some of its columns. The level between clusters keeps all those of the other.
 narrowed <- function(source, columns) {
@@ -140,10 +91,10 @@ stated_start <- function(pattern, rows) {
   start
 }
 
-# The pattern with the cross-loadings above a probability of one half.
-found_pattern <- function(object) {
+# The pattern with the cross-loadings above a probability.
+found_pattern <- function(object, above = 0.5) {
   pattern <- object$latent$pattern
-  is_added <- pattern == 0 & loading_probabilities(object) > 0.5
+  is_added <- pattern == 0 & loading_probabilities(object) > above
   replace(pattern, is_added, nrow(pattern) + row(pattern)[is_added])
 }
 

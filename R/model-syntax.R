@@ -43,7 +43,7 @@ check_supported <- function(line, text, table) {
   if (!is.null(found)) {
     abort_cgw("syntax", c(
       "{.val {line}} has {found$what}, which is not supported.", i = found$advice,
-      i = if (grepl("[?|<>*]", line)) "If that is part of a column's name, give the model as a list."
+      i = if (grepl("[?|<>*]", line)) "If a column's name has that sign, give the model as a list."
     ))
   }
 }
@@ -162,7 +162,7 @@ lavaan_lines <- function(model) {
   # A covariance of factors that the table lacks is zero.
   pairs <- matrix(unique(factors)[all_pairs(length(unique(factors)))], ncol = 2L)
   listed <- paste(c(table$lhs, table$rhs), table$op, c(table$rhs, table$lhs))
-  pairs <- pairs[!paste(pairs[, 1L], "~~", pairs[, 2L]) %in% listed, , drop = FALSE]
+  pairs <- pairs[!sprintf("%s ~~ %s", pairs[, 1L], pairs[, 2L]) %in% listed, , drop = FALSE]
   c(replace(lines, table$op == "~1", paste(table$lhs, "~ 1")[table$op == "~1"])[!is_left_out],
     sprintf("%s ~~ 0*%s", pairs[, 1L], pairs[, 2L]))
 }

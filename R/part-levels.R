@@ -44,7 +44,8 @@ level_argument_names <- c("graph", "model", "factors", "orthogonal", "prior", "U
 
 # The clusters' labels travel with `x`, as covariates do.
 level_arguments <- function(arguments, object, changed) {
-  between <- through_parts(list(factors = 0L, orthogonal = FALSE), object$between, "arguments", changed)
+  between <- through_parts(list(factors = 0L, orthogonal = FALSE), object$between, "arguments",
+                           changed)
   for (name in level_argument_names) {
     if (!identical(arguments[[name]], between[[name]])) {
       arguments[[name]] <- list(within = arguments[[name]], between = between[[name]])

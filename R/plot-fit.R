@@ -16,6 +16,10 @@
 #' | `"check"` | The sample correlations that the graph sets to zero. See [cgw_check()] |
 #' | `"predictive"` | The sample correlations against those of simulated data |
 #'
+#' The path diagram has ovals for factors, boxes for variables, arrows with the standardised
+#' loadings, and arcs with the correlations of factors and of residuals. It suits a page about 6.5
+#' inches wide. A general factor stands to the right of its variables.
+#'
 #' A large graph is drawn without its lone vertices and with only its strongest edges, three for
 #' each variable. Where not all names fit, some are left out. Captions say what is not shown.
 #'

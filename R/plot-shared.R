@@ -22,9 +22,12 @@ signed_scale <- function(aesthetic, title, limit, middle = "grey92") {
   )
 }
 
+# Variables in no module, or in none of the user's groups, are grey and take no hue.
 group_colours <- function(group, lightness = 55) {
-  hues <- 15 + 360 * (seq_len(nlevels(group)) - 1L) / nlevels(group)
-  stats::setNames(grDevices::hcl(hues, if (lightness > 70) 35 else 80, lightness), levels(group))
+  is_grey <- levels(group) %in% c("None", "Other")
+  hues <- 15 + 360 * (cumsum(!is_grey) - 1L) / max(1L, sum(!is_grey))
+  colours <- grDevices::hcl(hues, if (lightness > 70) 35 else 80, lightness)
+  stats::setNames(replace(colours, is_grey, "grey85"), levels(group))
 }
 
 quantity_title <- function(what) {
@@ -147,4 +150,13 @@ unsure_note <- paste("Dashed: probability from 0.5 to", sure_probability)
 
 are_unsure <- function(object) {
   (object[["inclusion"]][object$graph$edges] %||% 1) < sure_probability
+}
+
+# Each variable's module as a factor, or NULL if there are none.
+module_groups <- function(object) {
+  module <- object[["modules"]]$module
+  if (!all(is.na(module))) {
+    factor(replace(module, is.na(module), 0L), c(seq_len(max(module, na.rm = TRUE)), 0L),
+           c(paste0("M", seq_len(max(module, na.rm = TRUE))), "None"))
+  }
 }

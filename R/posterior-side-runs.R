@@ -75,9 +75,14 @@ group_fits <- function(result, job = new_job(progress = FALSE)) {
     }
     request <- c(replace(side_run, "is_automatic", result$is_automatic),
                  seed = derived_seed(result$seed[[1L]], g))
-    measurement_of(run_until_precise(setup, request, job))
+    fit <- run_until_precise(setup, request, job)
+    c(measurement_of(fit), is_imprecise = any(are_unusable(fit)))
   })
 }
+
+# A group's model has only the edges and cross-loadings that are this probable. Doubtful ones would
+# change with the seed, and several together can stand in for a factor.
+sure_addition <- 0.9
 
 # The model that the search found, on some of its `rows`. Any level between clusters is left free.
 group_setup <- function(result, rows) {
@@ -91,9 +96,12 @@ group_setup <- function(result, rows) {
     ordinal = item_columns(data), family = result$latent$family,
     cluster = if (!compares_whole_rows(result)) data$clusters$index[rows]
   )
+  names <- result$graph$vertices
+  edges <- ranked_edges(result$tally, sure_addition)$ends
+  graph <- new_graph(raw_graph(length(names), edges, names))
   make <- function(source, asked, center, na) {
     is_between <- isTRUE(source$of_clusters)
-    problem <- read_problem(source, if (is_between) "complete" else result$graph, center, na, na)
+    problem <- read_problem(source, if (is_between) "complete" else graph, center, na, na)
     latent <- if (is_between) list(family = "normal", factors = 0L) else
       found_latent(result, problem$data)
     new_setup("cgw_fit", problem$graph, problem$data, latent,
@@ -102,9 +110,9 @@ group_setup <- function(result, rows) {
   setup_levels(make, source, list(), center = TRUE, na = "impute")
 }
 
-# The factors of a search with their likely cross-loadings, started for other `data`.
+# The factors of a search with their sure cross-loadings, started for other `data`.
 found_latent <- function(search, data) {
-  pattern <- found_pattern(search)
+  pattern <- found_pattern(search, sure_addition)
   replace(search$latent, c("pattern", "start", "has_cross_loadings"),
           list(pattern, t(stated_start(pattern, standardised_rows(data))), FALSE))
 }

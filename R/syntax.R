@@ -5,6 +5,8 @@
 #' variables whose standardised loading on it is their largest and above 0.3, if there are three.
 #' Beside stated factors, the learned ones get only variables that have no stated factor.
 #'
+#' A factor whose name lavaan cannot read, or that a column has too, is renamed.
+#'
 #' The text has no covariates, and does not say which columns are ordered. Fitting it to the data
 #' that chose it understates uncertainty.
 #'
@@ -42,9 +44,6 @@ cgw_syntax <- function(object) {
              sprintf("%s ~~ %s", c(names[edges[, 1L]], lone), c(names[edges[, 2L]], lone)))
   structure(paste(lines, collapse = "\n"), class = c("cgw_syntax", "character"))
 }
-
-# By convention, a smaller standardised loading is not interpreted.
-least_main_loading <- 0.3
 
 main_indicators <- function(loadings) {
   sizes <- abs(loadings) * (col(loadings) == max.col(abs(loadings), "first"))

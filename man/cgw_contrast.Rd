@@ -10,8 +10,9 @@ cgw_contrast(a, b = NULL, what = "correlation", ..., prob = 0.95)
 \item{a, b}{Each a \code{\link[=cgw_fit]{cgw_fit()}} or a \code{\link[=cgw_search]{cgw_search()}}, of the same variables. Leave \code{b} out if \code{a}
 has groups.}
 
-\item{what}{A string: \code{"correlation"}, \code{"mean"} or \code{"loadings"}. For two results also
-\code{"covariance"}, \code{"partial"}, \code{"precision"}, \code{"residual"} or \code{"residual_correlation"}.}
+\item{what}{A string: \code{"correlation"}, \code{"mean"}, \code{"loadings"}, \code{"intercepts"} or \code{"factors"}. For
+two results also \code{"covariance"}, \code{"partial"}, \code{"precision"}, \code{"residual"} or
+\code{"residual_correlation"}.}
 
 \item{...}{Nothing. The arguments after it must be named.}
 
@@ -21,7 +22,8 @@ has groups.}
 A data frame of class \code{cgw_contrast}, which has a \link[=plot.cgw_contrast]{plot()} method.
 There is a row for each parameter, the surest difference first:
 \itemize{
-\item \code{row} and \code{col}: the variables, or the variable and the factor.
+\item \code{row} and \code{col}: the two variables, the variable and its factor or threshold, or the factor and
+\code{"mean"} or \code{"sd"}.
 \item \code{a} and \code{b}: the two estimates.
 \item \code{difference}, \code{lower} and \code{upper}: the mean of \code{a - b}, and its interval.
 \item \code{probability}: for the correlations of groups, that the pair differs at all. Otherwise, that
@@ -64,10 +66,9 @@ A difference that several small groups share is easily missed. If you expect one
 \strong{Means} are those of the shared model, at the covariates of all rows. Their difference has each
 group's own variance, as in Welch's test.
 
-\strong{Loadings} need a measurement model. That is fitted, with the shared residual graph, to each
-group's mean scatter. Missing and ordered values are completed under the shared model, so with
-them differences are understated. Means and loadings are not shrunk, so among many some intervals
-exclude zero by chance.
+\strong{Loadings, intercepts and factors} need a measurement model, and test its invariance: see
+\link{cgw_invariance}. Like means they are not shrunk, so among many some intervals exclude zero by
+chance.
 }
 
 \section{Two results}{

@@ -16,7 +16,9 @@ Of an \code{ExpressionSet} or a \code{SummarizedExperiment}, the genes are the v
 \itemize{
 \item Columns that the graph lacks are left out. A search has no graph, so drop identifiers and dates
 before one.
-\item Wholly empty rows are left out. So are wholly empty columns, unless the graph names them.
+\item Wholly empty rows are left out. So are wholly empty columns, unless the graph names them. If
+rows without names are left out, scores and predictions are named by the rows' numbers.
+\item Counts and proportions need a transformation first: see \link{cgw_counts}.
 \item Text is converted if every value is a plain number or blank. Decimal commas and marks such as
 \code{"n/a"} are errors, as are \code{NaN}, \code{Inf} and constant columns.
 \item Ordered factors, factors with two levels and logical columns are ordered categories: see

@@ -107,8 +107,8 @@ by name if it has any. They are equal by default.}
 \code{cgw_evidence()} gives a number with the attributes \code{se} and \code{method}.
 
 \code{cgw_compare()} gives a data frame, most probable graph first, with the columns \code{graph},
-\code{edges}, \code{log_evidence}, \code{se}, \code{log_bf} (against the first) and \code{probability}. It warns when
-neighbours in the ranking are within two standard errors.
+\code{edges}, \code{log_evidence}, \code{se}, \code{log_bf} (against the first), \code{probability} and \code{prior}. It
+warns when neighbours in the ranking are within two standard errors.
 }
 \description{
 \code{cgw_evidence()} gives the log marginal likelihood of a graph, and \code{cgw_compare()} ranks several
@@ -119,6 +119,10 @@ estimated as in \code{\link[=cgw_normconst]{cgw_normconst()}}.
 The evidence depends on the prior more than a fit does, and the default's fixed scale can decide
 it. Both functions then warn. \code{prior = "learned"} averages over the scales and the strength, by
 annealed importance sampling (Neal 2001), and its standard error covers every step.
+
+The default prior is the paper's on a decomposable graph, and the G-inverse Wishart on any other.
+A Bayes factor between the two kinds partly compares those priors, so \code{cgw_compare()} warns. Use
+\code{prior = "learned"} there, or give \code{delta}, which makes every prior a G-inverse Wishart.
 
 The prior must be proper. With an unknown mean or covariates, the evidence is that of orthonormal
 contrasts of the rows, which leaves out a constant that all graphs share. So compare graphs only

@@ -14,6 +14,7 @@ cgw_fit(
   prior = NULL,
   factors = 0,
   model = NULL,
+  orthogonal = FALSE,
   covariates = NULL,
   family = c("normal", "student"),
   ordinal = NULL,
@@ -59,6 +60,8 @@ except on a complete graph with enough rows. See \link{cgw_prior}.}
 
 \item{model}{A measurement model as in \link{cgw_measurement}, or \code{NULL}: stated factors, beside the
 learned ones of \code{factors}.}
+
+\item{orthogonal}{A flag: are the stated factors uncorrelated, as in a bifactor model?}
 
 \item{covariates}{A one-sided formula on columns of \code{x}, a data frame or matrix with a row for
 each of \code{x}, or \code{NULL}: what the means depend on.}
@@ -145,7 +148,8 @@ so they always make the draws a Markov chain.
 \itemize{
 \item \strong{Misfit.} After every fit the residuals are set against the model. It warns if the graph's
 zeros leave a common factor or many correlations unexplained, and if a normal model meets
-clearly heavy tails. \code{\link[=cgw_check]{cgw_check()}} lists the pairs at fault.
+clearly heavy tails. It also warns of a poor \link[=cgw_fit_indices]{RMSEA}. \code{\link[=cgw_check]{cgw_check()}} lists the
+pairs at fault.
 \item \strong{Prior.} It warns where the default prior is known to mislead. See \link{cgw_prior}.
 \item \strong{Precision.} Unless \code{iter}, \code{warmup} or \code{thin} is given, the chains double their length and
 \code{thin} until the answer is precise or a limit is reached. It warns if they disagree. See

@@ -74,7 +74,7 @@ A list of class \code{cgw_mle} with the elements \code{deviance} (against the co
 \code{se}, \code{lower} and \code{upper}. \code{anova()} gives likelihood-ratio tests of nested estimates, or of
 one against the complete graph. \code{\link[=logLik]{logLik()}}, \code{\link[=AIC]{AIC()}}, \code{\link[=BIC]{BIC()}}, \code{\link[=deviance]{deviance()}}, \code{\link[=vcov]{vcov()}},
 \code{\link[=confint]{confint()}}, \link[=predict.cgw_fit]{predict()}, \link[=plot.cgw_fit]{plot()}, \code{\link[=cgw_check]{cgw_check()}}, \code{tidy()} and
-\code{glance()} work too.
+\code{glance()} work too. The last has the \link[=cgw_fit_indices]{fit indices}.
 }
 \description{
 \code{"icf"} maximises the likelihood by iterative conditional fitting (Chaudhuri, Drton and

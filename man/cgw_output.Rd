@@ -20,7 +20,9 @@ What \code{\link[=cgw]{cgw()}} prints, and how to describe the analysis. \link{c
    Sweeps \tab How long the chains ran \cr
    Residual graph \tab The pairs that are related beyond the factors \cr
    Expected false edges \tab How many of those edges are probably not real \cr
+   Fit, Fit is of \tab Fit indices of stated factors or a given graph. See \link{cgw_fit_indices} \cr
    Monte Carlo error \tab The largest standard error, from the run's chance, in each kind of result \cr
+   Of the factors \tab The same for the standardised loadings and the rest of stated factors \cr
 }
 
 
@@ -36,14 +38,16 @@ without factors does a missing edge mean a zero correlation.
 \section{How long a run is}{
 
 A default run measures its Monte Carlo errors, and doubles its length until they are below 0.04
-in every edge's probability and residual correlation, and 0.01 in correlations. Above 45
+in every edge's probability and residual correlation, and 0.01 in correlations. For stated
+factors it aims at 0.02 in loadings and correlations, and 0.01 in reliabilities. Above 45
 variables, the correlations are those of the edges and of 1,000 other pairs. The chains go on
 from where they were, and every sweep after the warm-up counts.
 
 A run stops sooner at a limit of work, which takes about three seconds on two cores. While its
 errors are above 0.12 and 0.04, it may take ten times as long, and then it warns. It also warns
-of errors above 0.2 in module memberships. The limits are not of time, so a seed always gives the
-same result. For more precision, use \code{\link[=cgw_extend]{cgw_extend()}} or more \code{chains}.
+of errors above 0.2 in module memberships, and above 0.06 in stated loadings. The limits are not
+of time, so a seed always gives the same result. For more precision, use \code{\link[=cgw_extend]{cgw_extend()}} or more
+\code{chains}.
 
 With thousands of rows, or thousands of variables, a few close variables can be a factor or a set
 of edges, and chains pass slowly between the two. The warning then names those edges, and

@@ -14,6 +14,7 @@ cgw_search(
   include = NULL,
   exclude = NULL,
   cross_loadings = NULL,
+  orthogonal = FALSE,
   covariates = NULL,
   family = c("normal", "student"),
   ordinal = NULL,
@@ -54,6 +55,8 @@ learned prior takes only as its first guess.}
 
 \item{cross_loadings}{A flag: with a measurement model, learn loadings that it does not state?
 \code{NULL} means yes, unless there are learned factors too.}
+
+\item{orthogonal}{A flag: are the stated factors uncorrelated, as in a bifactor model?}
 
 \item{covariates}{A one-sided formula on columns of \code{x}, a data frame or matrix with a row for
 each of \code{x}, or \code{NULL}: what the means depend on.}

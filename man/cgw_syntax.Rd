@@ -19,6 +19,8 @@ variables whose standardised loading on it is their largest and above 0.3, if th
 Beside stated factors, the learned ones get only variables that have no stated factor.
 }
 \details{
+A factor whose name lavaan cannot read, or that a column has too, is renamed.
+
 The text has no covariates, and does not say which columns are ordered. Fitting it to the data
 that chose it understates uncertainty.
 }

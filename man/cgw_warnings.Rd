@@ -34,6 +34,9 @@ fitted ones.\tabular{llll}{
    \code{cluster} \tab \code{x} \tab Ordered columns, and a covariate with under 10 rows for each level \tab Use \code{cluster = "id"} in its place. \cr
    \code{serial} \tab \code{x} \tab Columns that wander from row to row, as prices do \tab Take differences, such as \code{diff(log(x))} for prices. If the rows are sorted by group, put the group in \code{covariates} or \code{cluster}. \cr
    \code{serial} \tab \code{x} \tab Successive rows whose autocorrelation is above 0.25 in most directions \tab If runs of rows share a person or a site, name that in \code{cluster}, or a few groups in \code{covariates}. For a series, put its trend in \code{covariates}, or keep one row in several. \cr
+   \code{collinear} \tab \code{x} \tab Rows that all have the same sum, as proportions do \tab Take logarithms, and give each row's log depth as a covariate: see \code{?cgw_counts}. If each row was centred, use the values before that. If one column is only the rest of the others, drop it. \cr
+   \code{counts} \tab \code{x} \tab Counts, or their logarithms, whose totals differ from row to row \tab Use \code{log1p(counts)}, with each row's log depth in \code{covariates}: see \code{?cgw_counts}. \cr
+   \code{outlier} \tab \code{x} \tab One row that is extreme in several columns, and alone makes them correlate \tab If it is a faulty sample, drop it. If not, report the results with and without it. \cr
    \code{collinear} \tab \code{x}, \code{S} \tab Columns that others determine \tab Drop such columns. \cr
    \code{unobserved} \tab \code{x} \tab An edge, or in a search any pair, whose variables no row has together \tab Those rest on the prior and on the other variables, so do not interpret them. \cr
 }
@@ -48,7 +51,9 @@ fitted ones.\tabular{llll}{
    \code{factors} \tab There may be more factors than it had room for \tab Give \code{factors} a larger number \cr
    \code{blocks} \tab Learned factors shrink clean blocks \tab State them: see \code{\link[=cgw_modules]{cgw_modules()}} \cr
    \code{identification} \tab Edges could stand in for a stated factor \tab Give it more indicators \cr
-   \code{prior} \tab The default prior misleads on this graph \tab Use \code{prior = "learned"} \cr
+   \code{distinct} \tab Two stated factors correlate above 0.9 \tab State them as one \cr
+   \code{ordinal} \tab A lavaan model had ordered items, and the call has not \tab Name them in \code{ordinal} \cr
+   \code{prior} \tab The default prior misleads, or differs between graphs \tab Use \code{prior = "learned"} \cr
    \code{residual} \tab A graph of residuals is used without factors \tab Use \code{cgw_fit(x, found)} \cr
    \code{covariates} \tab They were paired by position, or are left out \tab Check them against the data \cr
    \code{contrast} \tab Two results differ for other reasons \tab Use \code{cgw(x, group = )} \cr
@@ -62,7 +67,7 @@ In \code{\link[=cgw_mle]{cgw_mle()}}, \code{convergence} means that \code{max_it
 \tabular{lll}{
    Kind \tab Means \tab Do \cr
    \code{weights} \tab Every weight that is not zero became an edge \tab Cut the weights first \cr
-   \code{names} \tab Numbers were read as positions, not names \tab Give the graph with names \cr
+   \code{names} \tab Numbers were read as positions, or a factor as a column \tab Give names of their own \cr
    \code{graph} \tab Named sets were read as cliques \tab For neighbours, use \code{\link[=stack]{stack()}} \cr
    \code{order} \tab Two graphs differ only in their vertex order \tab Give them one order \cr
 }

@@ -59,7 +59,8 @@ and others (2021), as in the posterior package.
 \item \code{coef()}: the posterior mean, as a named matrix or vector. Learned loadings have the attribute
 \code{share}: each factor's share of the variance of the standardised variables.
 \item \code{confint()}: a matrix of lower and upper limits.
-\item \code{tidy()}: the summary under broom's column names. \code{glance()}: one row on the whole fit.
+\item \code{tidy()}: the summary under broom's column names. \code{glance()}: one row on the whole fit, with
+its Monte Carlo errors and \link[=cgw_fit_indices]{fit indices}.
 }
 }
 \description{
@@ -79,6 +80,7 @@ has only the mean, standard deviation and classical split R-hat of the covarianc
    \code{"standardized_loadings"} \tab The same for variables of unit variance \tab \code{StandardA[row,F1]} \cr
    \code{"factor_correlation"} \tab Of stated factors: see \link{cgw_measurement} \tab \code{Phi[row,col]} \cr
    \code{"reliability"} \tab McDonald's omega of each stated factor \tab \code{omega[row]} \cr
+   \code{"total_reliability"} \tab The same for all factors together \tab \code{omega_total[row]} \cr
    \code{"mean"} \tab Continuous variables' means, at the covariates' average \tab \code{mu[row]} \cr
    \code{"coefficients"} \tab The intercepts and the covariates' effects \tab \code{B[term,col]} \cr
    \code{"thresholds"} \tab Where ordered variables are cut, from their mean \tab \code{threshold[row,1]} \cr

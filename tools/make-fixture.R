@@ -33,6 +33,10 @@ clustered <- cgw(visits, cluster = "Subject", group = rep_len(1:2, 132L), chains
                  seed = 1L)
 results$clusters <- list(result = clustered, between = coef(cgw_level(clustered, "between")),
                          icc = summary(clustered, "icc"), contrast = cgw_contrast(clustered))
+scales <- cgw(replace(datasets::iris, cbind(1L, 1L), NA), list(size = names(datasets::iris)[1:4]),
+              group = "Species", chains = 2L, iter = 20L, seed = 1L)
+results$scales <- list(result = scales, glance = glance(scales),
+                       intercepts = cgw_contrast(scales, "intercepts"))
 path <- sprintf("tests/testthat/fixtures/results-format-%d.rds", fit$format_version)
 stopifnot(!file.exists(path))
 saveRDS(results, path, compress = "xz")

@@ -29,6 +29,8 @@ calibration_cases <- function() {
     "learned factors, many rows" = list(edges = path, n = 40L, learned = TRUE, factors = "auto"),
     "stated, missing" = list(edges = cbind(c(1, 6), c(4, 6)), n = 30L, stated = rep(1:2, each = 3L),
                              missing = TRUE),
+    "stated, in two sets" = list(edges = cbind(c(1, 9), c(4, 9)), n = 30L,
+                                 stated = rep(1:3, each = 3L), sets = c(1L, 1L, 2L)),
     "stated and learned" = list(edges = cbind(c(1, 6), c(4, 6)), n = 30L, factors = 1L,
                                 stated = rep(1:2, each = 3L)),
     student = list(edges = path, n = 15L, student = TRUE),
@@ -62,8 +64,17 @@ case_factors <- function(case) {
   if (is.null(case$factors)) 0L else case$factors
 }
 
+case_sets <- function(case) {
+  if (is.null(case$sets)) rep(1L, max(case$stated)) else case$sets
+}
+
 case_model <- function(case) {
-  if (!is.null(case$stated)) split(letters[seq_along(case$stated)], LETTERS[case$stated])
+  if (!is.null(case$stated)) {
+    indicators <- split(letters[seq_along(case$stated)], LETTERS[case$stated])
+    apart <- which(outer(case_sets(case), case_sets(case), `<`), arr.ind = TRUE)
+    c(paste(names(indicators), "=~", vapply(indicators, paste, "", collapse = " + ")),
+      sprintf("%s ~~ 0*%s", LETTERS[apart[, 1L]], LETTERS[apart[, 2L]]))
+  }
 }
 
 case_clusters <- function(case) {
@@ -103,7 +114,7 @@ calibration_truth <- function(case, error) {
   if (!is.null(case$stated) && !is.null(case$factors)) {
     truth$sigma <- truth$sigma + draw_independent(case$stated)
   } else if (!is.null(case$stated)) {
-    common <- draw_measurement(case$stated, is.null(case$edges))
+    common <- draw_measurement(case$stated, is.null(case$edges), case_sets(case))
     truth[c("sigma", "phi")] <- list(truth$sigma + c(common), attr(common, "size"))
   }
   truth$sigma <- with_drawn_factors(truth$sigma, case_factors(case), nrow(truth$sigma) %/% 2L)

@@ -110,11 +110,15 @@ draw_independent <- function(factors) {
                diag(sqrt(0.5 / stats::rexp(max(factors)))))
 }
 
-# `Lambda Phi Lambda'` for the variables' `factors`, with cross-loadings if `are_crossed`.
-draw_measurement <- function(factors, are_crossed) {
+# `Lambda Phi Lambda'` for the variables' `factors`, with cross-loadings if `are_crossed`. Factors
+# are correlated within `sets`.
+draw_measurement <- function(factors, are_crossed, sets) {
   pattern <- outer(factors, seq_len(max(factors)), `==`)
   is_crossed <- are_crossed & stats::runif(length(pattern)) < stats::rbeta(1L, 1, 19)
   loadings <- ifelse(pattern, 1, 0.5 * is_crossed) * stats::rnorm(length(pattern))
-  phi <- solve(stats::rWishart(1L, ncol(pattern) + 1, diag(ncol(pattern)))[, , 1L])
+  phi <- diag(ncol(pattern))
+  for (set in split(seq_along(sets), sets)) {
+    phi[set, set] <- solve(stats::rWishart(1L, length(set) + 1, diag(length(set)))[, , 1L])
+  }
   structure(loadings %*% phi %*% t(loadings), size = abs(stats::cov2cor(phi)[1L, 2L]))
 }

@@ -46,13 +46,13 @@ test_that("graphs are ranked on the same variables", {
   x <- random_data(60L, 4L)
   graphs <- list(pair = path_abcd[1L, ], full = matrix(1, 4L, 4L), none = path_abcd[0L, ],
                  cycle = cycle_edges())
-  table <- cgw_compare(x, graphs, seed = 1L)
-  expect_named(table, c("graph", "edges", "log_evidence", "se", "log_bf", "probability"))
+  table <- quietly(cgw_compare(x, graphs, seed = 1L))
+  expect_named(table, c("graph", "edges", "log_evidence", "se", "log_bf", "probability", "prior"))
   expect_false(is.unsorted(-table$log_evidence))
   expect_equal(table$probability, exp(table$log_bf) / sum(exp(table$log_bf)))
   expect_equal(table$log_evidence[table$graph == "pair"], c(cgw_evidence(x, cbind(1, 2))))
-  weighted <- cgw_compare(x, graphs, prior_prob = c(none = 1, pair = 0, full = 0, cycle = 0),
-                          seed = 1L)
+  weights <- c(none = 1, pair = 0, full = 0, cycle = 0)
+  weighted <- quietly(cgw_compare(x, graphs, prior_prob = weights, seed = 1L))
   expect_identical(weighted$graph[[1L]], "none")
   expect_identical(weighted$probability, c(1, 0, 0, 0))
   expect_cgw_error(cgw_compare(x, list(path_abcd, cgw_graph(path_abcd[1L, ]))), "size",
@@ -71,4 +71,16 @@ test_that("a prior far below the data's scale still gives the right evidence", {
   x <- 1e4 * random_data(20L, 3L)
   found <- cgw_evidence(x, cgw_graph(band_edges(3L), 1:3), U = 1, delta = 3, seed = 1L)
   expect_estimate(found, c(cgw_evidence(x, band_edges(3L), U = 1, delta = 3)))
+})
+
+test_that("a comparison shows each prior, and warns if their families differ", {
+  x <- random_data(50L, 4L)
+  graphs <- list(cycle = cycle_edges(), path = band_edges(4L))
+  compare <- function(...) cgw_compare(x, graphs, ..., tol = 0.2, seed = 1L)
+  expect_cgw_warning(table <- compare(), "prior", "different families")
+  expect_identical(grepl("G-inverse", table$prior), table$graph == "cycle")
+  for (alike in list(list(delta = 3), list(prior = "learned"))) {
+    expect_false("prior" %in% names(conditions_of(table <- do.call(compare, alike))))
+    expect_length(unique(table$prior), 1L)
+  }
 })

@@ -49,3 +49,11 @@ test_that("a call against the order is seen", {
   expect_identical(upward_calls(calls_between(paths)), "data-a.R: high")
   expect_setequal(files_in_circles(calls_between(paths)), basename(paths))
 })
+
+test_that("no name is defined twice, since the later file would silently win", {
+  defined <- unlist(lapply(source_files(), function(path) {
+    assignments <- Filter(function(code) rlang::is_call(code, "<-"), parse(path))
+    vapply(assignments, function(code) deparse1(code[[2L]]), "")
+  }))
+  expect_identical(defined[duplicated(defined)], character())
+})

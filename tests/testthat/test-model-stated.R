@@ -56,13 +56,7 @@ test_that("a factor has the sign of its first indicator, and works with every ot
   expect_identical(sum(coef(from_matrix, "loadings") != 0), 12L)
 })
 
-test_that("other syntax and models that are not identified are refused by name", {
-  reasons <- c("F ~ e" = "a regression", "G =~ 1*e + f" = "a fixed value", "d := a" = "a defined",
-               "a ~ 1" = "an intercept", "a | t1" = "a threshold", "G <~ e + f" = "a formative",
-               "G =~ F + e" = "both a factor", "F ~~ e" = "a factor to a residual", "G =~" = "form")
-  for (line in names(reasons)) {
-    expect_cgw_error(cgw(x, c("F =~ a + b + c", line)), "syntax", reasons[[line]])
-  }
+test_that("models that are not identified are refused by name", {
   expect_cgw_error(cgw(x, "F =~ a + b + z"), "names", "z")
   expect_cgw_error(cgw(x, "F =~ a + b + c; G =~ d"), "identification", "fewer than two")
   for (model in c("F =~ a + b", "F =~ a + b + c; a ~~ b", "F =~ a + b + c; G =~ a + b + c")) {
@@ -79,4 +73,16 @@ test_that("an oblique rotation of learned factors finds the traits and keeps the
   correlation <- attr(oblique, "factor_correlation")
   expect_equal(oblique %*% correlation %*% t(oblique), tcrossprod(plain))
   expect_lt(abs(correlation[1L, 2L] - 0.4), 0.15)
+})
+
+test_that("scores and predictions keep the numbers of the rows when some are left out", {
+  x[c(3L, 10L), ] <- NA
+  x[5L, 1L] <- NA
+  fit <- small_fit(x, NULL, model = three_traits, na = "omit")
+  numbers <- as.character(setdiff(1:400, c(3L, 5L, 10L)))
+  expect_identical(rownames(predict(fit, type = "scores")), numbers)
+  expect_identical(rownames(residuals(fit)), numbers)
+  other <- small_fit(replace(questionnaire(seed = 2L), 1L, NA), NULL, model = three_traits,
+                     na = "omit")
+  expect_silent(cgw_contrast(fit, other))
 })

@@ -96,3 +96,28 @@ test_that("with factors the default plot shows the model, and captions say what 
   expect_silent(plot(stated))
   expect_silent(plot(blocks))
 })
+
+test_that("a path diagram shows every estimate, each in a place of its own", {
+  withr::local_pdf(NULL)
+  fit <- small_fit(questionnaire(), "a ~~ b + e; c ~~ g; d ~~ h", model = three_traits)
+  tags <- utils::tail(ggplot2::autoplot(fit)$layers, 1L)[[1L]]$data
+  loadings <- coef(fit, "loadings", standardized = TRUE)
+  expect_setequal(tags$value, c(loadings[loadings != 0], edge_correlations(fit),
+                                coef(fit, "factor_correlation")[cbind(c(1, 1, 2), c(2, 3, 3))]))
+  expect_true(all(dist(tags$x) > 4 | dist(tags$y) > 0.35))
+  bifactor <- c(three_traits, paste("all =~", paste(letters[1:12], collapse = " + ")))
+  others <- suppressWarnings(list(
+    small_fit(questionnaire(), NULL, model = bifactor, orthogonal = TRUE),
+    small_fit(questionnaire(), "l ~~ l", model = "F =~ a + b + c"),
+    small_search(questionnaire(), model = "F =~ a + b + c", factors = "auto"),
+    small_fit(withr::with_seed(1L, matrix(rnorm(4000L), 1000L)), "empty", factors = 1L)
+  ))
+  for (result in c(list(fit), others)) {
+    expect_silent(plot(result))
+  }
+})
+
+test_that("variables in no module are grey", {
+  colours <- grDevices::col2rgb(group_colours(factor(c("M1", "M2", "None"))))
+  expect_identical(apply(colours, 2L, sd) == 0, c(M1 = FALSE, M2 = FALSE, None = TRUE))
+})

@@ -108,3 +108,25 @@ test_that("a result of a later format is refused", {
   fit$format_version <- format_version + 1L
   expect_cgw_error(summary(fit), "format", "Update cgw")
 })
+
+test_that("stated factors of earlier formats are aligned", {
+  for (version in 4:6) {
+    stored <- readRDS(test_path("fixtures", sprintf("results-format-%d.rds", version)))
+    found <- Find(function(result) has_only_stated(result$latent),
+                  lapply(stored$latent, `[[`, "result"))
+    expected <- coef(found, "loadings")
+    found$pattern_draws[1:10, , ] <- -found$pattern_draws[1:10, , ]
+    expect_equal(coef(found, "loadings"), expected)
+    expect_output(print(found), "Fit: ")
+  }
+})
+
+test_that("stored fit indices and invariance give the same answers, with or without their runs", {
+  stored <- readRDS(test_path("fixtures", "results-format-7.rds"))$scales
+  expect_equal(glance(stored$result), stored$glance)
+  expect_equal(suppressWarnings(cgw_contrast(stored$result, "intercepts")), stored$intercepts)
+  earlier <- replace(stored$result, c("group_fits", "saturated", "format_version"),
+                     list(NULL, NULL, 6L))
+  expect_identical(dim(suppressWarnings(cgw_contrast(earlier, "intercepts"))),
+                   dim(stored$intercepts))
+})
