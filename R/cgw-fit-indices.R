@@ -34,7 +34,8 @@
 #' @section Missing values, ordered items, heavy tails and clusters:
 #' There \eqn{S} comes from a short fit of the complete graph, and the spread of its draws stands
 #' for that of \eqn{D_{rep}}{D_rep}. The indices estimate what complete normal rows would give, and
-#' the p-value is approximate.
+#' the p-value is approximate. With a few hundred rows of binary items, or with a third of the
+#' values missing, they are noisy and the SRMR is large by chance alone. Go by the p-value there.
 #' * For **ordered items** they are those of the latent correlations. They match lavaan's
 #'   `rmsea.robust` and `cfi.robust`. Its plain and scaled indices for ordered items often look
 #'   better.

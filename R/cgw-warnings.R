@@ -42,7 +42,7 @@
 #' |---|---|---|
 #' | `tolerance` | The standard error is above `tol` | Raise `budget` |
 #' | `untrusted` | Independent runs differ by far too much | Raise `budget` |
-#' | `ranking` | Two graphs are within Monte Carlo error | Lower `tol` |
+#' | `ranking` | Two graphs' log evidences are within Monte Carlo error | Lower `tol` |
 #' @name cgw_warnings
 #' @examples
 #' cars <- cbind(id = 1:32, replace(mtcars[c("mpg", "wt")], cbind(1:2, 1), -99))

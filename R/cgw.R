@@ -6,8 +6,9 @@
 #'
 #' From the correlations it then reads **modules**: sets of variables that belong together.
 #'
-#' It is [cgw_search()] with `factors = "auto"`, and runs until its answer is precise.
-#' [cgw_output] explains what it prints, and [cgw_model] the model.
+#' It is [cgw_search()] with `factors = "auto"`. It runs until its Monte Carlo errors are small, or
+#' until it reaches a limit of work. It prints the errors that it reached, and warns if they are too
+#' large to use. [cgw_output] explains what it prints, and [cgw_model] the model.
 #'
 #' Rows are taken to be independent and normal, unless `cluster`, `family` or ordered columns say
 #' otherwise. For repeated measures, see [cgw_level()].

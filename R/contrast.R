@@ -7,18 +7,19 @@
 #' Use this form where you can. A difference in correlation is zero unless the data show otherwise,
 #' so a small group does not seem to differ merely because it is shrunk more.
 #'
-#' The groups share one model, and its run keeps the scatter of each group's residuals.
+#' The groups share one model, in which each has its own means. Each group's correlations come from
+#' its rows less those means.
 #'
-#' With `cluster` too, rows may be paired, as before and after are. If a cluster has several rows in
-#' a group, correlations and loadings are those **within** clusters. With about one, as in a plain
-#' before and after, they are those of **whole rows**, and the correlations' errors allow for the
-#' pairing. The first needs 1.5 rows a cluster in every group, and the printout says which it is.
+#' With `cluster` too, rows may be paired, as before and after are. If every group has at least 1.5
+#' rows for each of its clusters, the correlations and loadings that are compared are those
+#' **within** clusters. With fewer, as in a plain before and after, they are those of **whole
+#' rows**, and the correlations' errors allow for the pairing. The printout says which it is.
 #'
-#' **Correlations.** Each group's scatter gives each pair's correlation and its standard error on
-#' Fisher's scale, widened for missing or latent values and for tails that are not normal. A
-#' difference is zero, or normal with standard deviation 0.4. With prior probability one half no
-#' pair differs, and otherwise each does with a chance that is Beta(1, 9) and is learned. The pairs
-#' are taken one by one, with a discount for their dependence.
+#' **Correlations.** They are compared on Fisher's scale, `atanh(r)`. The standard errors are those
+#' of normal rows, widened for missing values, ordered items and other tails. A priori a difference
+#' is either zero, or normal with standard deviation 0.4. With probability one half no pair differs.
+#' Otherwise each pair differs with a chance that has a Beta(1, 9) prior, and is learned from all
+#' pairs. Pairs that share variables are not independent, so their joint evidence is discounted.
 #'
 #' So the prior probability of *any* difference is 0.09 for one pair, 0.33 for 15 and near one half
 #' for many. It is printed beside the posterior one. With more than two groups, its alternative is

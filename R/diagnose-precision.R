@@ -160,7 +160,7 @@ precision_advice <- function(object) {
     return(kind_of_graph(object)$precision_advice(object))
   }
   "Leave out {.arg iter}, {.arg warmup} and {.arg thin}, so that the run goes on until it is
-   precise."
+   precise or reaches its limit."
 }
 
 more_chains_advice <- function(object) {

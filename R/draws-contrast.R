@@ -33,11 +33,10 @@ separate_invariance <- function(a, b, places, what, prob) {
   if (!has_only_stated(a$latent) || !has_only_stated(b$latent)) {
     abort_cgw("argument", "Learned factors have no counterparts. State a measurement model alone.")
   }
-  if (what != "loadings") {
+  if (what == "intercepts") {
     lapply(list(a$data, b$data), check_has_means)
     if (isTRUE(a$data$of_clusters) || isTRUE(b$data$of_clusters)) {
-      abort_cgw("argument", "The level between clusters has no means of its own. Use
-                             {.code what = \"loadings\"}.")
+      abort_cgw("argument", "The level between clusters has no intercepts of its own.")
     }
   }
   invariance_contrast(measurement_of(a), measurement_of(b, places), what, prob)
@@ -88,6 +87,14 @@ shared_rows <- function(a, b) {
   if (!are_numbers || all(a[names, ] == b[names, ], na.rm = TRUE)) names
 }
 
+# What is stated and learned, in whatever order.
+factor_structure <- function(object) {
+  arguments <- factor_arguments(object)
+  names <- sort(as.character(names(arguments$model)))
+  sets <- object$latent$sets[match(names, names(arguments$model))]
+  list(lapply(arguments$model[names], sort), match(sets, sets), arguments$factors)
+}
+
 warn_if_unlike <- function(a, b, places, what) {
   is_reordered <- function(at) {
     levels <- list(a$data$items[at][[1L]]$levels, b$data$items[places[at]][[1L]]$levels)
@@ -101,7 +108,11 @@ warn_if_unlike <- function(a, b, places, what) {
     "They share the rows {some_of(shared)}." = length(shared) > 0L,
     "They have different covariates." =
       !setequal(names(a$data$covariates$frame), names(b$data$covariates$frame)),
-    "They have different factors." = !identical(factor_arguments(a), factor_arguments(b)) ||
+    "Each one's means are at its own average of the covariates." =
+      what %in% c("intercepts", "factors") && !is.null(a$data$covariates),
+    "Each was standardised by itself, which changes its loadings." =
+      what %in% invariance_kinds && all(abs(c(a$data$variance, b$data$variance) - 1) < 1e-8),
+    "They have different factors." = !identical(factor_structure(a), factor_structure(b)) ||
       startsWith(what, "residual") && a$factors != b$factors,
     "Some variables are ordered categories in one and continuous in the other." =
       !setequal(places[item_columns(a$data)], item_columns(b$data)),

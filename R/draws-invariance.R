@@ -17,12 +17,13 @@ most_invariance_draws <- 1000L
 measurement_of <- function(object, variables = seq_along(object$graph$vertices)) {
   chosen <- spaced(draw_count(object), most_invariance_draws)
   data <- object$data
+  has_means <- !is.null(data[["mean"]]) && !isTRUE(data$of_clusters)
   pattern <- object$latent$pattern
   loadings <- array(stated_loadings(object, chosen), c(length(chosen), dim(pattern)),
                     c(list(NULL), dimnames(pattern)))
   list(pattern = pattern[variables, , drop = FALSE],
        loadings = loadings[, variables, , drop = FALSE],
-       means = if (!is.null(data[["mean"]])) mean_draws(object, chosen)[, variables, drop = FALSE],
+       means = if (has_means) mean_draws(object, chosen)[, variables, drop = FALSE],
        variances = mean_variances(object)[variables],
        items = item_measurements(object, chosen)[variables])
 }
@@ -69,14 +70,19 @@ invariance_contrast <- function(a, b, what, prob, means = list()) {
     return(data.frame(row = names[[1L]][at[, 1L]], col = names[[2L]][at[, 2L]],
                       contrast_table(cells$a, cells$b, prob)))
   }
-  found <- shifted_locations(location_cells(sides), (loadings$a + loadings$b) / 2)
+  found <- if (!is.null(sides$a$means) && !is.null(sides$b$means)) {
+    shifted_locations(location_cells(sides), (loadings$a + loadings$b) / 2)
+  }
   if (what == "intercepts") {
     return(data.frame(row = names[[1L]][found$item], col = found$label,
                       contrast_table(found$a, found$b, prob)))
   }
-  data.frame(row = names[[2L]], col = rep(c("mean", "sd"), each = ncol(ratios)),
-             contrast_table(cbind(0 * ratios, 0 * ratios + 1),
-                            cbind(found$shifts / spreads[[1L]], ratios), prob))
+  # In the first side each factor has the mean 0 and the standard deviation 1.
+  row_of <- function(col, first, second) {
+    data.frame(row = names[[2L]], col, contrast_table(0 * second + first, second, prob))
+  }
+  rbind(if (!is.null(found)) row_of("mean", 0, found$shifts / spreads[[1L]]),
+        row_of("sd", 1, ratios))
 }
 
 # The two sides with as many draws, on the factors that share indicators, and with the same signs.

@@ -10,7 +10,7 @@
 #'
 #' | Component | Algorithm | Cost of a draw |
 #' |---|---|---|
-#' | In a Hasse order | Independent exact draws | About linear in the edges |
+#' | In a Hasse order (see [cgw_graph()]) | Independent exact draws | About linear in the edges |
 #' | Decomposable | Block Gibbs sampler | Linear in the vertices, for cliques of a given size |
 #' | Any other | Row Gibbs sampler | Linear in the vertices, for a given treewidth |
 #'

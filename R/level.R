@@ -41,8 +41,7 @@
 #' `newdata` needs the clusters' column, which for a vector is called `cluster`. A label that was
 #' not fitted is a new cluster, and so is each `NA`. These readers use up to 1,000 draws. With
 #' ordered columns or Student's t they simulate, which can take a minute for each thousand rows.
-#' For
-#' a first look, give `log_lik()` or `loo()` a low `ndraws`.
+#' For a first look, give `log_lik()` or `loo()` a low `ndraws`.
 #'
 #' @param object A [cgw_fit()] or a [cgw_search()] with clusters.
 #' @param level A string: `"within"` or `"between"`.

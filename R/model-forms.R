@@ -1,4 +1,5 @@
-# Reading a measurement model in any of its forms. `model-syntax.R` reads those of lavaan.
+# Reading a measurement model in any of its forms. `model-syntax.R` and `model-lavaan.R` read
+# those of lavaan.
 
 # Three variables are the fewest that identify a factor.
 smallest_module <- 3L
@@ -27,8 +28,9 @@ read_stated <- function(model, source, is_alone) {
   stated <- if (is_module_table(model)) {
     stated_modules(model)
   } else if (is_lavaan_model(model)) {
-    warn_of_lavaan_items(model, names[source$ordinal])
-    parse_syntax(lavaan_lines(model))
+    table <- lavaan_table(model)
+    warn_of_lavaan_items(table, names[source$ordinal])
+    parse_syntax(lavaan_lines(table))
   } else if (is.character(model) && !is.matrix(model)) {
     parse_syntax(model)
   } else {
@@ -91,11 +93,6 @@ stated_modules <- function(table) {
                            {some_of(names(indicators)[is_small])}.")
   }
   list(indicators = indicators[!is_small], edges = lone_variables(variables))
-}
-
-# An edge from a variable to itself keeps it in the model.
-lone_variables <- function(variables) {
-  matrix(as.character(variables), length(variables), 2L)
 }
 
 listed_indicators <- function(factors, names) {

@@ -1,4 +1,4 @@
-# Reading a measurement model from lavaan's syntax, or from a model that lavaan has fitted.
+# Reading a measurement model from lavaan's syntax.
 
 # What else lavaan's syntax has: the `pattern` that shows it, `what` it is, and the `advice` on it.
 # The first match counts.
@@ -43,7 +43,7 @@ check_supported <- function(line, text, table) {
   if (!is.null(found)) {
     abort_cgw("syntax", c(
       "{.val {line}} has {found$what}, which is not supported.", i = found$advice,
-      i = if (grepl("[?|<>*]", line)) "If a column's name has that sign, give the model as a list."
+      i = if (grepl("[?|<>]", line)) "If a column's name has that sign, give the model as a list."
     ))
   }
 }
@@ -78,8 +78,11 @@ stated_covariances <- function(terms, factors) {
   is_free <- is.na(terms$value)
   mixed <- which(ends == 1L & is_free)
   if (length(mixed) > 0L) {
-    abort_cgw("syntax", "{.code {terms$left[mixed[1L]]} ~~ {terms$right[mixed[1L]]}} joins a factor
-                         to a residual, which is not supported.")
+    abort_cgw("syntax", c(
+      "{.code {terms$left[mixed[1L]]} ~~ {terms$right[mixed[1L]]}} joins a factor to a residual,
+       which is not supported.",
+      i = "If both are meant as factors, check the spelling: those are {some_of(factors)}."
+    ))
   }
   keys <- paste(pmin(terms$left, terms$right), "~~", pmax(terms$left, terms$right))
   twice <- intersect(keys[is_free], keys[terms$value %in% 0])
@@ -89,7 +92,8 @@ stated_covariances <- function(terms, factors) {
   # A variable's own variance is how one without a factor joins the model.
   pairs <- cbind(terms$left, terms$right)
   is_link <- ends == 2L & terms$left != terms$right
-  list(edges = pairs[ends == 0L & is_free, , drop = FALSE],
+  list(edges = rbind(pairs[ends == 0L & is_free, , drop = FALSE],
+                     lone_variables(setdiff(pairs[ends == 1L, ], factors))),
        unjoined = pairs[ends == 0L & !is_free, , drop = FALSE],
        links = if (any(is_link)) list(ends = pairs[is_link, , drop = FALSE],
                                       is_free = is_free[is_link]))
@@ -120,59 +124,7 @@ parse_line <- function(line) {
   terms
 }
 
-# A fitted model, or its table of parameters.
-is_lavaan_model <- function(model) {
-  isS4(model) && identical(attr(class(model), "package"), "lavaan") ||
-    is.data.frame(model) && all(c("lhs", "op", "rhs", "free", "ustart") %in% names(model))
-}
-
-lavaan_table <- function(model) {
-  if (isS4(model)) {
-    rlang::check_installed("lavaan", "to read its models.")
-    model <- lavaan::parTable(model)
-  }
-  as.data.frame(model)
-}
-
-# The model as lines of syntax. What lavaan adds only to fix scales and means is left out.
-lavaan_lines <- function(model) {
-  table <- lavaan_table(model)
-  if (max(1L, table[["block"]]) > 1L) {
-    abort_cgw("syntax", c(
-      "The lavaan model has several groups or levels, which is not supported.",
-      i = "Give the model of one, and name the groups in {.arg group} or the clusters in
-           {.arg cluster}."
-    ))
-  }
-  if (any(table$op == "==") || anyDuplicated(table$free[table$free > 0L]) > 0L) {
-    abort_cgw("syntax", "The lavaan model holds parameters equal, which is not supported.")
-  }
-  is_fixed <- table$free == 0L
-  factors <- table$lhs[table$op == "=~"]
-  is_variance <- table$op == "~~" & table$lhs == table$rhs
-  # One fixed loading or variance of a factor only sets its scale.
-  is_scale <- is_fixed & table$lhs %in% factors & (table$op == "=~" | is_variance) &
-    !table$ustart %in% 0
-  is_scale <- is_scale & !table$lhs %in% table$lhs[is_scale][duplicated(table$lhs[is_scale])]
-  is_free <- !is_fixed | is_scale | is_variance & table$lhs %in% table$lhs[table$op == "|"]
-  is_left_out <- table$op == ":=" |
-    table$op %in% c("~1", "|", "~*~") & (!is_fixed | table[["user"]] %in% 0L)
-  lines <- paste(table$lhs, table$op, paste0(ifelse(is_free, "", paste0(table$ustart, "*")),
-                                             table$rhs))
-  # A covariance of factors that the table lacks is zero.
-  pairs <- matrix(unique(factors)[all_pairs(length(unique(factors)))], ncol = 2L)
-  listed <- paste(c(table$lhs, table$rhs), table$op, c(table$rhs, table$lhs))
-  pairs <- pairs[!sprintf("%s ~~ %s", pairs[, 1L], pairs[, 2L]) %in% listed, , drop = FALSE]
-  c(replace(lines, table$op == "~1", paste(table$lhs, "~ 1")[table$op == "~1"])[!is_left_out],
-    sprintf("%s ~~ 0*%s", pairs[, 1L], pairs[, 2L]))
-}
-
-# Only the factors and edges are taken from lavaan, so its user must hear of the rest.
-warn_of_lavaan_items <- function(model, ordinal) {
-  table <- lavaan_table(model)
-  others <- setdiff(table$lhs[table$op == "|"], ordinal)
-  if (length(others) > 0L) {
-    warn_cgw("ordinal", c("lavaan took {some_of(others)} as ordered, and here they are continuous.",
-                          i = "Name them in {.arg ordinal}."))
-  }
+# An edge from a variable to itself keeps it in the model.
+lone_variables <- function(variables) {
+  matrix(as.character(variables), length(variables), 2L)
 }

@@ -70,8 +70,7 @@ new_shapes <- function(labels, x, y, width, height) {
   data.frame(label = labels, x, y, left = x - width / 2, right = x + width / 2, height)
 }
 
-# Stated indicators stand in their order. Otherwise the variables of a module stand together, beside
-# their main factors.
+# Stated indicators stand in their order. Other variables stand beside their main factors.
 variable_boxes <- function(object, loadings, look) {
   sizes <- abs(loadings)
   ranks <- if (has_only_stated(object$latent)) {
@@ -81,8 +80,7 @@ variable_boxes <- function(object, loadings, look) {
     order(rowSums(pattern) == 0, main, pattern[cbind(seq_along(main), main)])
   } else {
     main <- max.col(sizes, "first")
-    modules <- module_groups(object) %||% main
-    order(stats::ave(main, modules), modules, main, -apply(sizes, 1L, max))
+    order(main, module_groups(object) %||% main, -apply(sizes, 1L, max))
   }
   width <- max(nchar(look$labels, "width")) + 3
   new_shapes(look$labels, width / 2, -order(ranks), width, path_sizes[["half_box"]])

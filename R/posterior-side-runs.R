@@ -55,11 +55,18 @@ saturated_setup <- function(level) {
 }
 
 # Draws lie about the estimate as estimates would about the truth, so their deviances stand for
-# those of replicated data. The prior has narrowed them as `p + 2` further rows would.
+# those of replicated data. But the prior has narrowed them, as `p + 2` further rows would. If the
+# data are worth `m` complete rows, each entry adds about `df / (m + p + 2)` to the deviance.
 saturated_summary <- function(fit) {
   S <- harmonic_mean(fit)
-  list(S = S, deviances = draw_deviances(fit, S) * (1 + (nrow(S) + 2) / fit$data$df))
+  deviances <- draw_deviances(fit, S)
+  entries <- choose(nrow(S) + 1, 2L) - length(latent_columns(fit$data))
+  prior_share <- (nrow(S) + 2) * mean(deviances) / (entries * fit$data$df)
+  list(S = S, deviances = deviances / (1 - min(prior_share, largest_prior_share)))
 }
+
+# Beyond this the correction would rest on next to no data.
+largest_prior_share <- 0.5
 
 # By group, the `measurement_of()` its own fit. If that cannot be made, the `failure` is kept for
 # those who ask for it.

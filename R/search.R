@@ -6,11 +6,12 @@
 #' share, so without factors it is erased, and the search warns. See [cgw_model].
 #'
 #' @section The prior:
-#' Under `"learned"`, the data choose the share of edges, the typical size of an edge, and a scale
-#' for each variable. An edge's covariance has a normal slab, whose width has a floor, so that many
-#' rows cannot fill the graph with trifles. The learned share of edges has a ceiling, which keeps
-#' large graphs sparse: that of 1,000 edges (100 with factors), or of one for every four variables
-#' if that is more. The data can still put in more. `vignette("model")` has the density.
+#' Under `"learned"`, the data choose the share of pairs that are edges, the typical size of an
+#' edge, and a scale for each variable. A covariance is either zero or normal (a spike and slab).
+#' The slab is never narrower than 0.3 on the standardised scale, so that many rows cannot fill the
+#' graph with tiny edges. To keep large graphs sparse, the prior expects at most 1,000 edges (100
+#' with factors), or one for every four variables if that is more. The data can still put in more.
+#' `vignette("model")` has the density.
 #'
 #' Under `"flat"`, the data are standardised and the joint prior of the graph and \eqn{\Sigma} is
 #' proportional to
@@ -43,7 +44,7 @@
 #' @param cross_loadings A flag: with a measurement model, learn loadings that it does not state?
 #'   `NULL` means yes, unless there are learned factors too.
 #' @param iter,warmup Whole numbers: the sweeps that each chain counts, and that it discards first.
-#'   With `iter = NULL` the chains run until the answer is precise.
+#'   With `iter = NULL` the chains run until the answer is precise, or until a limit of work.
 #' @param thin A whole number: the sweeps from one kept draw to the next. `NULL` keeps up to 1,024
 #'   draws a chain or about 100 MB, and at least 50, or 30 if those would take over 300 MB. Edges
 #'   are counted in every sweep.

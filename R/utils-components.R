@@ -29,7 +29,9 @@ principal_components <- function(rows, count) {
     norms <- ifelse(values > zero_eigenvalue, sqrt(values), Inf)
     vectors <- divided(crossprod(rows, vectors), norms)
   }
-  list(values = values, vectors = vectors)
+  # Libraries of linear algebra differ in the signs, and a seed's result must not.
+  signs <- ifelse(c(generic_weights(nrow(vectors)) %*% vectors) < 0, -1, 1)
+  list(values = values, vectors = divided(vectors, signs))
 }
 
 varimax_rotation <- function(loadings) {

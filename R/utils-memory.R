@@ -17,10 +17,19 @@ system_number <- function(path, label = "") {
   c(suppressWarnings(as.numeric(sub(paste0(label, "\\s*(\\S+).*"), "\\1", line))), NA)[[1L]]
 }
 
+# A limit can sit on any control group above the process's own, as a Slurm job's does. The root is
+# "".
+with_ancestors <- function(groups) {
+  steps <- lapply(strsplit(as.character(groups), "/", fixed = TRUE), function(names) {
+    Reduce(file.path, names, accumulate = TRUE)
+  })
+  unique(c("", unlist(steps)))
+}
+
 # What the machine and the container allow in `total`, and the process in two other measures.
 read_limits <- function(root) {
   groups <- paste0(root, "/proc/self/cgroup")
-  groups <- unique(c("", if (file.exists(groups)) sub("^[^:]*:[^:]*:", "", readLines(groups))))
+  groups <- with_ancestors(if (file.exists(groups)) sub("^[^:]*:[^:]*:", "", readLines(groups)))
   files <- c(sprintf("%s/sys/fs/cgroup%s/memory.max", root, groups),
              sprintf("%s/sys/fs/cgroup/memory%s/memory.limit_in_bytes", root, groups))
   own <- c(VmSize = "^Max address space", VmData = "^Max data size")

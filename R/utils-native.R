@@ -44,7 +44,8 @@ call_watched <- function(entry, job, ...) {
   show <- if (job$progress) progress_reporter(job$label, environment()) else identity
   poll <- function(share) {
     tryCatch(allowInterrupts({
-      Sys.sleep(0)
+      # On Windows only a real sleep looks for them. The threads work on meanwhile.
+      Sys.sleep(if (.Platform$OS.type == "windows") 0.001 else 0)
       show(share)
       !any(file.exists(as.character(job$stop_file)))
     }), interrupt = hold, error = hold)

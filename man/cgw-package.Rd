@@ -5,10 +5,12 @@
 \alias{cgw-package}
 \title{cgw: Bayesian inference in Gaussian covariance graph models}
 \description{
-In a covariance graph a missing edge means a zero covariance. \code{\link[=cgw]{cgw()}} learns the graph
-and the covariance matrix, \code{\link[=cgw_fit]{cgw_fit()}} estimates the matrix on a given graph, and \code{\link[=cgw_compare]{cgw_compare()}}
-weighs graphs against each other. \link{cgw_model} has the factors, covariates, heavy tails and
-ordered categories that real data need. Start with \code{vignette("cgw")}.
+In a covariance graph a missing edge means a zero covariance. cgw implements the covariance
+graph Wishart family of Khare and Rajaratnam (2011). \code{\link[=cgw_fit]{cgw_fit()}} estimates the covariance matrix
+on a given graph, \code{\link[=cgw_compare]{cgw_compare()}} gives Bayes factors between graphs, and \code{\link[=cgw]{cgw()}} learns the
+graph from the data. \code{\link[=rcgw]{rcgw()}} and \code{\link[=cgw_normconst]{cgw_normconst()}} are the distribution itself. \link{cgw_model} has
+the factors, covariates, heavy tails and ordered categories that real data need. Start with
+\code{vignette("cgw")}.
 }
 \section{Options}{
 
@@ -17,8 +19,8 @@ ordered categories that real data need. Start with \code{vignette("cgw")}.
 the future package allows if that is loaded.
 \item \code{cgw.progress}: whether long runs show a bar. Without it, they do in interactive sessions.
 \item \code{cgw.memory_limit}: the most bytes that one call may need. Larger requests are refused before
-they start. Without it the limit is 8 GB, or on Linux what the machine, the container and the
-process allow, if that is less.
+they start. Without it the limit is 8 GB, or on Linux what the machine, the container or
+batch job, and the process allow, if that is less.
 \item \code{cgw.design_limit}: the most rows times squared columns in the covariates' design, by default
 \code{1e10}. R cannot be interrupted while it works on a larger one.
 }
@@ -32,12 +34,14 @@ Each has a subclass for its cause, such as \code{cgw_error_improper} or \code{cg
 
 \section{Stored results}{
 
-Results are plain R data with a \code{format_version}, and later versions of cgw open them. Rely only
-on the elements that a help page lists. A search stored by cgw 0.1.0 has no draws, so intervals,
-predictions and \code{\link[=cgw_extend]{cgw_extend()}} need it to be run again, with \code{prior = "flat"} for its model.
-Results with factors from cgw 0.2.0, and with \code{factors = "auto"} from cgw 0.3.0, have another
-prior than today's. They open whole, with their modules, and \code{\link[=cgw_extend]{cgw_extend()}} runs them again.
-Where their chains pooled several starts, \code{summary()} takes R-hat and ESS by start.
+Results are plain R data, so \code{\link[=saveRDS]{saveRDS()}} stores them whole and later versions of cgw open them.
+Rely only on the elements that a help page lists. Two kinds of old result need a new run:
+\itemize{
+\item A search that kept no draws gives its graph and its mean. For intervals or predictions, run
+\code{\link[=cgw_search]{cgw_search()}} again, with \code{prior = "flat"} for the same model.
+\item If a result's factors have another prior than today's, \code{\link[=cgw_extend]{cgw_extend()}} runs it again and says
+so. Use \link[=update.cgw_fit]{update()} on it before \code{\link[=cgw_combine]{cgw_combine()}}.
+}
 }
 
 \author{

@@ -35,8 +35,9 @@ The one call for a table of data. It estimates the covariance matrix as the sum 
 \details{
 From the correlations it then reads \strong{modules}: sets of variables that belong together.
 
-It is \code{\link[=cgw_search]{cgw_search()}} with \code{factors = "auto"}, and runs until its answer is precise.
-\link{cgw_output} explains what it prints, and \link{cgw_model} the model.
+It is \code{\link[=cgw_search]{cgw_search()}} with \code{factors = "auto"}. It runs until its Monte Carlo errors are small, or
+until it reaches a limit of work. It prints the errors that it reached, and warns if they are too
+large to use. \link{cgw_output} explains what it prints, and \link{cgw_model} the model.
 
 Rows are taken to be independent and normal, unless \code{cluster}, \code{family} or ordered columns say
 otherwise. For repeated measures, see \code{\link[=cgw_level]{cgw_level()}}.

@@ -124,9 +124,9 @@ The default prior is the paper's on a decomposable graph, and the G-inverse Wish
 A Bayes factor between the two kinds partly compares those priors, so \code{cgw_compare()} warns. Use
 \code{prior = "learned"} there, or give \code{delta}, which makes every prior a G-inverse Wishart.
 
-The prior must be proper. With an unknown mean or covariates, the evidence is that of orthonormal
-contrasts of the rows, which leaves out a constant that all graphs share. So compare graphs only
-under the same covariates.
+The prior must be proper. The mean and the covariates' coefficients have a flat prior, so the
+evidence is known only up to a constant that all graphs share: it is that of the rows' residuals.
+So compare graphs only under the same covariates.
 
 The graphs must have the same variables, except that an edge list may leave out those without
 edges. Give \code{alpha} as a function, or leave it to the default, so that it suits each graph.

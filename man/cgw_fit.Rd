@@ -133,7 +133,7 @@ categories, and \code{\link[=cgw_level]{cgw_level()}} rows in clusters. To learn
 
 Each connected component gets the fastest that applies.\tabular{lll}{
    Component \tab Algorithm \tab Cost of a draw \cr
-   In a Hasse order \tab Independent exact draws \tab About linear in the edges \cr
+   In a Hasse order (see \code{\link[=cgw_graph]{cgw_graph()}}) \tab Independent exact draws \tab About linear in the edges \cr
    Decomposable \tab Block Gibbs sampler \tab Linear in the vertices, for cliques of a given size \cr
    Any other \tab Row Gibbs sampler \tab Linear in the vertices, for a given treewidth \cr
 }

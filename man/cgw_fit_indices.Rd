@@ -44,7 +44,8 @@ gives. With few they lack its upward bias, but they include any misfit that the 
 
 There \eqn{S} comes from a short fit of the complete graph, and the spread of its draws stands
 for that of \eqn{D_{rep}}{D_rep}. The indices estimate what complete normal rows would give, and
-the p-value is approximate.
+the p-value is approximate. With a few hundred rows of binary items, or with a third of the
+values missing, they are noisy and the SRMR is large by chance alone. Go by the p-value there.
 \itemize{
 \item For \strong{ordered items} they are those of the latent correlations. They match lavaan's
 \code{rmsea.robust} and \code{cfi.robust}. Its plain and scaled indices for ordered items often look

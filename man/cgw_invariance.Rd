@@ -33,8 +33,10 @@ factor's standard deviation and mean in group \code{b}. Each posterior draw take
 from the majority of the items, by a robust regression. What is left is each item's own
 difference. This is the idea of alignment (Asparouhov and Muthén 2014).
 
-Means and thresholds are compared at the covariates of all rows. An ordered item is measured by
-its residual standard deviation, as in item response theory, and \code{col} numbers its thresholds.
+Groups' means and thresholds are compared at the covariates of all rows. Two separate results are
+each at their own, and then draw a warning. Results from \code{S} have no means to compare. An ordered
+item is measured by its residual standard deviation, as in item response theory, and \code{col}
+numbers its thresholds.
 }
 
 \section{Limits}{

@@ -59,8 +59,7 @@ either level. \code{\link[=cgw_extend]{cgw_extend()}}, \code{\link[=cgw_combine]
 \code{newdata} needs the clusters' column, which for a vector is called \code{cluster}. A label that was
 not fitted is a new cluster, and so is each \code{NA}. These readers use up to 1,000 draws. With
 ordered columns or Student's t they simulate, which can take a minute for each thousand rows.
-For
-a first look, give \code{log_lik()} or \code{loo()} a low \code{ndraws}.
+For a first look, give \code{log_lik()} or \code{loo()} a low \code{ndraws}.
 }
 
 \examples{

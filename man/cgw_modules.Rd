@@ -30,15 +30,21 @@ posterior correlations, so it does not matter whether factors or edges explain t
 }
 \section{Method}{
 
-The leading principal components of the mean correlation matrix are rotated by promax. A
-component that runs through the other modules, such as an unrecorded batch, is general and takes
-no members. In each draw, a variable goes to its largest loading if that is above 0.25 and
-\code{2.5 / sqrt(n)}. It is listed in a module if more than half of the draws have it there. Modules
-are numbered from the largest.
+\enumerate{
+\item The leading principal components of the posterior mean correlation matrix are rotated by
+promax, which lets them correlate.
+\item A component on which the members of most other modules load too, such as an unrecorded batch,
+counts as general and gets no members.
+\item In each posterior draw, a variable goes to the component on which it loads most, if that
+loading is above both 0.25 and \code{2.5 / sqrt(n)} in size.
+\item It is listed in a module if more than half of the draws put it there. Modules are numbered
+from the largest.
+}
 
-Their number is one at which the eigenvalues drop, and at which every module has at least three
-variables. A lone one has at most 80\% of them. It is at most 30. Real sets often nest, as facets
-do in traits, so try other values of \code{count}. The probabilities take the number as known.
+Without \code{count}, the number of modules is one after which the eigenvalues drop, and at which
+every module has at least three variables. A single module may hold at most 80\% of the variables,
+and there are at most 30 modules. Real sets often nest, as facets do in traits, so try other
+values of \code{count}. The probabilities take the number as known.
 
 The printout, the plot and the networks of a result show the modules that this function gives
 without \code{count}.

@@ -37,17 +37,23 @@ without factors does a missing edge mean a zero correlation.
 
 \section{How long a run is}{
 
-A default run measures its Monte Carlo errors, and doubles its length until they are below 0.04
-in every edge's probability and residual correlation, and 0.01 in correlations. For stated
-factors it aims at 0.02 in loadings and correlations, and 0.01 in reliabilities. Above 45
-variables, the correlations are those of the edges and of 1,000 other pairs. The chains go on
-from where they were, and every sweep after the warm-up counts.
+The \emph{Monte Carlo error} of a result is its standard deviation over runs with other seeds. A
+default run estimates these errors, and doubles its length until the largest of each kind meets
+its target. The chains go on from where they were, and every sweep after the warm-up counts.\tabular{lll}{
+   Error of \tab Target \tab Warns above \cr
+   An edge's probability, or a residual correlation \tab 0.04 \tab 0.12 \cr
+   A correlation, an intraclass correlation or a reliability \tab 0.01 \tab 0.04 \cr
+   A stated factor's standardised loading or correlation \tab 0.02 \tab 0.06 \cr
+   The probability of being in a module \tab None \tab 0.2 \cr
+}
 
-A run stops sooner at a limit of work, which takes about three seconds on two cores. While its
-errors are above 0.12 and 0.04, it may take ten times as long, and then it warns. It also warns
-of errors above 0.2 in module memberships, and above 0.06 in stated loadings. The limits are not
-of time, so a seed always gives the same result. For more precision, use \code{\link[=cgw_extend]{cgw_extend()}} or more
-\code{chains}.
+
+Above 45 variables, the correlations that are watched are those of the edges and of 1,000 other
+pairs.
+
+A run also stops at a limit of work, which takes about three seconds on two cores. While it would
+have to warn, it may take ten times as long. The limits count operations, not seconds, so a seed
+always gives the same result. For more precision, use \code{\link[=cgw_extend]{cgw_extend()}} or more \code{chains}.
 
 With thousands of rows, or thousands of variables, a few close variables can be a factor or a set
 of edges, and chains pass slowly between the two. The warning then names those edges, and

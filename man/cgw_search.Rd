@@ -83,7 +83,7 @@ with \code{\link[=cgw_contrast]{cgw_contrast()}}. Each gets its own means, and t
 \item{chains}{A whole number of chains.}
 
 \item{iter, warmup}{Whole numbers: the sweeps that each chain counts, and that it discards first.
-With \code{iter = NULL} the chains run until the answer is precise.}
+With \code{iter = NULL} the chains run until the answer is precise, or until a limit of work.}
 
 \item{thin}{A whole number: the sweeps from one kept draw to the next. \code{NULL} keeps up to 1,024
 draws a chain or about 100 MB, and at least 50, or 30 if those would take over 300 MB. Edges
@@ -124,11 +124,12 @@ share, so without factors it is erased, and the search warns. See \link{cgw_mode
 }
 \section{The prior}{
 
-Under \code{"learned"}, the data choose the share of edges, the typical size of an edge, and a scale
-for each variable. An edge's covariance has a normal slab, whose width has a floor, so that many
-rows cannot fill the graph with trifles. The learned share of edges has a ceiling, which keeps
-large graphs sparse: that of 1,000 edges (100 with factors), or of one for every four variables
-if that is more. The data can still put in more. \code{vignette("model")} has the density.
+Under \code{"learned"}, the data choose the share of pairs that are edges, the typical size of an
+edge, and a scale for each variable. A covariance is either zero or normal (a spike and slab).
+The slab is never narrower than 0.3 on the standardised scale, so that many rows cannot fill the
+graph with tiny edges. To keep large graphs sparse, the prior expects at most 1,000 edges (100
+with factors), or one for every four variables if that is more. The data can still put in more.
+\code{vignette("model")} has the density.
 
 Under \code{"flat"}, the data are standardised and the joint prior of the graph and \eqn{\Sigma} is
 proportional to

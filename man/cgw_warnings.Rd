@@ -78,7 +78,7 @@ In \code{\link[=cgw_mle]{cgw_mle()}}, \code{convergence} means that \code{max_it
    Kind \tab Means \tab Do \cr
    \code{tolerance} \tab The standard error is above \code{tol} \tab Raise \code{budget} \cr
    \code{untrusted} \tab Independent runs differ by far too much \tab Raise \code{budget} \cr
-   \code{ranking} \tab Two graphs are within Monte Carlo error \tab Lower \code{tol} \cr
+   \code{ranking} \tab Two graphs' log evidences are within Monte Carlo error \tab Lower \code{tol} \cr
 }
 }
 

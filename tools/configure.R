@@ -37,22 +37,48 @@ cargo <- find_tool("cargo", needed)
 rustc <- find_tool("rustc", needed)
 is_windows <- .Platform$OS.type == "windows"
 
-# R on Windows links with GNU tools, or with LLVM's if clang built it. Rust's default suits neither.
-windows_target <- function() {
-  compiler <- system2(file.path(R.home("bin"), "R"), c("CMD", "config", "CC"), stdout = TRUE)
-  is_llvm <- R.version$arch == "aarch64" || any(grepl("clang", compiler))
-  target <- paste0(R.version$arch, "-pc-windows-", if (is_llvm) "gnullvm" else "gnu")
-  libraries <- system2(rustc, c("--print", "target-libdir", "--target", target), stdout = TRUE)
+# R and Rust have several names for some processors.
+processor_family <- function(name) {
+  known <- c(aarch64 = "^(aarch64|arm64)", x86_64 = "^(x86_64|amd64)", x86 = "^i[3-6]86",
+             powerpc64 = "^(powerpc64|ppc64)", riscv64 = "^riscv64", arm = "^arm")
+  c(names(Filter(function(pattern) grepl(pattern, name), known)), sub("-.*", "", name))[[1L]]
+}
+
+# Stops unless Rust has the standard library of the target. `reason` says why that one is needed.
+installed_target <- function(target, reason) {
+  libraries <- suppressWarnings(
+    system2(rustc, c("--print", "target-libdir", "--target", target), stdout = TRUE)
+  )
   if (!any(dir.exists(libraries))) {
-    message("\ncgw cannot be installed: Rust lacks the target ", target, ".\n",
+    message("\ncgw cannot be installed: Rust lacks the target ", target, ".\n", reason, "\n",
             "Run this, and install cgw again:\n  rustup target add ", target, "\n")
     quit(status = 1L)
   }
   target
 }
 
+# R on Windows links with GNU tools, or with LLVM's if clang built it. Rust's default suits neither.
+windows_target <- function() {
+  compiler <- system2(file.path(R.home("bin"), "R"), c("CMD", "config", "CC"), stdout = TRUE)
+  is_llvm <- R.version$arch == "aarch64" || any(grepl("clang", compiler))
+  installed_target(paste0(R.version$arch, "-pc-windows-", if (is_llvm) "gnullvm" else "gnu"),
+                   "R on Windows cannot link with Rust's default target.")
+}
+
+# Empty if Rust builds for R's processor by default. It need not: Apple silicon also runs R or Rust
+# for Intel, and the library would then fail to load.
+unix_target <- function() {
+  host <- sub("^host: ", "", grep("^host: ", system2(rustc, "-vV", stdout = TRUE), value = TRUE))
+  if (processor_family(host) == processor_family(R.version$arch)) {
+    return("")
+  }
+  installed_target(sub("^[^-]*", R.version$arch, host),
+                   sprintf("R is for %s, and Rust for %s.", R.version$arch, sub("-.*", "", host)))
+}
+
 # A named target moves the library, so the build and the link must agree on it.
-target <- if (is_windows) windows_target() else Sys.getenv("CARGO_BUILD_TARGET")
+named <- Sys.getenv("CARGO_BUILD_TARGET")
+target <- if (is_windows) windows_target() else if (nzchar(named)) named else unix_target()
 
 # Developers name a lasting directory here, so that cargo can reuse its work.
 kept <- Sys.getenv("CARGO_TARGET_DIR")

@@ -99,11 +99,25 @@ test_that("between Holzinger and Swineford's schools, the intercepts of x3 and x
                lavaan::lavInspect(peer, "std.lv")$`Grant-White`$alpha[[2L]], tolerance = 0.1)
 })
 
+test_that("factors are matched by name, in any order", {
+  models <- c("F =~ a + b + c + d", "G =~ e + f + g + h")
+  first <- small_fit(questionnaire(), NULL, model = models)
+  second <- small_fit(questionnaire(seed = 2L), NULL, model = rev(models))
+  expect_silent(table <- cgw_contrast(first, second, "loadings"))
+  expect_identical(table$col, ifelse(table$row < "e", "F", "G"))
+  expect_lt(max(abs(table$difference)), 0.2)
+})
+
 test_that("what cannot be compared is refused for its reason", {
   x <- two_samples(n = 50L)
   from_matrix <- small_fit(NULL, NULL, model = one_scale, S = cov(x), n = 100L)
   fit <- small_fit(x, NULL, model = one_scale)
   expect_cgw_error(cgw_contrast(fit, from_matrix, "intercepts"), "argument", "means")
+  expect_identical(cgw_contrast(fit, from_matrix, "factors")$col, "sd")
+  adjusted <- small_fit(x, NULL, model = one_scale, covariates = sin(1:100))
+  expect_cgw_warning(cgw_contrast(adjusted, adjusted, "factors"), "contrast", "its own average")
+  standard <- small_fit(scale(x), NULL, model = one_scale)
+  expect_cgw_warning(cgw_contrast(standard, standard, "loadings"), "contrast", "standardised")
   expect_cgw_error(suppressWarnings(cgw_contrast(
     fit, small_fit(x, NULL, model = sub("F", "G", one_scale)), "loadings"
   )), "argument", "no factor of the same name")

@@ -51,8 +51,12 @@ test_that("a model that lavaan has fitted reads as its syntax does", {
   expect_identical(loadings_of(lavaan::parTable(peer(model, std.lv = TRUE))), expected)
   expect_identical(loadings_of(peer(model, orthogonal = TRUE)),
                    loadings_of(model, orthogonal = TRUE))
+  expect_identical(loadings_of(peer(model), orthogonal = TRUE),
+                   loadings_of(model, orthogonal = TRUE))
+  expect_cgw_error(cgw(x, lavaan::parameterEstimates(peer(model))), "syntax", "model itself")
+  expect_cgw_error(cgw(x, peer("F =~ a + b + c + d; F ~~ 1*F")), "syntax", "1*a")
   expect_cgw_error(cgw(x, peer("F =~ a + l*b + l*c + d")), "syntax", "equal")
-  expect_cgw_error(cgw(x, peer("F =~ a + 1*b + c + d")), "syntax", "a fixed value")
+  expect_cgw_error(cgw(x, peer("F =~ a + 1*b + c + d")), "syntax", "1*b")
   expect_cgw_error(cgw(x, peer("F =~ a + b + c; F ~ e")), "syntax", "a regression")
   expect_cgw_error(cgw(x, lavaan::cfa(model, data.frame(x, s = 1:2), group = "s")), "syntax",
                    "several groups")
@@ -72,6 +76,7 @@ test_that("factors are uncorrelated where the model says so, also after an updat
   found <- short_search(x, model = c(three_traits, "a ~~ 0*b"), orthogonal = TRUE)
   expect_identical(found$inclusion["a", "b"], 0)
   expect_identical(is_free(suppressWarnings(small_fit(x, found))), rep(FALSE, 3L))
+  expect_cgw_error(cgw(x, c(three_traits, "F ~~ 0*GG")), "names", "GG")
   expect_cgw_error(cgw(x, c(three_traits, "F ~~ 0*G")), "syntax", "both are correlated with \"H\"")
   expect_cgw_error(cgw_fit(x, "a ~~ b", model = c(three_traits, "a ~~ 0*b")), "graph", "at 0")
 })

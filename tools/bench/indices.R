@@ -30,6 +30,7 @@ model <- "first =~ a + b + c + d + e; second =~ f + g + h + i + j"
 forms <- list(
   complete = function(x) list(x),
   "a fifth missing" = function(x) list(replace(x, stats::runif(length(x)) < 0.2, NA)),
+  "two fifths missing" = function(x) list(replace(x, stats::runif(length(x)) < 0.4, NA)),
   "five categories" = function(x) {
     list(array(findInterval(x, c(-1.2, -0.4, 0.4, 1.2)), dim(x), dimnames(x)), ordinal = TRUE)
   },
