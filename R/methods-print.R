@@ -53,7 +53,8 @@ describe_fit <- function(object) {
     return(NULL)
   }
   if (all(is.na(indices))) {
-    return(c(Fit = paste("not measured, since", why_no_fit(object) %||% "the data are collinear")))
+    reason <- why_no_fit(object) %||% "the saturated model cannot be fitted"
+    return(c(Fit = paste("not measured, since", reason)))
   }
   basis <- c(if (length(latent_columns(object$data)) > 0L) "the latent correlations",
              if (has_clusters(object) || isTRUE(object$data$of_clusters)) "this level alone",

@@ -1,11 +1,13 @@
 # The arrows of the path diagram, in the units of `plot-paths.R`.
 
-# A `page` holds so many characters and `rows` of the `largest_text`, in millimetres.
+# A `page` holds so many characters and `rows` of the `largest_text`, whose size is in millimetres.
+# A `path` is long enough for several tags, and a `lane` wide enough for one. Boxes leave a gap.
 path_sizes <- c(page = 78, rows = 22, largest_text = 3.4, path = 26, lane = 5.5, half_box = 0.36)
 
 # More arcs than these on one side cannot be told apart.
 most_arcs <- 12L
 
+# With so many points a curve looks smooth.
 arc_points <- 41L
 
 # Lines that end at one shape are spread over its height, in the order of `key`. This gives each its

@@ -32,7 +32,10 @@ with_saturated <- function(result, job = new_job(progress = FALSE)) {
   setup <- saturated_setup(result)
   setup$between <- if (has_clusters(result)) saturated_setup(result$between)
   request <- c(side_run, seed = derived_seed(result$seed[[1L]], 0, seed_offsets[["effects"]]))
-  fit <- run_until_precise(setup, request, job)
+  fit <- or_failure(run_until_precise(setup, request, job))
+  if (!is.null(fit[["failure"]])) {
+    return(result)
+  }
   result$saturated <- saturated_summary(fit)
   if (has_clusters(result)) {
     result$between$saturated <- saturated_summary(fit$between)
@@ -68,22 +71,25 @@ saturated_summary <- function(fit) {
 # Beyond this the correction would rest on next to no data.
 largest_prior_share <- 0.5
 
-# By group, the `measurement_of()` its own fit. If that cannot be made, the `failure` is kept for
-# those who ask for it.
+# By group, the `measurement_of()` its own fit, or the `failure` of that.
 group_fits <- function(result, job = new_job(progress = FALSE)) {
   group <- group_of(result)
   lapply(stats::setNames(seq_len(nlevels(group)), levels(group)), function(g) {
-    setup <- tryCatch(
-      suppressMessages(group_setup(result, as.integer(group) == g), classes = "cgw_message"),
-      cgw_error = function(error) list(failure = rlang::cnd_header(error))
-    )
-    if (!is.null(setup[["failure"]])) {
-      return(setup)
-    }
     request <- c(replace(side_run, "is_automatic", result$is_automatic),
                  seed = derived_seed(result$seed[[1L]], g))
-    fit <- run_until_precise(setup, request, job)
-    c(measurement_of(fit), is_imprecise = any(are_unusable(fit)))
+    or_failure({
+      setup <- suppressMessages(group_setup(result, as.integer(group) == g), "cgw_message")
+      fit <- run_until_precise(setup, request, job)
+      c(measurement_of(fit), is_imprecise = any(are_unusable(fit)))
+    })
+  })
+}
+
+# A side run that cannot be made must not cost the user the result. Its `failure` says why.
+or_failure <- function(code) {
+  tryCatch(code, cgw_error = function(error) {
+    if (inherits(error, c("cgw_error_interrupted", "cgw_error_internal"))) stop(error)
+    list(failure = rlang::cnd_header(error))
   })
 }
 
