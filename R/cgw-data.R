@@ -22,9 +22,9 @@
 #' * The user-missing values and ranges of haven's labelled columns are missing.
 #'
 #' @section Covariates:
-#' They are read and checked as variables are. Text is groups, unless it is numbers with decimals or
-#' more than 12 values. A labelled column is groups if every value has a label. A formula works as
-#' in [lm()], but without `offset()`, `0 +` and random effects.
+#' They are read and checked as variables are. Text is categorical, unless all of it is numbers that
+#' have decimals or more than 12 different values. A labelled column is categorical if every value
+#' has a label. A formula works as in [lm()], but without `offset()`, `0 +` and random effects.
 #'
 #' A table of covariates is matched to the data's row names, by its own or by a column that holds
 #' them. Case, punctuation and leading zeros may differ, and it may have more rows. A partial match
@@ -44,8 +44,9 @@
 #' Results come in that order and with the data's names.
 #'
 #' @section Missing values:
-#' [cgw_fit()] and [cgw_search()] impute `NA`s inside their samplers, which is valid if they are
-#' missing at random. Other functions need complete rows, and offer `na = "omit"`.
+#' [cgw()], [cgw_fit()] and [cgw_search()] impute `NA`s inside their samplers, which is valid if
+#' they are missing at random. [cgw_evidence()], [cgw_compare()] and [cgw_mle()] need complete rows,
+#' and offer `na = "omit"`.
 #'
 #' @name cgw_data
 #' @examples

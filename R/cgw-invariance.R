@@ -10,10 +10,10 @@
 #' | `"intercepts"` | Each intercept or threshold, at equal means | The data, or the latent value |
 #' | `"factors"` | Each factor's `mean` and `sd`, as `col` says | The factor in group `a` |
 #'
-#' An item differs if its interval excludes zero. No loading that differs is *metric* invariance,
-#' and no intercept either is *scalar* invariance. The factors' differences allow for the items that
-#' do differ, as under partial invariance. The intervals are not adjusted for their number, so about
-#' one in twenty excludes zero by chance.
+#' An item differs if its interval excludes zero. *Metric* invariance holds if no loading differs,
+#' and *scalar* invariance if no intercept differs either. The factors' differences allow for the
+#' items that do differ, as under partial invariance. The intervals are not adjusted for their
+#' number, so about one in twenty excludes zero by chance.
 #'
 #' @section Method:
 #' Each group is fitted alone, with the edges and cross-loadings whose probability in all groups

@@ -13,12 +13,14 @@
 #' | Other factors | The learned ones beside those that you stated |
 #' | Cross-loadings | The loadings that you did not state and the data want |
 #' | Modules | Their sizes, and further down their members. See [cgw_modules()] |
-#' | Sweeps | How long the chains ran |
+#' | Prior | The kind of prior. See [cgw_prior], or for a search [cgw_search()] |
+#' | Sweeps | How long the chains ran. A sweep updates every parameter once |
+#' | Median graph | Without factors: the pairs whose edge has a probability above 0.5 |
 #' | Residual graph | The pairs that are related beyond the factors |
 #' | Expected false edges | How many of those edges are probably not real |
 #' | Fit, Fit is of | Fit indices of stated factors or a given graph. See [cgw_fit_indices] |
 #' | Monte Carlo error | The largest standard error, from the run's chance, in each kind of result |
-#' | Of the factors | The same for the standardised loadings and the rest of stated factors |
+#' | Of the factors | The same for stated factors' loadings, correlations and reliabilities |
 #'
 #' In the table, `probability` is that the pair has an edge, and `correlation` is that of the two
 #' variables. `residual` is their correlation once the factors are taken out, with its 95% interval

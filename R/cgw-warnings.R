@@ -14,7 +14,7 @@
 #' @section On the model and the run:
 #' | Kind | Means | Do |
 #' |---|---|---|
-#' | `convergence` | Another seed would change what it names | Use more `chains`, or omit `iter` |
+#' | `convergence` | The results that it lists are imprecise | Use more `chains`, or omit `iter` |
 #' | `misfit` | The model leaves correlation unexplained | Use [cgw()], or see [cgw_check()] |
 #' | `tails` | The tails are not those of the family | Transform the columns that it names |
 #' | `factors` | There may be more factors than it had room for | Give `factors` a larger number |

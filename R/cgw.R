@@ -13,8 +13,8 @@
 #' Rows are taken to be independent and normal, unless `cluster`, `family` or ordered columns say
 #' otherwise. For repeated measures, see [cgw_level()].
 #' Estimates are shrunk towards a simple structure. That predicts well, but it pulls the largest
-#' correlations in. For unshrunk intervals, use `cgw_fit(x, "complete")` with more rows than
-#' variables.
+#' correlations in. For intervals that are barely shrunk, use `cgw_fit(x, "complete")` with more
+#' rows than variables.
 #'
 #' @param model A measurement model as in [cgw_measurement], or `NULL` to learn the factors. With
 #'   `factors = "auto"` too, the result has both kinds.

@@ -18,12 +18,14 @@
 #' **Correlations.** They are compared on Fisher's scale, `atanh(r)`. The standard errors are those
 #' of normal rows, widened for missing values, ordered items and other tails. A priori a difference
 #' is either zero, or normal with standard deviation 0.4. With probability one half no pair differs.
-#' Otherwise each pair differs with a chance that has a Beta(1, 9) prior, and is learned from all
-#' pairs. Pairs that share variables are not independent, so their joint evidence is discounted.
+#' Otherwise each pair differs with a chance that is learned from all pairs. Its prior is Beta(1,
+#' 9), cut off below 0.1 over the number of pairs. Pairs that share variables are not independent,
+#' so their joint evidence is discounted.
 #'
 #' So the prior probability of *any* difference is 0.09 for one pair, 0.33 for 15 and near one half
-#' for many. It is printed beside the posterior one. With more than two groups, its alternative is
-#' that one of them differs from the rest, and no two groups differ with a higher probability.
+#' for many. It is printed beside the posterior one. With three groups or more, it weighs "all are
+#' alike" against "one differs from the rest", and the probability for any two groups is capped at
+#' it.
 #'
 #' A difference that several small groups share is easily missed. If you expect one, merge them.
 #'

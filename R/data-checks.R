@@ -132,7 +132,7 @@ level_checks <- function() {
       # A label that is rarer or shorter could be part of another by chance. The last bounds the
       # time.
       limits = list(least_count = 5L, least_characters = 3L, most_labels = 100L),
-      finds = "A level of one row whose label holds that of {least_count} rows or more",
+      finds = "A likely typo: a level of one row, whose name contains that of a common level",
       problem = "{.val {name}} has {some_of(labels)} in one row only, as a level of its
                  own{others}.",
       advice = "If that is another level mistyped, spell them alike."

@@ -46,9 +46,20 @@ why_no_fit <- function(object) {
   }
 }
 
+# Nearly collinear variables have no deviance that can be computed.
+fit_indices <- function(object) {
+  tryCatch(measured_fit(object), cgw_error_numerical = function(error) no_fit_indices)
+}
+
+checked_chol <- function(square) {
+  tryCatch(chol(square), error = function(error) {
+    abort_cgw("numerical", "The covariance matrix is too close to singular to compute with.")
+  })
+}
+
 # Between clusters the estimate is often nearly singular, and deviances then follow the prior. Only
 # the SRMR is given there.
-fit_indices <- function(object) {
+measured_fit <- function(object) {
   saturated <- if (is.null(why_no_fit(object))) saturated_model(object)
   if (is.null(saturated)) {
     return(no_fit_indices)
@@ -100,11 +111,11 @@ standardised_residual <- function(S, estimate) {
 }
 
 log_determinant <- function(square) {
-  2 * sum(log(diag(chol(square))))
+  2 * sum(log(diag(checked_chol(square))))
 }
 
 deviance_of <- function(sigma, S, df) {
-  trace <- sum(backsolve(chol(sigma), t(chol(S)), transpose = TRUE)^2)
+  trace <- sum(backsolve(checked_chol(sigma), t(checked_chol(S)), transpose = TRUE)^2)
   df * (trace + log_determinant(sigma) - log_determinant(S) - nrow(S))
 }
 
@@ -114,7 +125,8 @@ draw_deviances <- function(object, S) {
   p <- nrow(S)
   draws <- native_draws(object, spaced(draw_count(object), fit_limits[["draws"]]))
   draws$parameters <- draws$parameters[names(draws$parameters) %in% c("modules", "module_loadings")]
-  d <- -2 * row_draws(draws, "density", rbind(0, chol(S)), settings = list(cluster = numeric()))
+  d <- -2 * row_draws(draws, "density", rbind(0, checked_chol(S)),
+                      settings = list(cluster = numeric()))
   trace <- rowSums(d[, -1L, drop = FALSE] - d[, 1L])
   object$data$df * (trace + d[, 1L] - p * log(2 * pi) - log_determinant(S) - p)
 }
@@ -133,7 +145,8 @@ saturated_model <- function(object) {
   saturated <- object[["saturated"]]
   if (!is.null(saturated)) {
     # That run has another prior on the variances, so only its correlations are compared.
-    own <- diag(harmonic_mean(object))
+    own <- diag(if (is.null(object[["draws"]])) posterior_mean(object, "covariance") else
+      harmonic_mean(object))
     saturated$S <- stats::cov2cor(saturated$S) * tcrossprod(sqrt(unname(own)))
   }
   saturated
@@ -158,9 +171,14 @@ poor_fit <- c(rmsea = 0.08, ppp = 0.01)
 passes_classical_test <- function(object) {
   data <- object$data
   scatter <- if (!needs_rows(object)) scatter_factor(residuals_of(data), data)
-  !is.null(scatter) &&
-    deviance_of(posterior_mean(object, "covariance"), crossprod(scatter) / data$df, data$df) <
-      stats::qchisq(poor_fit[["ppp"]], model_df(object), lower.tail = FALSE)
+  if (is.null(scatter)) {
+    return(FALSE)
+  }
+  deviance <- tryCatch(
+    deviance_of(posterior_mean(object, "covariance"), crossprod(scatter) / data$df, data$df),
+    cgw_error_numerical = function(error) Inf
+  )
+  deviance < stats::qchisq(poor_fit[["ppp"]], model_df(object), lower.tail = FALSE)
 }
 
 # The RMSEA if it is poor, and otherwise NULL.
@@ -176,6 +194,6 @@ poor_rmsea <- function(object) {
 
 # The inverse of the mean precision, which is `S` in the saturated model of normal rows.
 harmonic_mean <- function(object) {
-  chol2inv(chol(matrix_draws(object, "precision", "mean",
-                             chosen = spaced(draw_count(object), fit_limits[["replicates"]]))))
+  chosen <- spaced(draw_count(object), fit_limits[["replicates"]])
+  chol2inv(checked_chol(matrix_draws(object, "precision", "mean", chosen = chosen)))
 }

@@ -21,9 +21,9 @@
 #' shrunk, use `cgw_fit(x, "complete", cluster = )` with more clusters than variables. Its prior
 #' keeps an intraclass correlation away from zero, which `prior = "learned"` does not.
 #'
-#' The rows of a cluster are exchangeable, so a trend in time belongs in `covariates`. A sweep takes
-#' time in the cube of the variables, and there may be 500. With complete normal rows, that time
-#' does not grow with the rows in a cluster.
+#' The rows of a cluster are exchangeable, so a trend in time belongs in `covariates`. There may be
+#' up to 500 variables, and the time of a sweep grows with the cube of their number. With complete
+#' normal rows, that time does not grow with the rows in a cluster.
 #'
 #' @section Reading a result:
 #' The whole result prints both levels, and otherwise reads as the level within. Every reader takes

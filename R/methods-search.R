@@ -22,7 +22,8 @@
 #' @param what A string: a quantity of [summary.cgw_fit()], or for `summary()` the `"edges"`. For
 #'   `cgw_select()`, which correlation must be large: the `"residual_correlation"` that the graph
 #'   is about, or the `"correlation"` of the variables. Without factors they are the same. With
-#'   them none of the second is zero, so `min_correlation = 0` is then taken as 0.1.
+#'   factors no correlation of the variables is exactly zero, so for those `min_correlation = 0` is
+#'   taken as 0.1.
 #' @param prob A number: the probability of the intervals.
 #' @inheritParams summary.cgw_fit
 #' @returns

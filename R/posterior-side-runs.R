@@ -32,13 +32,12 @@ with_saturated <- function(result, job = new_job(progress = FALSE)) {
   setup <- saturated_setup(result)
   setup$between <- if (has_clusters(result)) saturated_setup(result$between)
   request <- c(side_run, seed = derived_seed(result$seed[[1L]], 0, seed_offsets[["effects"]]))
-  fit <- or_failure(run_until_precise(setup, request, job))
-  if (!is.null(fit[["failure"]])) {
-    return(result)
-  }
-  result$saturated <- saturated_summary(fit)
-  if (has_clusters(result)) {
-    result$between$saturated <- saturated_summary(fit$between)
+  found <- or_failure(lapply(levels_of(run_until_precise(setup, request, job)), saturated_summary))
+  if (is.null(found[["failure"]])) {
+    result$saturated <- found[[1L]]
+    if (has_clusters(result)) {
+      result$between$saturated <- found[[2L]]
+    }
   }
   result
 }

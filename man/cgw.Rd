@@ -42,8 +42,8 @@ large to use. \link{cgw_output} explains what it prints, and \link{cgw_model} th
 Rows are taken to be independent and normal, unless \code{cluster}, \code{family} or ordered columns say
 otherwise. For repeated measures, see \code{\link[=cgw_level]{cgw_level()}}.
 Estimates are shrunk towards a simple structure. That predicts well, but it pulls the largest
-correlations in. For unshrunk intervals, use \code{cgw_fit(x, "complete")} with more rows than
-variables.
+correlations in. For intervals that are barely shrunk, use \code{cgw_fit(x, "complete")} with more
+rows than variables.
 }
 \examples{
 found <- cgw(mtcars, seed = 1)

@@ -30,9 +30,9 @@ numbers are put in their order, and in \code{newdata} a number means such a leve
 
 \section{Covariates}{
 
-They are read and checked as variables are. Text is groups, unless it is numbers with decimals or
-more than 12 values. A labelled column is groups if every value has a label. A formula works as
-in \code{\link[=lm]{lm()}}, but without \code{offset()}, \verb{0 +} and random effects.
+They are read and checked as variables are. Text is categorical, unless all of it is numbers that
+have decimals or more than 12 different values. A labelled column is categorical if every value
+has a label. A formula works as in \code{\link[=lm]{lm()}}, but without \code{offset()}, \verb{0 +} and random effects.
 
 A table of covariates is matched to the data's row names, by its own or by a column that holds
 them. Case, punctuation and leading zeros may differ, and it may have more rows. A partial match
@@ -58,8 +58,9 @@ Results come in that order and with the data's names.
 
 \section{Missing values}{
 
-\code{\link[=cgw_fit]{cgw_fit()}} and \code{\link[=cgw_search]{cgw_search()}} impute \code{NA}s inside their samplers, which is valid if they are
-missing at random. Other functions need complete rows, and offer \code{na = "omit"}.
+\code{\link[=cgw]{cgw()}}, \code{\link[=cgw_fit]{cgw_fit()}} and \code{\link[=cgw_search]{cgw_search()}} impute \code{NA}s inside their samplers, which is valid if
+they are missing at random. \code{\link[=cgw_evidence]{cgw_evidence()}}, \code{\link[=cgw_compare]{cgw_compare()}} and \code{\link[=cgw_mle]{cgw_mle()}} need complete rows,
+and offer \code{na = "omit"}.
 }
 
 \examples{

@@ -17,10 +17,10 @@ apart, for a result of \code{cgw(x, model, group = )} or for two results with th
 }
 
 
-An item differs if its interval excludes zero. No loading that differs is \emph{metric} invariance,
-and no intercept either is \emph{scalar} invariance. The factors' differences allow for the items that
-do differ, as under partial invariance. The intervals are not adjusted for their number, so about
-one in twenty excludes zero by chance.
+An item differs if its interval excludes zero. \emph{Metric} invariance holds if no loading differs,
+and \emph{scalar} invariance if no intercept differs either. The factors' differences allow for the
+items that do differ, as under partial invariance. The intervals are not adjusted for their
+number, so about one in twenty excludes zero by chance.
 }
 \section{Method}{
 

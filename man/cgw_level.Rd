@@ -37,9 +37,9 @@ A search shrinks correlations, and most where the clusters are few. For interval
 shrunk, use \code{cgw_fit(x, "complete", cluster = )} with more clusters than variables. Its prior
 keeps an intraclass correlation away from zero, which \code{prior = "learned"} does not.
 
-The rows of a cluster are exchangeable, so a trend in time belongs in \code{covariates}. A sweep takes
-time in the cube of the variables, and there may be 500. With complete normal rows, that time
-does not grow with the rows in a cluster.
+The rows of a cluster are exchangeable, so a trend in time belongs in \code{covariates}. There may be
+up to 500 variables, and the time of a sweep grows with the cube of their number. With complete
+normal rows, that time does not grow with the rows in a cluster.
 }
 
 \section{Reading a result}{

@@ -8,8 +8,9 @@
 \deqn{B' c_i + (A f_i + e_i) / \sqrt{w_i},}{B' c[i] + (A f[i] + e[i]) / sqrt(w[i]),}
 with covariates \eqn{c_i}{c[i]}, standard normal factors \eqn{f_i}{f[i]}, and normal residuals
 \eqn{e_i}{e[i]} whose covariance \eqn{\Psi} has the graph's zeros. The covariance of the
-variables is \eqn{\Sigma = A A' + \Psi}. Each part is left out unless you ask for it, and they
-work in any combination, with missing values too. \code{vignette("model")} has the priors.
+variables is \eqn{\Sigma = A A' + \Psi}. \code{\link[=cgw]{cgw()}} has factors by default, and ordered columns are
+known by their class. You must ask for the other parts. They work in any combination, with
+missing values too. \code{vignette("model")} has the priors.
 }
 \section{Factors}{
 

@@ -17,12 +17,14 @@ What \code{\link[=cgw]{cgw()}} prints, and how to describe the analysis. \link{c
    Other factors \tab The learned ones beside those that you stated \cr
    Cross-loadings \tab The loadings that you did not state and the data want \cr
    Modules \tab Their sizes, and further down their members. See \code{\link[=cgw_modules]{cgw_modules()}} \cr
-   Sweeps \tab How long the chains ran \cr
+   Prior \tab The kind of prior. See \link{cgw_prior}, or for a search \code{\link[=cgw_search]{cgw_search()}} \cr
+   Sweeps \tab How long the chains ran. A sweep updates every parameter once \cr
+   Median graph \tab Without factors: the pairs whose edge has a probability above 0.5 \cr
    Residual graph \tab The pairs that are related beyond the factors \cr
    Expected false edges \tab How many of those edges are probably not real \cr
    Fit, Fit is of \tab Fit indices of stated factors or a given graph. See \link{cgw_fit_indices} \cr
    Monte Carlo error \tab The largest standard error, from the run's chance, in each kind of result \cr
-   Of the factors \tab The same for the standardised loadings and the rest of stated factors \cr
+   Of the factors \tab The same for stated factors' loadings, correlations and reliabilities \cr
 }
 
 

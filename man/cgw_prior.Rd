@@ -40,8 +40,8 @@ units, is proper for any sample size and, in a Hasse order, has the sample varia
 It pulls correlations towards zero by an amount that suits small cliques. Where a clique or a hub
 is large for the rows, its intervals are too narrow, and in a comparison its scale can decide the
 Bayes factor. cgw then warns. \code{prior = "conjugate"} accepts the default without that warning.
-A complete graph with at least as many degrees of freedom as variables needs no warning: where
-it would get one, \code{\link[=cgw_fit]{cgw_fit()}} halves \code{U} and uses \code{alpha = 2 * k + 4.5}, which barely shrinks.
+On a complete graph with more rows than variables, \code{\link[=cgw_fit]{cgw_fit()}} does not warn, but switches to a
+prior that barely shrinks: half of \code{U}, and \code{alpha = 2 * k + 4.5}.
 
 A component that is not decomposable gets the G-inverse Wishart with \code{c} 3 above the least value
 that is known to be proper. That is at least the largest degree plus 5, so one hub makes the

@@ -37,7 +37,8 @@ cgw_select(
 \item{what}{A string: a quantity of \code{\link[=summary.cgw_fit]{summary.cgw_fit()}}, or for \code{summary()} the \code{"edges"}. For
 \code{cgw_select()}, which correlation must be large: the \code{"residual_correlation"} that the graph
 is about, or the \code{"correlation"} of the variables. Without factors they are the same. With
-them none of the second is zero, so \code{min_correlation = 0} is then taken as 0.1.}
+factors no correlation of the variables is exactly zero, so for those \code{min_correlation = 0} is
+taken as 0.1.}
 
 \item{prob}{A number: the probability of the intervals.}
 

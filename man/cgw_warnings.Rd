@@ -22,7 +22,7 @@ fitted ones.\tabular{llll}{
    \code{outlier} \tab \code{x}, \code{covariates}, \code{newdata} \tab Values further from the rest than 3 times the rest's range \tab If it is a mistake, correct it or set it to \code{NA}. If it is real, transform the variable or use \code{family = "student"}. \cr
    \code{levels} \tab \code{x}, \code{covariates} \tab Levels that differ only in case or spaces \tab They differ only in case or spaces. If they are the same, spell them alike. \cr
    \code{code} \tab \code{x}, \code{covariates} \tab A level such as "Don't know" \tab If it marks a missing value, set it to \code{NA}. \cr
-   \code{levels} \tab \code{covariates} \tab A level of one row whose label holds that of 5 rows or more \tab If that is another level mistyped, spell them alike. \cr
+   \code{levels} \tab \code{covariates} \tab A likely typo: a level of one row, whose name contains that of a common level \tab If that is another level mistyped, spell them alike. \cr
    \code{levels} \tab \code{x} \tab Categories out of order, by their words or by the other variables \tab List the levels from low to high, in \code{ordered(x, levels = c(...))}. Set a level that is not on the scale to \code{NA}. \cr
    \code{separation} \tab \code{x} \tab A covariate that decides an ordered column's first or last category \tab Merge levels of the covariate, or drop the item. \cr
    \code{category} \tab \code{newdata} \tab A category that no fitted row has \tab Each is read as the nearest that they have. To ignore it, set it to \code{NA}. \cr
@@ -45,7 +45,7 @@ fitted ones.\tabular{llll}{
 \section{On the model and the run}{
 \tabular{lll}{
    Kind \tab Means \tab Do \cr
-   \code{convergence} \tab Another seed would change what it names \tab Use more \code{chains}, or omit \code{iter} \cr
+   \code{convergence} \tab The results that it lists are imprecise \tab Use more \code{chains}, or omit \code{iter} \cr
    \code{misfit} \tab The model leaves correlation unexplained \tab Use \code{\link[=cgw]{cgw()}}, or see \code{\link[=cgw_check]{cgw_check()}} \cr
    \code{tails} \tab The tails are not those of the family \tab Transform the columns that it names \cr
    \code{factors} \tab There may be more factors than it had room for \tab Give \code{factors} a larger number \cr

@@ -75,4 +75,6 @@ test_that("indices that do not exist are missing, and the printout says why", {
   x <- random_data(300L, 4L)
   expect_equal(indices_of(small_fit(x, keep_draws = FALSE)),
                replace(indices_of(small_fit(x)), "ppp", NA), tolerance = 0.05)
+  expect_equal(indices_of(small_fit(replace(x, 1L, NA), keep_draws = FALSE)),
+               replace(indices_of(small_fit(x)), "ppp", NA), tolerance = 0.05)
 })
