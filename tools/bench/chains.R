@@ -1,10 +1,13 @@
-# Four chains of 3,000 sweeps on real data: how far they differ in an edge, and their R-hat.
+# Four chains of 3,000 sweeps on real data: how far they differ in an edge, and their R-hat. One
+# chain can stay in a minor mode, so each set has five seeds.
 
-assess <- function(x) {
-  run <- timed(cgw(x, iter = 3000L, seed = 1L))
-  c(seconds = run$seconds, gap = max(summary(run$value)$spread),
-    rhat = max(summary(run$value, "correlation")$rhat, na.rm = TRUE))
+assess <- function(seed, x) {
+  found <- timed(cgw(x, iter = 3000L, seed = seed))$value
+  c(gap = max(summary(found)$spread), rhat = max(summary(found, "correlation")$rhat, na.rm = TRUE))
 }
 
 sets <- real_sets()[c("bfi", "stocks", "genes", "ALL", "Boston")]
-print(round(t(vapply(sets, assess, numeric(3L))), 3L))
+for (name in names(sets)) {
+  runs <- vapply(1:5, assess, c(gap = 0, rhat = 0), x = sets[[name]])
+  report(name, "gap", describe_spread(runs["gap", ]), "; R-hat", describe_spread(runs["rhat", ]))
+}
